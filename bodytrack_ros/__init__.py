@@ -1,0 +1,1 @@
+"""Full 3D body pose from a depth or RGB-D camera."""

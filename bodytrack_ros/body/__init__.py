@@ -1,0 +1,1 @@
+"""The body: skeleton, shape, kinematics, URDF and pose prior."""

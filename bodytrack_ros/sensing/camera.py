@@ -1,0 +1,71 @@
+"""The camera model. Optical frames follow REP-103: x right, y down, z forward."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bodytrack_ros.errors import InputError
+
+
+@dataclass(frozen=True)
+class Camera:
+    """A pinhole camera, in pixels, with the centre of the first pixel at (0, 0).
+
+    `distortion` is (k1, k2, p1, p2[, k3[, k4, k5, k6]]), as in ROS's plumb_bob and rational_polynomial models.
+    """
+
+    width: int
+    height: int
+    fx: float
+    fy: float
+    cx: float
+    cy: float
+    distortion: tuple[float, ...] = ()
+
+    def __post_init__(self) -> None:
+        numbers = (self.fx, self.fy, self.cx, self.cy, *self.distortion)
+        if not all(map(math.isfinite, numbers)) or min(self.fx, self.fy, self.width, self.height) <= 0:
+            raise InputError(
+                f"the calibration is unusable ({self.width} x {self.height}, fx {self.fx:g}, fy {self.fy:g}, "
+                f"cx {self.cx:g}, cy {self.cy:g}): calibrate the camera so that its size and focal lengths are positive"
+            )
+        if len(self.distortion) > 8:
+            raise InputError(f"{len(self.distortion)} distortion coefficients were given: use at most 8, or rectify")
+        padded = (*map(float, self.distortion), *[0.0] * 8)[:8]
+        object.__setattr__(self, "distortion", padded if any(padded) else ())
+
+    @property
+    def matrix(self) -> np.ndarray:
+        """The 3 x 3 intrinsic matrix K."""
+        return np.array([[self.fx, 0.0, self.cx], [0.0, self.fy, self.cy], [0.0, 0.0, 1.0]])
+
+    def project(self, points_m: np.ndarray) -> np.ndarray:
+        """Pixels (..., 2) of points (..., 3) in the optical frame. Points behind the lens land far outside."""
+        xy = points_m[..., :2] / np.maximum(points_m[..., 2:], 1e-6)
+        if self.distortion:
+            k1, k2, p1, p2, k3, k4, k5, k6 = self.distortion
+            x, y = xy[..., 0], xy[..., 1]
+            r2 = x * x + y * y
+            # The polynomial folds back outside the image, so it is held at its value in the corners.
+            r2 = np.minimum(r2, 1.5 * ((self.width / 2 / self.fx) ** 2 + (self.height / 2 / self.fy) ** 2))
+            radial = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)))
+            bent_x = x * radial + 2 * p1 * x * y + p2 * (r2 + 2 * x * x)
+            bent_y = y * radial + 2 * p2 * x * y + p1 * (r2 + 2 * y * y)
+            xy = np.stack([bent_x, bent_y], axis=-1)
+        return xy * (self.fx, self.fy) + (self.cx, self.cy)
+
+    def back_project(self, columns: np.ndarray, rows: np.ndarray, depth_m: np.ndarray) -> np.ndarray:
+        """Points (..., 3) at undistorted pixels; the three arguments broadcast."""
+        points_m = np.empty((*np.broadcast(columns, rows, depth_m).shape, 3), np.float32)
+        points_m[..., 0] = ((columns - self.cx) / self.fx).astype(np.float32) * depth_m
+        points_m[..., 1] = ((rows - self.cy) / self.fy).astype(np.float32) * depth_m
+        points_m[..., 2] = depth_m
+        return points_m
+
+    def binned(self, step: int) -> Camera:
+        """The camera whose pixels are `step` x `step` blocks of this one's."""
+        cx, cy = (self.cx + 0.5) / step - 0.5, (self.cy + 0.5) / step - 0.5
+        return Camera(self.width // step, self.height // step, self.fx / step, self.fy / step, cx, cy, self.distortion)

@@ -1,0 +1,115 @@
+"""What enters the tracker, and what its stages hand to each other."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.sensing.camera import Camera
+
+
+def _check_size(kind: str, shape: tuple[int, ...], expected: tuple[int, ...]) -> None:
+    if shape != expected:
+        raise InputError(f"the {kind} image has shape {shape} but its camera expects {expected}: give its own Camera")
+
+
+def _check_transform(name: str, transform: np.ndarray) -> None:
+    if np.shape(transform) != (4, 4) or not np.isfinite(transform).all():
+        raise InputError(f"{name} must be a finite 4 x 4 matrix")
+
+
+@dataclass(frozen=True)
+class DepthImage:
+    """Depth along z (REP-118): uint16 millimetres, or float metres. Zero, NaN and infinity are no reading."""
+
+    stamp_ns: int
+    pixels: np.ndarray
+    camera: Camera
+    frame_id: str = "camera"
+
+    def __post_init__(self) -> None:
+        _check_size("depth", self.pixels.shape, (self.camera.height, self.camera.width))
+        if self.pixels.dtype != np.uint16 and self.pixels.dtype.kind != "f":
+            raise InputError(f"depth of type {self.pixels.dtype} has no known unit: give uint16 mm or float metres")
+
+
+@dataclass(frozen=True)
+class ColorImage:
+    """An RGB image of uint8, and the 4 x 4 transform from the depth camera's optical frame into its own."""
+
+    stamp_ns: int
+    pixels: np.ndarray
+    camera: Camera
+    color_from_depth: np.ndarray = field(default_factory=lambda: np.eye(4))
+
+    def __post_init__(self) -> None:
+        _check_size("colour", self.pixels.shape, (self.camera.height, self.camera.width, 3))
+        _check_transform("color_from_depth", self.color_from_depth)
+        if self.pixels.dtype != np.uint8:
+            raise InputError(f"colour of type {self.pixels.dtype} is not supported: give RGB as uint8")
+
+
+@dataclass(frozen=True)
+class Frame:
+    """One moment's input. `fixed_from_camera` is the depth camera's 4 x 4 pose in a frame that does not move."""
+
+    depth: DepthImage
+    color: ColorImage | None = None
+    fixed_from_camera: np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        if self.fixed_from_camera is not None:
+            _check_transform("fixed_from_camera", self.fixed_from_camera)
+
+
+@dataclass(frozen=True)
+class Cloud:
+    """The depth stage's output: an organised cloud, held as the depth image of an undistorted camera."""
+
+    stamp_ns: int
+    frame_id: str
+    camera: Camera
+    depth_m: np.ndarray  # float32, 0 where there is no reading
+    floor: np.ndarray  # bool
+
+    def points_m(self) -> np.ndarray:
+        """Every pixel's point, (height, width, 3); zero where there is no reading."""
+        height, width = self.depth_m.shape
+        return self.camera.back_project(np.arange(width), np.arange(height)[:, None], self.depth_m)
+
+
+def _floats(names: str) -> list[tuple[str, str]]:
+    return [(name, "<f4") for name in names.split()]
+
+
+# Where a point lies on a body: on capsule `segment`, at the fraction `along` of its axis.
+_PLACE = [("body", "<u4"), ("segment", "<u4"), ("along", "<f4")]
+
+# x, y, z: the predicted outline. normal: outward. last: the same point in the frame just solved.
+# trust: how well depth confirmed the segment there, from 0 to 1; colours are learned by it.
+CONTOUR_POINT = np.dtype(_floats("x y z normal_x normal_y normal_z last_x last_y last_z radius trust") + _PLACE)
+
+# A line in the colour image is a plane through that camera's centre. x, y, z lies on it and normal points out of
+# the body. A point p is normal · (p - xyz) / (pixel_size + axis · (p - xyz)) pixels from the line: pixel_size is the
+# width in metres of a pixel at xyz, and axis is its gradient, the optical axis over the focal length.
+MATCH_POINT = np.dtype(_floats("x y z normal_x normal_y normal_z axis_x axis_y axis_z pixel_size confidence") + _PLACE)
+
+
+@dataclass(frozen=True)
+class Contour:
+    """Everyone's outline as predicted for the frame after `stamp_ns`, in the depth camera's frame."""
+
+    stamp_ns: int
+    frame_id: str
+    points: np.ndarray  # of CONTOUR_POINT
+
+
+@dataclass(frozen=True)
+class Matches:
+    """Where the colour image of `stamp_ns` shows the outline, in the depth camera's frame."""
+
+    stamp_ns: int
+    frame_id: str
+    points: np.ndarray  # of MATCH_POINT
