@@ -1,10 +1,13 @@
-"""Package metadata and the compiled kernels."""
+"""Package metadata and the compiled kernels. colcon needs the metadata here, not in pyproject.toml."""
 
+from glob import glob
 from pathlib import Path
+from xml.etree import ElementTree
 
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
+MANIFEST = ElementTree.parse("package.xml")
 KERNELS = [
     Extension(
         f"bodytrack_ros.kernels.{source.stem}",
@@ -13,10 +16,49 @@ KERNELS = [
     )
     for source in sorted(Path("bodytrack_ros/kernels").glob("*.pyx"))
 ]
+SIMULATION = [
+    "open3d-cpu>=0.17; platform_system == 'Linux' and platform_machine == 'x86_64'",
+    "open3d>=0.17; platform_system != 'Linux' or platform_machine != 'x86_64'",
+]
 
 setup(
     name="bodytrack",
-    version="0.1.0",
+    version=MANIFEST.findtext("version"),
+    description=MANIFEST.findtext("description"),
+    license=MANIFEST.findtext("license"),
+    maintainer=MANIFEST.findtext("maintainer"),
+    maintainer_email=MANIFEST.find("maintainer").get("email"),
+    python_requires=">=3.10",
     packages=find_packages(include=["bodytrack_ros*"]),
+    package_data={
+        "bodytrack_ros.body": ["*.yaml", "*.npz"],
+        "bodytrack_ros.kernels": ["*.pyi", "*.pyx", "*.pxd"],
+        "bodytrack_ros.sensing": ["weights/*.onnx"],
+    },
     ext_modules=cythonize(KERNELS),
+    data_files=[
+        ("share/ament_index/resource_index/packages", ["resource/bodytrack"]),
+        ("share/bodytrack", ["package.xml"]),
+        ("share/bodytrack/config", glob("config/*.*")),
+        ("share/bodytrack/launch", glob("launch/*.launch.py")),
+        ("share/bodytrack/urdf", glob("urdf/*.urdf")),
+        # `ros2 run` and `ros2 launch` look here, and pip would put entry points in bin/.
+        ("lib/bodytrack", glob("scripts/*")),
+    ],
+    entry_points={"console_scripts": ["bodytrack = bodytrack_ros.cli.main:main"]},
+    install_requires=[
+        "numpy>=1.21",
+        "opencv-python-headless>=4.5",
+        "pillow>=9",
+        "pyyaml>=5.4",
+        "rosbags>=0.11",
+        "scipy>=1.8",
+        "tqdm>=4.57",
+    ],
+    extras_require={
+        "demo": SIMULATION,
+        "test": [*SIMULATION, "pytest>=6.2", "yourdfpy"],
+        "lint": ["mypy", "ruff", "types-PyYAML"],
+    },
+    zip_safe=False,
 )

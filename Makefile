@@ -1,0 +1,58 @@
+# `make demo` and `make test` install what they need into .venv. With ROS sourced they use it; without, ROS wheels.
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+KERNELS := $(wildcard bodytrack_ros/kernels/*.pyx bodytrack_ros/kernels/*.pxd)
+MESSAGES := $(patsubst messages/%/package.xml,$(VENV)/.made-messages-%,$(wildcard messages/*/package.xml))
+
+# The wheels and the generated messages must never stand in front of a real installation.
+ifdef ROS_DISTRO
+VENV_FLAGS := --system-site-packages
+ROS :=
+else
+ROS := $(MESSAGES)
+endif
+
+.PHONY: demo test lint install system reference clean
+.NOTPARALLEL:
+
+demo: install
+	$(BIN)/bodytrack demo
+
+test: install
+	$(BIN)/python -m pytest
+
+lint: install
+	$(BIN)/ruff check .
+	$(BIN)/mypy bodytrack_ros training benchmarks launch/track.launch.py
+
+# Rewrites config/bodytrack.yaml and docs/parameters.md from the declarations.
+reference: install
+	$(BIN)/python -m bodytrack_ros.cli.reference
+
+install: system $(VENV)/.made-package $(ROS)
+
+system:
+	@PYTHON=$(PYTHON) sh tools/system-packages.sh
+
+$(BIN)/python:
+	$(PYTHON) -m venv $(VENV_FLAGS) $(VENV)
+
+$(VENV)/.made-package: setup.py package.xml $(KERNELS) | $(BIN)/python
+	@echo "Installing bodytrack and its Python packages into $(VENV)"
+	$(PIP) --editable '.[test,lint]'
+	@touch $@
+
+$(VENV)/.made-ros: messages/requirements.txt | $(BIN)/python
+	@echo "No ROS is sourced: installing ROS 2 wheels into $(VENV)"
+	$(PIP) --requirement $<
+	@touch $@
+
+$(VENV)/.made-messages-%: $(VENV)/.made-ros messages/generate.cmake $(wildcard messages/*/msg/*.msg)
+	@echo "Generating $*"
+	@sh tools/generate-messages.sh $* $(VENV)
+	@touch $@
+
+clean:
+	rm -rf $(VENV) build *.egg-info bodytrack_ros/kernels/*.c bodytrack_ros/kernels/*.so
