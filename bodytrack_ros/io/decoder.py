@@ -1,0 +1,110 @@
+"""One camera's messages as the tracker's input, the same live and from a bag."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.calibration import decode_camera
+from bodytrack_ros.io.cloud_projection import FORWARD_FROM_OPTICAL, CloudProjector
+from bodytrack_ros.io.headers import Message, frame_of, stamp_ns_of
+from bodytrack_ros.io.images import decode_color, decode_depth
+from bodytrack_ros.io.point_clouds import decode_points
+from bodytrack_ros.io.topics import POINT_CLOUD, Stream
+from bodytrack_ros.io.transforms import TransformTree
+from bodytrack_ros.options import InputOptions
+from bodytrack_ros.sensing.camera import Camera
+from bodytrack_ros.sensing.frames import ColorImage, DepthImage
+
+_PLAUSIBLE_M = (0.05, 100.0)
+_UNNAMED_FRAME = "camera"
+
+
+class MissingInputError(InputError):
+    """A calibration or transform that has not arrived, and may yet."""
+
+
+class MissingTransformError(MissingInputError):
+    """Two frames that TF does not connect."""
+
+
+class CameraDecoder:
+    """Joins images with their calibration and their place in TF."""
+
+    def __init__(self, options: InputOptions, transforms: TransformTree) -> None:
+        self._options = options
+        self._transforms = transforms
+        self._projector = CloudProjector()
+        self._previous_ns: int | None = None
+        self.infos: dict[str, Message] = {}  # the newest CameraInfo by topic
+        self.added_links: dict[str, tuple[str, np.ndarray]] = {}  # optical frames that TF lacks: parent and pose
+
+    def depth(self, stream: Stream, message: Message) -> DepthImage:
+        """An Image, CompressedImage or PointCloud2 as depth."""
+        frame_id, stamp_ns = frame_of(message) or _UNNAMED_FRAME, stamp_ns_of(message)
+        if stamp_ns == self._previous_ns:
+            raise InputError("an image with the same stamp as the one before is skipped: have the driver stamp each")
+        if stream.kind == POINT_CLOUD:
+            pixels, camera = self._projector.project(decode_points(message))
+            pixels *= self._options.depth_scale or 1.0
+            if self._projector.is_x_forward:
+                parent, frame_id = frame_id, f"{frame_id}_bodytrack_optical"
+                self.added_links[frame_id] = (parent, FORWARD_FROM_OPTICAL)
+                self._transforms.set_static(parent, frame_id, FORWARD_FROM_OPTICAL)
+        else:
+            pixels = decode_depth(message, self._options.depth_scale)
+            height, width = pixels.shape
+            if pinhole := self._options.pinhole:
+                camera = Camera(width, height, pinhole[0], pinhole[1], pinhole[2], pinhole[3])
+            else:
+                camera = self._camera(stream, message, pixels, ", or give intrinsics:=fx,fy,cx,cy")
+        _check_units(pixels)
+        self._previous_ns = stamp_ns
+        return DepthImage(stamp_ns, pixels, camera, frame_id)
+
+    def color(self, stream: Stream, message: Message, depth_frame: str) -> ColorImage:
+        """An Image or CompressedImage as colour, placed against the depth camera."""
+        frame_id, stamp_ns = frame_of(message) or depth_frame, stamp_ns_of(message)
+        color_from_depth = self._transforms.lookup(frame_id, depth_frame, stamp_ns)
+        if color_from_depth is None:
+            raise MissingTransformError(
+                f"TF does not connect {frame_id} with {depth_frame}, so depth is used alone: "
+                "publish the transform on /tf_static, or align depth to colour"
+            )
+        pixels = decode_color(message)
+        camera = self._camera(stream, message, pixels, "; until then depth is used alone")
+        return ColorImage(stamp_ns, pixels, camera, color_from_depth)
+
+    def fixed_from_camera(self, frame_id: str, stamp_ns: int) -> np.ndarray | None:
+        """The depth camera's pose in `fixed_frame`, or None where that option is empty."""
+        if not (fixed_frame := self._options.fixed_frame):
+            return None
+        pose = self._transforms.lookup(fixed_frame, frame_id, stamp_ns)
+        if pose is None:
+            raise MissingTransformError(
+                f"TF does not connect {fixed_frame} with {frame_id} at the image's time, so the camera is taken "
+                "to stand still: check fixed_frame and the clocks"
+            )
+        return pose
+
+    def _camera(self, stream: Stream, message: Message, pixels: np.ndarray, otherwise: str) -> Camera:
+        info = self.infos.get(stream.info_topic or "")
+        if info is None or not (stream.has_own_info or frame_of(info) in ("", frame_of(message))):
+            where = f"on {stream.info_topic}" if stream.has_own_info else "beside it"
+            raise MissingInputError(f"there is no CameraInfo {where}: publish one{otherwise}")
+        return decode_camera(info, pixels.shape[1], pixels.shape[0], stream.is_rectified)
+
+
+def _check_units(pixels: np.ndarray) -> None:
+    sample = pixels[::16, ::16]
+    with np.errstate(invalid="ignore"):
+        readings = sample[(sample > 0) & (sample < np.inf)]
+    if len(readings) < 10:
+        return
+    unit_m = 0.001 if pixels.dtype == np.uint16 else 1.0
+    nearest_m, farthest_m = float(readings.min()) * unit_m, float(readings.max()) * unit_m
+    if farthest_m < _PLAUSIBLE_M[0] or nearest_m > _PLAUSIBLE_M[1]:
+        raise InputError(
+            f"all depth is {'under 5 cm' if farthest_m < _PLAUSIBLE_M[0] else 'beyond 100 m'}, so its unit is "
+            "implausible: give the metres in one unit as depth_scale"
+        )

@@ -1,0 +1,188 @@
+"""Which topics are a camera's, told from their names and types."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+IMAGE = "sensor_msgs/msg/Image"
+COMPRESSED_IMAGE = "sensor_msgs/msg/CompressedImage"
+POINT_CLOUD = "sensor_msgs/msg/PointCloud2"
+CAMERA_INFO = "sensor_msgs/msg/CameraInfo"
+TF_MESSAGE = "tf2_msgs/msg/TFMessage"
+SENSOR_TYPES = (IMAGE, COMPRESSED_IMAGE, POINT_CLOUD, CAMERA_INFO)
+
+_DEPTH = re.compile(r"depth|^stereo$", re.IGNORECASE)
+_COLOR = re.compile(r"colou?r|rgb(?!d)", re.IGNORECASE)
+_NEITHER = re.compile(r"to_depth|confidence|disparity|colou?ri[sz]ed|infra|(^|/)ir(/|_|$)", re.IGNORECASE)
+_ALIGNED = re.compile(r"aligned|registered|_to_", re.IGNORECASE)
+_LIDAR = re.compile(r"lidar|laser|scan|velodyne|ouster|livox|map", re.IGNORECASE)
+_TRANSPORT = re.compile(r"/(compressed|compressedDepth|zstd|theora)$")
+
+
+@dataclass(frozen=True)
+class Stream:
+    """An image or cloud topic, and the topic of its calibration if there is one."""
+
+    topic: str
+    kind: str
+    info_topic: str | None = None
+
+    @property
+    def is_rectified(self) -> bool:
+        """Whether the name says that lens distortion is already taken out."""
+        return re.search(r"(^|[/_])rect", self.topic) is not None
+
+    @property
+    def has_own_info(self) -> bool:
+        """Whether the calibration lies beside the image. Another stream's holds only if it names the same frame."""
+        return self.info_topic is not None and self.info_topic.startswith(_folder(self.topic) + "/")
+
+
+@dataclass(frozen=True)
+class CameraTopics:
+    """One camera's streams."""
+
+    depth: Stream
+    color: Stream | None
+
+
+def sensor_topics(topics: Mapping[str, str]) -> dict[str, str]:
+    """Of types by topic, those that a camera might publish. A tracker's own output is left out."""
+    trackers = {_folder(name) for name in topics if name.endswith("/silhouette_matches")} | {"/bodytrack"}
+    return {
+        name: kind for name, kind in sorted(topics.items()) if kind in SENSOR_TYPES and _folder(name) not in trackers
+    }
+
+
+def find_cameras(topics: Mapping[str, str], camera: str = "auto", color: str = "auto") -> list[CameraTopics]:
+    """The cameras among `topics` (types by name) that the options `camera` and `color` admit, ordered by name."""
+    topics = sensor_topics(topics)
+    names = {_absolute(name): name for name in topics}  # bags may hold names without the first slash
+    kinds = {name: topics[given] for name, given in names.items()}
+    best: dict[str, str] = {}
+    for name in sorted(_depth_topics(kinds, camera), key=lambda name: _depth_rank(name, kinds)):
+        best.setdefault(_root(name), name)
+
+    def stream(name: str, root: str) -> Stream:
+        info = None if kinds[name] == POINT_CLOUD else _info_topic(name, root, kinds)
+        return Stream(names[name], kinds[name], names[info] if info else None)
+
+    cameras = []
+    for root, depth in sorted(best.items(), key=lambda item: item[0].split("/")):
+        picture = _color_topic(depth, kinds, color)
+        cameras.append(CameraTopics(stream(depth, root), stream(picture, root) if picture else None))
+    return cameras
+
+
+def describe_missing(topics: Mapping[str, str], camera: str) -> str:
+    """What is needed and what there is, for when `find_cameras` finds none."""
+    wanted = "a depth Image or a PointCloud2" + ("" if camera.lower() == "auto" else f" at or under {camera}")
+    seen = [name for name, kind in sensor_topics(topics).items() if kind != CAMERA_INFO]
+    if not seen:
+        return f"{wanted}, but no topic has images or clouds"
+    return f"{wanted}, but the images and clouds are {', '.join(seen)}; name the one with depth as camera:=TOPIC"
+
+
+def _absolute(name: str) -> str:
+    return "/" + name.strip().strip("/")
+
+
+def _plain(name: str) -> str:
+    return _TRANSPORT.sub("", name)
+
+
+def _folder(name: str) -> str:
+    return _plain(name).rpartition("/")[0]
+
+
+def _is_under(name: str, namespace: str) -> bool:
+    return name.startswith(namespace.rstrip("/") + "/")
+
+
+def _shared_parts(first: str, second: str) -> int:
+    return len(os.path.commonprefix([first.split("/"), second.split("/")]))
+
+
+def _depth_part(name: str) -> int | None:
+    """Where the name says depth. A camera called /depth_cam has colour too, so a later word for colour decides."""
+    parts = _plain(name).split("/")
+    place = max((index for index, part in enumerate(parts) if _DEPTH.search(part)), default=None)
+    return None if place is None or any(_COLOR.search(part) for part in parts[place + 1 :]) else place
+
+
+def _root(name: str) -> str:
+    """The namespace of the camera that a depth or cloud topic belongs to."""
+    parts = _plain(name).split("/")
+    place = max((index for index, part in enumerate(parts) if _DEPTH.search(part)), default=len(parts) - 1)
+    while place > 1 and parts[place - 1].lower() == "depth":
+        place -= 1
+    if place == 1 and len(parts) > 2 and re.search("cam|sensor", parts[1]):
+        place = 2
+    return "/".join(parts[:place])
+
+
+def _depth_topics(kinds: Mapping[str, str], camera: str) -> list[str]:
+    readable = [name for name, kind in kinds.items() if kind != CAMERA_INFO and not name.endswith(("zstd", "theora"))]
+    wanted = "/" if camera.lower() == "auto" else _absolute(camera)
+    if named := [name for name in readable if name == wanted] or [name for name in readable if _plain(name) == wanted]:
+        return named
+    inside = [name for name in readable if _is_under(name, wanted) and not _NEITHER.search(name)]
+    images = [name for name in inside if kinds[name] != POINT_CLOUD and _depth_part(name) is not None]
+    return images or [name for name in inside if kinds[name] == POINT_CLOUD and not _LIDAR.search(name)]
+
+
+def _has_info(name: str, kinds: Mapping[str, str]) -> bool:
+    return any(kind == CAMERA_INFO and _is_under(info, _folder(name)) for info, kind in kinds.items())
+
+
+def _depth_rank(name: str, kinds: Mapping[str, str]) -> tuple[object, ...]:
+    """Lowest is best. The sensor's own depth has the widest view, and costs the driver no alignment."""
+    is_lossy = name.endswith("/compressed")
+    return kinds[name] == COMPRESSED_IMAGE, is_lossy, not _has_info(name, kinds), bool(_ALIGNED.search(name)), name
+
+
+def _color_topic(depth: str, kinds: Mapping[str, str], color: str) -> str | None:
+    images = [
+        name
+        for name, kind in kinds.items()
+        if name != depth and (kind == IMAGE or (kind == COMPRESSED_IMAGE and name.endswith("/compressed")))
+    ]
+    if color.lower() == "none":
+        return None
+    if color.lower() != "auto":
+        return min((name for name in images if _absolute(color) in (name, _plain(name))), key=len, default=None)
+
+    root = _root(depth)
+    # Some recorders give each sensor of a device a namespace of its own.
+    reach = _folder(root) if re.search(r"/sensor_\d+$", root) else root
+    images = [name for name in images if _is_under(name, reach) and not _NEITHER.search(name)]
+    found = [
+        name
+        for name in images
+        if (_COLOR.search(name[len(reach) :])
+        and _depth_part(name) is None)
+        or re.fullmatch("/image(_raw|_rect)?", _plain(name)[len(root) :])
+    ]
+
+    def rank(name: str) -> tuple[object, ...]:
+        is_grey = re.search("gr[ae]y|mono", name) is not None
+        is_side = re.search("/(left|right)", name) is not None
+        return -_shared_parts(name, root), kinds[name] != IMAGE, not _has_info(name, kinds), is_grey, is_side, name
+
+    return min(found, key=rank, default=None)
+
+
+def _info_topic(name: str, root: str, kinds: Mapping[str, str]) -> str | None:
+    folder = _folder(name)
+    infos = [info for info, kind in kinds.items() if kind == CAMERA_INFO]
+    infos = [info for info in infos if _is_under(info, root) or _shared_parts(info, name) >= folder.count("/") > 1]
+
+    def rank(info: str) -> tuple[object, ...]:
+        # Where one folder holds two calibrations, the depth image's says so.
+        differs = (_depth_part(info) is None) != (_depth_part(name) is None)
+        return _folder(info) != folder, -_shared_parts(info, name), differs, _COLOR.search(info) is None, info
+
+    return min(infos, key=rank, default=None)

@@ -1,0 +1,98 @@
+"""Pictures written as a video or an animated GIF, one at a time, so that memory does not grow."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import BinaryIO
+
+import cv2
+import numpy as np
+
+from bodytrack_ros.errors import InputError
+
+_CODECS = {".mp4": "mp4v", ".avi": "MJPG", ".gif": None}
+_FRAMES_FOR_RATE = 8
+_GIF_WIDTH, _GIF_RATE_HZ = 480, 16.0
+
+
+class VideoWriter:
+    """Writes RGB pictures at the rate that their first stamps show. Use it in a `with` statement."""
+
+    def __init__(self, path: str | Path) -> None:
+        self._path = Path(path)
+        if self._path.suffix.lower() not in _CODECS:
+            raise InputError(f"{path} is no known kind of video: end its name with {', '.join(_CODECS)}")
+        self._first: list[tuple[int, np.ndarray]] = []
+        self._sink: _Movie | _Gif | None = None
+
+    def __enter__(self) -> VideoWriter:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._first:
+            self._open()
+        if self._sink:
+            self._sink.close()
+
+    def write(self, stamp_ns: int, picture: np.ndarray) -> None:
+        """Add a picture. One of another size than the first is scaled to it."""
+        if self._sink:
+            self._sink.write(picture)
+            return
+        self._first.append((stamp_ns, picture))
+        if len(self._first) == _FRAMES_FOR_RATE:
+            self._open()
+
+    def _open(self) -> None:
+        (stamps_ns, pictures), self._first = zip(*self._first), []
+        period_ns = np.median(np.diff(stamps_ns)) if len(stamps_ns) > 1 else 0
+        rate_hz = round(float(np.clip(1e9 / period_ns, 1, 120)), 2) if period_ns > 0 else 30.0
+        height, width = pictures[0].shape[:2]
+        codec = _CODECS[self._path.suffix.lower()]
+        self._sink = (
+            _Movie(self._path, codec, rate_hz, width, height) if codec else _Gif(self._path, rate_hz, width, height)
+        )
+        for picture in pictures:
+            self._sink.write(picture)
+
+
+class _Movie:
+    def __init__(self, path: Path, codec: str, rate_hz: float, width: int, height: int) -> None:
+        self._size = (width // 2 * 2, height // 2 * 2)
+        fourcc = int.from_bytes(codec.encode(), "little")
+        self._writer = cv2.VideoWriter(str(path), fourcc, rate_hz, self._size)
+        if not self._writer.isOpened():
+            raise InputError(f"OpenCV cannot write {path}: check the folder, or end the name with .gif")
+
+    def write(self, picture: np.ndarray) -> None:
+        self._writer.write(cv2.cvtColor(cv2.resize(picture, self._size), cv2.COLOR_RGB2BGR))
+
+    def close(self) -> None:
+        self._writer.release()
+
+
+class _Gif:
+    """Smaller and slower than the source, since a GIF hardly compresses."""
+
+    def __init__(self, path: Path, rate_hz: float, width: int, height: int) -> None:
+        self._file: BinaryIO = path.open("wb")
+        shrink = min(1.0, _GIF_WIDTH / width)
+        self._size = (round(width * shrink), round(height * shrink))
+        self._step = int(np.ceil(rate_hz / _GIF_RATE_HZ))
+        self._duration_ms = 10 * round(100 * self._step / rate_hz)
+        self._count = 0
+
+    def write(self, picture: np.ndarray) -> None:
+        from PIL import GifImagePlugin, Image
+
+        self._count += 1
+        if (self._count - 1) % self._step:
+            return
+        image = Image.fromarray(cv2.resize(picture, self._size, interpolation=cv2.INTER_AREA)).quantize(method=2)
+        if self._count == 1:
+            self._file.writelines(GifImagePlugin.getheader(image, info={"loop": 0})[0])
+        self._file.writelines(GifImagePlugin.getdata(image, duration=self._duration_ms, include_color_table=True))
+
+    def close(self) -> None:
+        self._file.write(b";")
+        self._file.close()

@@ -1,0 +1,115 @@
+"""What a run can be told beside the tracker's parameters: where frames come from, and what is started."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from bodytrack_ros.declarations import Declaration, Group, ParameterGroup, parameter, refuse_unknown
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.parameter_file import read_parameter_file
+from bodytrack_ros.parameters import Parameters
+
+
+@dataclass(frozen=True)
+class InputOptions(ParameterGroup):
+    """Where frames come from, live and in a bag."""
+
+    camera: str = parameter(
+        "auto",
+        "The camera's namespace, such as /camera, or its depth Image or PointCloud2 topic. "
+        "auto: the first depth camera by name, also when it appears later.",
+    )
+    color: str = parameter("auto", "The colour image's topic. auto: the one beside the depth topic. none: no colour.")
+    intrinsics: str = parameter(
+        "", "fx,fy,cx,cy of the depth image in pixels, in place of its CameraInfo. Empty: use the CameraInfo."
+    )
+    depth_scale: float = parameter(
+        0.0,
+        "What one unit of a depth pixel measures. 0: a millimetre for integers and a metre for floats.",
+        unit="m",
+        limits=(0.0, 10.0),
+    )
+    fixed_frame: str = parameter(
+        "", "A TF frame that stands still, such as odom, when the camera moves. Empty: the camera stands still."
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("camera", "color"):
+            if not getattr(self, name).strip():
+                raise InputError(f"{name} is empty: give auto or a topic")
+        object.__setattr__(self, "fixed_frame", self.fixed_frame.strip().lstrip("/"))
+        object.__setattr__(self, "intrinsics", ",".join(map(repr, self.pinhole)))
+
+    @property
+    def pinhole(self) -> tuple[float, ...]:
+        """`intrinsics` as four numbers, or none."""
+        try:
+            numbers = tuple(map(float, self.intrinsics.strip("[] ").replace(",", " ").split()))
+        except ValueError:
+            numbers = (math.nan,)
+        if numbers and not (len(numbers) == 4 and all(map(math.isfinite, numbers)) and min(numbers[:2]) > 0):
+            raise InputError(f"intrinsics is '{self.intrinsics}': give fx,fy,cx,cy, such as 525,525,319.5,239.5")
+        return numbers
+
+
+@dataclass(frozen=True)
+class RunOptions(ParameterGroup):
+    """What the launch file and `bodytrack live` start."""
+
+    params_file: str = parameter("", "A YAML file of parameters. What is given as name:=value wins over it.")
+    composed: bool = parameter(False, "Run the three nodes in one process, which takes less CPU and time.")
+    rviz: bool = parameter(False, "Open RViz on the tracked people.")
+    bag: str = parameter("", "Play this ROS 1 or ROS 2 bag as the camera, and end with it.")
+    demo: bool = parameter(False, "Play a simulated person as the camera, until Ctrl-C.")
+    use_sim_time: bool = parameter(False, "Handed to every node and RViz. Tracking follows the images' stamps anyway.")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.bag and self.demo:
+            raise InputError("bag and demo each stand in for the camera: give one of them")
+
+
+NODE_GROUPS: tuple[type[ParameterGroup], ...] = (InputOptions, Parameters)
+ALL_GROUPS = (RunOptions, *NODE_GROUPS)
+
+
+def declarations_of(groups: tuple[type[ParameterGroup], ...]) -> dict[str, Declaration]:
+    """The parameters of all `groups` by name."""
+    return {name: declaration for group in groups for name, declaration in group.declarations().items()}
+
+
+def _pick(group: type[Group], values: Mapping[str, object]) -> Group:
+    return group.from_mapping({name: values[name] for name in group.declarations() if name in values})
+
+
+@dataclass(frozen=True)
+class Options:
+    """Everything that a run was told."""
+
+    run: RunOptions
+    inputs: InputOptions
+    parameters: Parameters
+
+    @classmethod
+    def from_mapping(cls, given: Mapping[str, object]) -> Options:
+        """The defaults, then the values in `params_file`, then `given`."""
+        known = declarations_of(ALL_GROUPS)
+        refuse_unknown(given, known)
+        values = dict(given)
+        if path := _pick(RunOptions, given).params_file:
+            values = read_parameter_file(path, known) | values
+        return cls(_pick(RunOptions, values), _pick(InputOptions, values), _pick(Parameters, values))
+
+    def node_values(self) -> dict[str, Any]:
+        """What the nodes declare as ROS parameters."""
+        return dataclasses.asdict(self.inputs) | dataclasses.asdict(self.parameters)
+
+    @property
+    def uses_color(self) -> bool:
+        """Whether tracking looks at colour images."""
+        return "silhouette" in self.parameters.cue_names and self.inputs.color.lower() != "none"
