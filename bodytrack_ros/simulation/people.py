@@ -1,0 +1,85 @@
+"""Simulated people. The room's frame has z up and its floor at z = 0."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from bodytrack_ros.body.chain import link_poses
+from bodytrack_ros.body.description import load_description
+from bodytrack_ros.simulation.figure import MATERIALS, Figure, make_figure
+from bodytrack_ros.simulation.rendering import Color, Mesh
+
+_RELAXED = {"l_p_shoulder": 0.2, "r_p_shoulder": 0.2, "l_elbow": 0.25, "r_elbow": 0.25}
+
+
+@dataclass(frozen=True)
+class Pose:
+    """Where a person is, with their lowest point on the floor. At a heading of π they face the origin from along x."""
+
+    angles: Mapping[str, float] = field(default_factory=_RELAXED.copy)  # by URDF joint name; others are zero
+    x_m: float = 2.6
+    y_m: float = 0.0
+    heading: float = np.pi
+
+
+Motion = Callable[[float], Pose | None]  # the pose at a time in seconds; None while the person is away
+
+
+@dataclass(frozen=True)
+class Person:
+    """A body, its clothes and its motion."""
+
+    motion: Motion = field(default_factory=lambda: lambda _: Pose())
+    height_m: float = 1.75
+    girth: float = 1.0
+    shirt: Color = (190, 50, 55)
+    trousers: Color = (45, 65, 115)
+    skin: Color = (205, 155, 125)
+    hair: Color = (60, 42, 30)
+    shoes: Color = (35, 35, 38)
+
+    @cached_property
+    def _size(self) -> np.ndarray:
+        return load_description("full").typical_size(self.height_m)
+
+    @cached_property
+    def _figure(self) -> Figure:
+        return make_figure(link_poses(load_description("full"), self._size, {}), self.height_m, self.girth)
+
+    def place(self, pose: Pose) -> tuple[Mesh, dict[str, np.ndarray]]:
+        """The surface, and each link's 4 x 4 pose, in the room."""
+        body_from_link = link_poses(load_description("full"), self._size, pose.angles)
+        vertices_m = self._figure.posed(body_from_link)
+        cos, sin = np.cos(pose.heading), np.sin(pose.heading)
+        room_from_body = np.array(
+            [[cos, -sin, 0, pose.x_m], [sin, cos, 0, pose.y_m], [0, 0, 1, -vertices_m[:, 2].min()], [0, 0, 0, 1]]
+        )
+        colors = np.array([getattr(self, material) for material in MATERIALS])[self._figure.materials]
+        mesh = Mesh(vertices_m @ room_from_body[:3, :3].T + room_from_body[:3, 3], self._figure.triangles, colors)
+        return mesh, {link: room_from_body @ link_pose for link, link_pose in body_from_link.items()}
+
+
+def exercise(time_s: float, x_m: float = 2.6, y_m: float = 0.0) -> Pose:
+    """A motion of four seconds that repeats: one arm waves, the other reaches forward, the trunk turns and dips."""
+    phase = 2 * np.pi * time_s / 4
+    wave, dip = (1 - np.cos(phase)) / 2, ((1 - np.cos(phase - 2.0)) / 2) ** 3
+    reach = (1 - np.cos(2 * phase)) / 2
+    angles = {
+        "r_p_shoulder": 0.3 + 1.3 * wave,
+        "r_r_shoulder": 1.4 * wave,
+        "r_elbow": 0.3 + wave * (0.9 + 0.45 * np.sin(4 * phase)),
+        "l_y_shoulder": 0.8 * reach,
+        "l_p_shoulder": 0.3 + 0.8 * reach,
+        "l_r_shoulder": 0.6 * reach,
+        "l_elbow": 1.1 - 0.7 * reach,
+        "waist": 0.3 * dip,
+        "y_waist": 0.2 * np.sin(phase),
+    }
+    for side in "lr":
+        angles |= {f"{side}_p_hip": 0.07, f"{side}_r_hip": 0.55 * dip, f"{side}_knee": -0.05 - 0.95 * dip}
+        angles[f"{side}_ankle_pitch"] = 0.05 + 0.4 * dip
+    return Pose(angles, x_m, y_m + 0.2 * np.sin(phase), np.pi + 0.3 * np.sin(phase))
