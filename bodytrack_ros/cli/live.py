@@ -1,0 +1,24 @@
+"""`bodytrack live`: what the launch file starts, without `ros2 launch`."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import os
+from collections.abc import Mapping
+
+from bodytrack_ros.nodes.environment import demo_discovery, require_ros
+from bodytrack_ros.nodes.plan import plan
+from bodytrack_ros.nodes.supervisor import Supervisor
+from bodytrack_ros.options import Options
+
+
+def run(_: argparse.Namespace, values: Mapping[str, str]) -> int:
+    """Run until Ctrl-C, the bag's end or a node's failure."""
+    options = Options.from_mapping(values)
+    require_ros()
+    if options.run.demo:
+        os.environ.update(demo_discovery())
+    with contextlib.suppress(KeyboardInterrupt), Supervisor(plan(options)) as supervisor:
+        supervisor.wait()
+    return 0

@@ -1,0 +1,86 @@
+"""The command line: parses it, and turns what goes wrong into one line."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from bodytrack_ros.cli.reference import help_text
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.nodes.environment import use_one_thread
+
+INTERRUPTED = 130
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}; see {self.prog} --help")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(prog="bodytrack", description="People's 3D body pose from a depth camera.", allow_abbrev=False)
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{track,live,demo}")
+
+    def command(name: str, usage: str, summary: str) -> argparse.ArgumentParser:
+        return commands.add_parser(
+            name,
+            prog=f"bodytrack {name}",
+            usage=f"%(prog)s {usage}[name:=value ...]",
+            help=summary,
+            description=summary,
+            epilog=help_text(with_run_options=name == "live"),
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+
+    track = command("track", "BAG --csv OUT [--video OUT] [--stats OUT] ", "Track the people in a bag. Needs no ROS.")
+    track.add_argument("bag", metavar="BAG", type=Path, help="a ROS 1 or ROS 2 bag: a folder, .bag, .db3 or .mcap")
+    track.add_argument("--csv", metavar="OUT", type=Path, help="write a row for each body and frame")
+    track.add_argument("--video", metavar="OUT", type=Path, help="write the overlay as .mp4, .avi or .gif")
+    track.add_argument("--stats", metavar="OUT", type=Path, help="write the time a frame as JSON")
+    command("live", "", "Start the nodes, as `ros2 launch bodytrack track.launch.py` does.")
+    demo = command("demo", "[--video OUT] ", "Play a simulated person to the three nodes, and print the error.")
+    demo.add_argument(
+        "--video", metavar="OUT", type=Path, default=Path("bodytrack_demo.gif"), help="the overlay (%(default)s)"
+    )
+    return parser
+
+
+def _split(words: Sequence[str]) -> tuple[list[str], dict[str, str]]:
+    """The ordinary arguments, and the values given as name:=value. Of two values for one name the last holds."""
+    assignments = [word.partition(":=") for word in words if ":=" in word and not word.startswith("-")]
+    ordinary = [word for word in words if ":=" not in word or word.startswith("-")]
+    return ordinary, {name: value for name, _, value in assignments}
+
+
+def _run(words: Sequence[str]) -> int:
+    ordinary, values = _split(words)
+    arguments, unknown = _parser().parse_known_args(ordinary)
+    if unknown:
+        raise InputError(
+            f"'{unknown[0]}' is not understood: options are written name:=value; "
+            f"see bodytrack {arguments.command} --help"
+        )
+    # Each command imports only what it needs, and numpy only after its threads are limited.
+    use_one_thread()
+    return importlib.import_module(f"bodytrack_ros.cli.{arguments.command}").run(arguments, values)
+
+
+def main() -> int:
+    """The entry point. Returns 0, 1 after an error, or 130 after Ctrl-C."""
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        return _run(sys.argv[1:])
+    except InputError as error:
+        print(f"bodytrack: {error}", file=sys.stderr)
+    except OSError as error:
+        print(f"bodytrack: {error.filename or 'the output'}: {error.strerror or error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        print("bodytrack: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    return 1

@@ -1,0 +1,71 @@
+"""Arrays as ROS messages."""
+
+from __future__ import annotations
+
+import numpy as np
+from builtin_interfaces.msg import Time
+from geometry_msgs.msg import TransformStamped
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from sensor_msgs.msg import CameraInfo, Image
+from std_msgs.msg import Header
+
+from bodytrack_ros.nodes.ros_helpers import byte_array, quaternion_from_matrix
+from bodytrack_ros.sensing.camera import Camera
+
+_ENCODINGS = {"uint8": "rgb8", "uint16": "16UC1", "float32": "32FC1"}
+
+
+def latched(depth: int = 1) -> QoSProfile:
+    """Messages that a later subscriber still gets."""
+    return QoSProfile(depth=depth, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+
+
+def time_message(stamp_ns: int) -> Time:
+    """A stamp."""
+    return Time(sec=stamp_ns // 10**9, nanosec=stamp_ns % 10**9)
+
+
+def header(stamp_ns: int, frame_id: str) -> Header:
+    """A header."""
+    return Header(stamp=time_message(stamp_ns), frame_id=frame_id)
+
+
+def image_message(stamp_ns: int, frame_id: str, pixels: np.ndarray) -> Image:
+    """RGB of uint8, or depth of uint16 or float32."""
+    height, width = pixels.shape[:2]
+    return Image(
+        header=header(stamp_ns, frame_id),
+        height=height,
+        width=width,
+        encoding=_ENCODINGS[pixels.dtype.name],
+        step=pixels.nbytes // height,
+        data=byte_array(pixels),
+    )
+
+
+def info_message(stamp_ns: int, frame_id: str, camera: Camera) -> CameraInfo:
+    """A camera's calibration."""
+    return CameraInfo(
+        header=header(stamp_ns, frame_id),
+        height=camera.height,
+        width=camera.width,
+        distortion_model="rational_polynomial" if camera.distortion else "plumb_bob",
+        d=list(camera.distortion or [0.0] * 5),
+        k=camera.matrix.ravel(),
+        r=np.eye(3).ravel(),
+        p=np.c_[camera.matrix, np.zeros(3)].ravel(),
+    )
+
+
+def set_pose(message: TransformStamped, position: list[float], quaternion: list[float]) -> None:
+    """Put (x, y, z) and (x, y, z, w) into a transform."""
+    shift, turn = message.transform.translation, message.transform.rotation
+    shift.x, shift.y, shift.z = position
+    turn.x, turn.y, turn.z, turn.w = quaternion
+
+
+def transform_message(stamp_ns: int, parent: str, child: str, parent_from_child: np.ndarray) -> TransformStamped:
+    """A 4 x 4 transform as a link of TF."""
+    message = TransformStamped(header=header(stamp_ns, parent), child_frame_id=child)
+    set_pose(message, parent_from_child[:3, 3].tolist(), quaternion_from_matrix(parent_from_child))
+    return message

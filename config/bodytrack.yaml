@@ -1,0 +1,75 @@
+# bodytrack's parameters at their defaults. Copy this file, change it, and give it as params_file:=FILE.
+# Made by `make reference`.
+/**:
+  ros__parameters:
+    # The camera's namespace, such as /camera, or its depth Image or PointCloud2 topic. auto: the first depth camera
+    # by name, also when it appears later.
+    camera: "auto"
+
+    # The colour image's topic. auto: the one beside the depth topic. none: no colour.
+    color: "auto"
+
+    # fx,fy,cx,cy of the depth image in pixels, in place of its CameraInfo. Empty: use the CameraInfo.
+    intrinsics: ""
+
+    # What one unit of a depth pixel measures. 0: a millimetre for integers and a metre for floats. (0 to 10 m)
+    depth_scale: 0.0
+
+    # A TF frame that stands still, such as odom, when the camera moves. Empty: the camera stands still.
+    fixed_frame: ""
+
+    # Nearer readings are dropped. (0 to 20 m)
+    min_range: 0.3
+
+    # Farther readings are dropped. (0.5 to 20 m)
+    max_range: 8.0
+
+    # The variance filter: a pixel is dropped where its 3 x 3 window deviates more and it lies on no surface. (0.01
+    # to 10 m)
+    max_deviation: 0.1
+
+    # Depth pixels are merged until the focal length is below this. Lower values make `points` smaller. (40 to 2000
+    # px)
+    max_focal_length: 320.0
+
+    # How far from the predicted outline the colour image is searched. (0.02 to 0.3 m)
+    search_range: 0.08
+
+    # How the pose is solved. (gauss_newton)
+    estimator: "gauss_newton"
+
+    # What the pose is fitted to, separated by commas. (any of depth, free_space, silhouette, keypoints)
+    cues: "depth,free_space,silhouette,keypoints"
+
+    # A CSV file whose first joint positions give the first pose. Empty: find people unaided.
+    start: ""
+
+    # How many people are tracked at once. (1 to 32)
+    max_people: 6
+
+    # The weight of the depth cue. (0 to 1000)
+    depth_weight: 1.0
+
+    # The weight of the free-space cue. (0 to 1000)
+    free_space_weight: 1.0
+
+    # The weight of the silhouette cue. (0 to 1000)
+    silhouette_weight: 1.0
+
+    # The weight of the network's keypoints. (0 to 1000)
+    keypoints_weight: 1.0
+
+    # How firmly joints are kept in their range. (0 to 1000)
+    limits_weight: 1.0
+
+    # How firmly limbs are kept out of each other. (0 to 1000)
+    collision_weight: 1.0
+
+    # How firmly a pose is held to its prediction. (0 to 1000)
+    motion_weight: 1.0
+
+    # How firmly a pose is drawn to likely poses. (0 to 1000)
+    prior_weight: 1.0
+
+    # How strongly the output is smoothed. 0 turns it off. (0 to 10)
+    smoothing: 1.0

@@ -1,0 +1,25 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<!--
+  Fast DDS with room for images. Its default 512 kB of shared memory is less than one 640 x 480 image, so images are
+  lost or sent again. This adds a larger segment and leaves the network transports as they are.
+
+  bodytrack's nodes load it unless you have set a profile. It acts on the publishing side, so give it to the camera's
+  driver too: see docs/nodes.md. Four processes with it fit into the 64 MB of /dev/shm that Docker grants.
+-->
+<profiles xmlns="http://www.eprosima.com">
+  <transport_descriptors>
+    <transport_descriptor>
+      <transport_id>room_for_images</transport_id>
+      <type>SHM</type>
+      <segment_size>10485760</segment_size>
+    </transport_descriptor>
+  </transport_descriptors>
+  <participant profile_name="bodytrack" is_default_profile="true">
+    <rtps>
+      <userTransports>
+        <transport_id>room_for_images</transport_id>
+      </userTransports>
+      <useBuiltinTransports>true</useBuiltinTransports>
+    </rtps>
+  </participant>
+</profiles>

@@ -1,0 +1,50 @@
+"""Track people with the depth camera that is running. `--show-args` lists the options."""
+
+from __future__ import annotations
+
+import sys
+from pathlib import Path
+
+from launch import Action, LaunchContext, LaunchDescription
+from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch_ros.actions import Node
+
+from bodytrack_ros.cli.reference import as_text, explain
+from bodytrack_ros.nodes.environment import demo_discovery
+from bodytrack_ros.nodes.plan import plan
+from bodytrack_ros.options import ALL_GROUPS, Options, declarations_of
+
+DECLARATIONS = declarations_of(ALL_GROUPS)
+
+
+def _is_included() -> bool:
+    """Whether another launch file includes this one, so that the context also holds arguments that are not ours."""
+    here = Path(__file__)
+    is_named = "bodytrack" in sys.argv and here.name in sys.argv
+    return not (is_named or any(Path(word).resolve() == here.resolve() for word in sys.argv if here.name in word))
+
+
+def _start(context: LaunchContext) -> list[Action]:
+    typed = [] if _is_included() else [word.partition(":=")[0] for word in context.argv]
+    given = {name: value for name, value in context.launch_configurations.items() if name in (*DECLARATIONS, *typed)}
+    options = Options.from_mapping(given)
+    return [
+        Node(
+            package=process.package,
+            executable=process.executable,
+            arguments=list(process.arguments),
+            additional_env=demo_discovery() if options.run.demo else None,
+            output="screen",
+            on_exit=[Shutdown(reason=f"{process.executable} has ended")] if process.is_required else None,
+        )
+        for process in plan(options)
+    ]
+
+
+def generate_launch_description() -> LaunchDescription:
+    """The arguments are declared last: until then the context holds only what was given, which wins over a file."""
+    arguments = [
+        DeclareLaunchArgument(name, default_value=as_text(declaration.default), description=explain(declaration))
+        for name, declaration in DECLARATIONS.items()
+    ]
+    return LaunchDescription([OpaqueFunction(function=_start), *arguments])
