@@ -113,3 +113,13 @@ class Matches:
     stamp_ns: int
     frame_id: str
     points: np.ndarray  # of MATCH_POINT
+
+
+def vectors_of(points: np.ndarray, prefix: str = "") -> np.ndarray:
+    """The x, y and z fields with this prefix, as (n, 3) float64."""
+    return np.array([points[prefix + axis] for axis in "xyz"], float).T
+
+
+def set_vectors(points: np.ndarray, prefix: str, vectors: np.ndarray) -> None:
+    """The reverse of `vectors_of`."""
+    points[prefix + "x"], points[prefix + "y"], points[prefix + "z"] = vectors.T

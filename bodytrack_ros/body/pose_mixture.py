@@ -1,0 +1,38 @@
+"""The pose prior that comes with the package: a Gaussian mixture over the joint angles."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Skeleton
+
+FILE = Path(__file__).with_name("pose_mixture.npz")
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class PoseMixture:
+    """Components over a skeleton's angles. `costs` are their negative log peak densities, the least being zero."""
+
+    means: np.ndarray
+    information: np.ndarray
+    costs: np.ndarray
+
+
+def save_mixture(path: Path, names: list[str], shares: np.ndarray, means: np.ndarray, covariances: np.ndarray) -> None:
+    """Write a fitted mixture over the angles with these names."""
+    arrays = {"shares": shares, "means": means, "covariances": covariances}
+    np.savez_compressed(path, version=FORMAT_VERSION, names=names, **{k: v.astype(np.float32) for k, v in arrays.items()})
+
+
+def load_mixture(skeleton: Skeleton, path: Path = FILE) -> PoseMixture:
+    """The mixture over this skeleton's angles."""
+    with np.load(path) as file:
+        names, shares, means, covariances = (file[key] for key in ("names", "shares", "means", "covariances"))
+    columns = [names.tolist().index(name) for name in skeleton.angle_names]
+    covariances = covariances[:, columns][:, :, columns].astype(float)
+    costs = np.linalg.slogdet(covariances)[1] / 2 - np.log(shares)
+    return PoseMixture(means[:, columns].astype(float), np.linalg.inv(covariances), costs - costs.min())

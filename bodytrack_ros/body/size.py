@@ -1,0 +1,38 @@
+"""What is known of one person's sizes."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bodytrack_ros.body.description import Description
+
+_HEIGHT_SPREAD_M = 0.25
+_FRAME_SHARE = 0.3  # frames repeat each other's errors, so each counts as less than a fresh measurement
+_LONGEST_MEMORY = 300  # frames
+
+
+class SizeBelief:
+    """A Gaussian that starts from the population's and gathers each frame's marginal information."""
+
+    def __init__(self, description: Description, height_m: float) -> None:
+        sizes, typical_m = description.sizes, description.typical_size(height_m)
+        taller_m = description.typical_size(height_m + _HEIGHT_SPREAD_M) - typical_m
+        heavier_m = sizes.girth * typical_m
+        covariance = np.outer(taller_m, taller_m) + np.outer(heavier_m, heavier_m) + np.diag(sizes.spread * typical_m) ** 2
+        self._population = np.linalg.inv(covariance)
+        self._population_pull = self._population @ typical_m
+        self.information, self.mean_m = self._population, typical_m
+        self._frames = 0
+
+    def update(self, solved_m: np.ndarray, information: np.ndarray) -> None:
+        """Take in a solution that was found under this belief, and its information with the pose marginalised."""
+        self._frames += 1
+        kept = 1 - 1 / min(2 + self._frames / 2, _LONGEST_MEMORY)  # the first fits are the poorest, and fade fast
+        pull = self.information @ self.mean_m
+        pull = self._population_pull + kept * (pull - self._population_pull) + _FRAME_SHARE * (information @ solved_m - pull)
+        self.information = (
+            self._population
+            + kept * (self.information - self._population)
+            + _FRAME_SHARE * (information - self.information)
+        )
+        self.mean_m = np.linalg.solve(self.information, pull)

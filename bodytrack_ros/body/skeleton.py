@@ -1,0 +1,176 @@
+"""A description as the solver sees it: one vector of parameters, and the points that it places."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from bodytrack_ros.body import rotations
+from bodytrack_ros.body.description import ROOT, Description, Link, load_description
+from bodytrack_ros.kernels.kinematics import Tree
+
+POSITION, TURN = slice(0, 3), slice(3, 6)
+_ROOT_PACE = [0.03] * 3 + [np.radians(3), np.radians(3), np.radians(5)]
+
+
+@dataclass(frozen=True)
+class Poses:
+    """A batch of hypotheses. A vector holds the root's POSITION, its TURN, the joints' angles and the sizes.
+
+    The root's orientation in the camera frame is its heading times the rotation vector TURN. Keeping TURN small
+    keeps it regular, and lets hypotheses be added and averaged.
+    """
+
+    headings: np.ndarray  # (n, 3, 3)
+    vectors: np.ndarray  # (n, parameters)
+
+    def __len__(self) -> int:
+        return len(self.vectors)
+
+    def __getitem__(self, index: int) -> Poses:
+        return Poses(self.headings[index][None], self.vectors[index][None])
+
+    @staticmethod
+    def joined(batches: Sequence[Poses]) -> Poses:
+        """Several batches as one."""
+        return Poses(np.concatenate([b.headings for b in batches]), np.concatenate([b.vectors for b in batches]))
+
+    def with_vectors(self, vectors: np.ndarray) -> Poses:
+        """Other vectors under the same headings."""
+        return Poses(self.headings, vectors)
+
+    def orientations(self) -> np.ndarray:
+        """Each root's camera_from_body rotation."""
+        return np.array([h @ rotations.from_vector(v[TURN]) for h, v in zip(self.headings, self.vectors)])
+
+    def rebased(self, heading: np.ndarray | None = None) -> Poses:
+        """The same poses under another heading: by default each its own orientation, so that TURN is zero."""
+        orientations, vectors = self.orientations(), self.vectors.copy()
+        if heading is None:
+            vectors[:, TURN] = 0
+            return Poses(orientations, vectors)
+        vectors[:, TURN] = [rotations.to_vector(heading.T @ orientation) for orientation in orientations]
+        return Poses(np.repeat(heading[None], len(self), axis=0), vectors)
+
+    def transformed(self, new_from_old: np.ndarray) -> Poses:
+        """The same poses in another camera frame."""
+        vectors = self.vectors.copy()
+        vectors[:, POSITION] = vectors[:, POSITION] @ new_from_old[:3, :3].T + new_from_old[:3, 3]
+        return Poses(new_from_old[:3, :3] @ self.headings, vectors)
+
+
+@dataclass(frozen=True)
+class Posed:
+    """Poses with their geometry in the camera frame."""
+
+    poses: Poses
+    points: np.ndarray  # (n, points, 4): x, y, z, radius
+    rotations: np.ndarray  # (n, frames, 3, 3)
+    jacobian: np.ndarray | None  # (n, points, 4, parameters)
+
+
+def chain_axes(links: Iterable[Link]) -> np.ndarray:
+    """The joint axes of links in a row."""
+    return np.array([link.axis for link in links])
+
+
+class Skeleton:
+    """Index tables over a description, and its compiled kinematics."""
+
+    def __init__(self, description: Description) -> None:
+        self.description = description
+        inside_balls = {link.name for ball in description.balls.values() for link in ball.links[:2]}
+        self.frames = [ROOT, *(name for name in description.links if name not in inside_balls)]
+        self.slots = {ROOT: TURN}  # each frame's parameters
+        parents, rests, offsets = [-1], [np.eye(3)], [np.zeros((3, len(description.sizes.names)))]
+        axes, ranges, paces = [*np.zeros((3, 3)), *np.eye(3)], [(-np.inf, np.inf)] * 6, list(_ROOT_PACE)
+        for name in self.frames[1:]:
+            link, ball, first = description.links[name], description.balls.get(name), len(axes)
+            if ball:
+                link = ball.links[0]
+                axes, ranges, paces = [*axes, *ball.axes], [*ranges, *ball.range], [*paces, *ball.pace]
+            elif link.axis is not None and link.range:
+                axes, ranges, paces = [*axes, link.axis], [*ranges, link.range], [*paces, link.pace]
+            parents.append(self.frames.index(link.parent))
+            rests.append(rotations.compose(chain_axes(ball.links), ball.rest) if ball else np.eye(3))
+            offsets.append(link.offset)
+            self.slots[name] = slice(first, len(axes))
+        self.rests = dict(zip(self.frames, rests))
+        self.angle_names = [
+            f"{name}/{index}" for name in self.frames[1:] for index in range(self.slots[name].stop - self.slots[name].start)
+        ]
+
+        smallest, largest = map(description.typical_size, description.sizes.height_range_m)
+        self.angles, self.sizes = slice(6, len(axes)), slice(len(axes), len(axes) + len(smallest))
+        self.width = self.sizes.stop
+        self.lower, self.upper = np.concatenate([ranges, np.stack([0.7 * smallest, 1.6 * largest], axis=1)]).T
+        self.pace = np.concatenate([paces, 0.03 * description.sizes.typical_m])
+
+        self.point_names = list(description.points)
+        self.capsule_names = tuple(description.capsules)
+        self.ends = np.array([self.point_indices(ends) for ends in description.capsules.values()], np.int32)
+        self.reported = self.point_indices(description.reported)
+        self._tree = Tree(
+            np.array(parents, np.int32),
+            np.array([slot.start for slot in self.slots.values()], np.int32),
+            np.array([slot.stop - slot.start for slot in self.slots.values()], np.int32),
+            np.array(rests),
+            np.array(offsets),
+            np.array(axes),
+            np.array([self.frames.index(point.link) for point in description.points.values()], np.int32),
+            np.array([point.place for point in description.points.values()]),
+        )
+
+    def point_indices(self, names: Iterable[str]) -> np.ndarray:
+        """Where these points stand in `Posed.points`."""
+        return np.array([self.point_names.index(name) for name in names], int)
+
+    def place(self, poses: Poses, with_jacobian: bool = False) -> Posed:
+        """Forward kinematics."""
+        return Posed(poses, *self._tree.place_points(poses.headings, poses.vectors, with_jacobian))
+
+    def pose(self, camera_from_body: np.ndarray, angles: Mapping[str, float], size: np.ndarray) -> Poses:
+        """One pose from published joint angles; joints that are not named are at zero."""
+        vector = np.zeros(self.width)
+        vector[POSITION], vector[self.sizes] = camera_from_body[:3, 3], size
+        for name in self.frames[1:]:
+            ball = self.description.balls.get(name)
+            if ball:
+                published = np.array([angles.get(link.joint, 0.0) for link in ball.links])
+                self.set_rotation(vector, name, rotations.compose(chain_axes(ball.links), published))
+            else:
+                vector[self.slots[name]] = angles.get(self.description.links[name].joint, 0.0)
+        return Poses(np.array([camera_from_body[:3, :3]], float), vector[None])
+
+    def set_rotation(self, vector: np.ndarray, link: str, rotation: np.ndarray) -> None:
+        """Set the three joints that end at `link` so that together they give `rotation`."""
+        if link in self.description.balls:
+            axes = self.description.balls[link].axes
+            vector[self.slots[link]] = axes @ rotations.to_vector(self.rests[link].T @ rotation)
+        else:
+            links = self.description.chain_to(link)
+            slots = [self.slots[each.name].start for each in links]
+            vector[slots] = rotations.decompose(chain_axes(links), rotation, np.zeros(3))
+
+    def published_angles(self, vector: np.ndarray, last: Mapping[str, float]) -> dict[str, float]:
+        """The URDF's joint angles. Where several sets give this pose, the one nearest to `last`."""
+        angles = {}
+        for name in self.frames[1:]:
+            link, ball, values = self.description.links[name], self.description.balls.get(name), vector[self.slots[name]]
+            if ball:
+                joints = [each.joint for each in ball.links]
+                rotation = self.rests[name] @ rotations.from_vector(values @ ball.axes)
+                near = np.array([last.get(joint, rest) for joint, rest in zip(joints, ball.rest)])
+                angles.update(zip(joints, rotations.decompose(chain_axes(ball.links), rotation, near).tolist()))
+            elif len(values):
+                angles[link.joint] = float(values[0])
+        return angles
+
+
+@cache
+def load_skeleton(name: str = "full") -> Skeleton:
+    """The skeleton of one of the descriptions that come with the package."""
+    return Skeleton(load_description(name))

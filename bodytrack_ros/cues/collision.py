@@ -1,0 +1,25 @@
+"""Self-collision: limbs stay out of the trunk and out of each other."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Posed, Skeleton
+from bodytrack_ros.cues.cue import Equations
+from bodytrack_ros.kernels import capsules
+
+_SOLID = 0.75  # of the radii: clothes and flesh give way
+_OVERLAP_M = 0.012  # one standard deviation
+
+
+class CollisionCue:
+    """A quadratic cost on the overlap of the description's pairs of capsules."""
+
+    def __init__(self, skeleton: Skeleton, weight: float) -> None:
+        pairs = [[skeleton.capsule_names.index(name) for name in pair] for pair in skeleton.description.collisions]
+        self._pairs = np.ascontiguousarray(skeleton.ends[np.array(pairs, int)].reshape(-1, 4))
+        self._stiffness = weight / _OVERLAP_M**2
+
+    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+        targets = (None,) * 3 if equations is None else (equations.jacobian, equations.hessian, equations.gradient)
+        return capsules.collide(posed.points, self._pairs, _SOLID, self._stiffness, *targets)

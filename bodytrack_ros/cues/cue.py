@@ -1,0 +1,57 @@
+"""What every cue is, and what it is made from."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Posed, Skeleton
+from bodytrack_ros.kernels.kinematics import chain_blocks
+from bodytrack_ros.sensing.claim import Claim
+from bodytrack_ros.sensing.frames import Cloud
+from bodytrack_ros.sensing.person_network import Sighting
+
+
+@dataclass(frozen=True)
+class View:
+    """What one camera shows of one person."""
+
+    cloud: Cloud
+    claim: Claim
+    sighting: Sighting | None
+    matches: np.ndarray  # of MATCH_POINT
+
+
+class Equations:
+    """The gradient and Gauss-Newton Hessian of a batch of poses, as the cues add them up.
+
+    A cue adds to `gradient` and `hessian`, over the parameters. One with many residuals adds to `blocks` instead,
+    over each capsule's ends (kernels/blocks.pxd), and so never forms a Jacobian row.
+    """
+
+    def __init__(self, skeleton: Skeleton, posed: Posed) -> None:
+        assert posed.jacobian is not None
+        self.jacobian, self._ends = posed.jacobian, skeleton.ends
+        count, width = posed.poses.vectors.shape
+        self.gradient, self.hessian = np.zeros((count, width)), np.zeros((count, width, width))
+        self.blocks = np.zeros((count, len(skeleton.ends), 9, 8))
+        self.diagonal = self.hessian.reshape(count, -1)[:, :: width + 1]
+
+    def close(self) -> None:
+        """Carry the blocks over to the parameters."""
+        chain_blocks(self.jacobian, self._ends, self.blocks, self.hessian, self.gradient)
+
+
+class Cue(Protocol):
+    """One term of the cost, a negative log likelihood, for one person in one frame."""
+
+    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+        """Each pose's cost. Adds to `equations` if given. `blur` widens a robust loss early in a search."""
+        ...
+
+
+def blocks_of(equations: Equations | None) -> np.ndarray | None:
+    """What a kernel takes to know whether to linearise."""
+    return None if equations is None else equations.blocks

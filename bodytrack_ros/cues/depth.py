@@ -1,0 +1,31 @@
+"""Depth: each of the person's points draws the nearest visible part of the body."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Posed, Skeleton
+from bodytrack_ros.cues.cue import Equations, View, blocks_of
+from bodytrack_ros.kernels import surface
+from bodytrack_ros.sensing.claim import samples_of
+
+_SHAPE_ERROR_M = 0.02  # how far a clothed body strays from capsules
+# Neighbouring points share that error, so the cue's weight goes by the area seen and not by the number of points.
+_WEIGHT_PER_M2 = 200.0
+
+
+class DepthCue:
+    """A Cauchy loss on the distance to the capsules' camera-facing surface, scaled to the measured noise."""
+
+    def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
+        claim, self._ends = view.claim, skeleton.ends
+        self._samples = samples_of(claim.points_m, weight * _WEIGHT_PER_M2 * claim.area_m2 / max(len(claim.points_m), 1))
+        self._scale_m = math.hypot(_SHAPE_ERROR_M, claim.noise_m)
+
+    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+        capsule, along, _ = surface.nearest(self._samples, posed.points, self._ends)
+        return surface.accumulate(
+            self._samples, posed.points, self._ends, capsule, along, self._scale_m * blur, blocks_of(equations)
+        )

@@ -1,0 +1,49 @@
+"""What every estimator is given, and what it gives back."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Posed, Poses, Skeleton
+from bodytrack_ros.cues.cue import Cue, Equations
+
+
+@dataclass(frozen=True)
+class Problem:
+    """One person in one frame: find the pose for which the cues' costs add up least."""
+
+    skeleton: Skeleton
+    cues: Sequence[Cue]
+
+    def costs(self, posed: Posed) -> np.ndarray:
+        """Each pose's cost."""
+        return sum((cue.evaluate(posed, None, 1.0) for cue in self.cues), np.zeros(len(posed.poses)))
+
+    def linearise(self, poses: Poses, blur: float = 1.0) -> tuple[Posed, np.ndarray, Equations]:
+        """Each pose's geometry, cost, gradient and Hessian."""
+        posed = self.skeleton.place(poses, with_jacobian=True)
+        equations = Equations(self.skeleton, posed)
+        costs = sum((cue.evaluate(posed, equations, blur) for cue in self.cues), np.zeros(len(poses)))
+        equations.close()
+        return posed, costs, equations
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """One pose, with the cost and the Hessian at or next to it."""
+
+    pose: Poses
+    cost: float
+    information: np.ndarray
+
+
+class Estimator(Protocol):
+    """Follows one person."""
+
+    def estimate(self, problem: Problem, predicted: Poses) -> Estimate:
+        """This frame's pose, under the prediction's heading."""
+        ...

@@ -1,0 +1,59 @@
+"""The depth stage: from a camera's depth image to a small, clean, organised cloud."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from functools import lru_cache
+
+import cv2
+import numpy as np
+
+from bodytrack_ros.kernels import depth_image
+from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.sensing.camera import Camera
+from bodytrack_ros.sensing.floor import find_floor, mark_floor
+from bodytrack_ros.sensing.frames import Cloud, DepthImage
+from bodytrack_ros.sensing.noise import image_noise_m
+
+_SURFACE_STEP_M = 0.06  # neighbouring readings that differ by less, beyond their noise, lie on one surface
+_SMOOTH_ABOVE_M = 0.03  # of noise
+_SMOOTH_ANGLE = 0.008  # the smoothing window's radius, in radians: 2 cm at 2.5 m
+
+
+@lru_cache(maxsize=8)
+def _undistortion(camera: Camera) -> np.ndarray:
+    size, lens = (camera.width, camera.height), np.array(camera.distortion)
+    pixels = cv2.initUndistortRectifyMap(camera.matrix, lens, np.eye(3), camera.matrix, size, cv2.CV_32FC2)[0]
+    return np.rint(np.clip(np.nan_to_num(pixels, nan=-1), -1, 32000)).astype(np.int16)
+
+
+class DepthStage:
+    """Range limits, the variance filter, merging of pixels, undistortion and the floor."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+
+    def process(self, image: DepthImage) -> Cloud:
+        """The cloud of one image."""
+        parameters, camera = self.parameters, image.camera
+        in_mm = image.pixels.dtype == np.uint16
+        pixels = np.ascontiguousarray(image.pixels, np.uint16 if in_mm else np.float32)
+        depth_m = depth_image.within_range(pixels, 0.001 if in_mm else 1.0, parameters.min_range, parameters.max_range)
+
+        noise_m = image_noise_m(depth_m)
+        tolerance_m = _SURFACE_STEP_M + 3.5 * noise_m
+        depth_m = depth_image.variance_filter(depth_m, max(parameters.max_deviation, 2 * noise_m), tolerance_m)
+
+        step = min(math.ceil(camera.fx / parameters.max_focal_length), camera.width, camera.height)
+        if step > 1:
+            depth_m, camera = depth_image.merge_blocks(depth_m, step, tolerance_m), camera.binned(step)
+        radius = min(round(_SMOOTH_ANGLE * camera.fx), 3, camera.width - 1)
+        if noise_m / step > _SMOOTH_ABOVE_M and radius:
+            depth_m = depth_image.smooth_surfaces(depth_m, cv2.medianBlur(depth_m, 3), radius, 3 * noise_m / step)
+        if camera.distortion:
+            depth_m = cv2.remap(depth_m, _undistortion(camera), np.empty(0), cv2.INTER_NEAREST)
+            camera = dataclasses.replace(camera, distortion=())
+
+        floor = mark_floor(depth_m, camera, find_floor(depth_m, camera))
+        return Cloud(image.stamp_ns, image.frame_id, camera, depth_m, floor)

@@ -1,0 +1,119 @@
+"""The silhouette stage: finds the predicted outline in a colour image (Grest, Krüger and Koch 2007, section 3)."""
+
+from __future__ import annotations
+
+from collections import deque
+from functools import cache
+
+import cv2
+import numpy as np
+
+from bodytrack_ros.kernels import silhouette
+from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.sensing.frames import MATCH_POINT, ColorImage, Contour, Matches, set_vectors, vectors_of
+
+_HUES, _SATURATIONS, _LIGHTNESSES = 16, 4, 8
+_BINS = _HUES * _SATURATIONS * _LIGHTNESSES
+_GREY_CHROMA = 12  # of 255. Below it, hue and saturation are noise.
+_MEMORY = 0.92  # of a histogram, from one frame to the next
+_FULL_SHARE = 0.02  # a colour with this share of a segment's histogram belongs to it wholly
+_GRADIENT_SHARE = 0.6
+_MIN_CONFIDENCE = 0.25
+_SAME_MOMENT_NS = 60_000_000
+
+
+@cache
+def _bin_of_colour() -> np.ndarray:
+    """The HSL bin of every colour with five bits a channel."""
+    rgb = (np.indices((32, 32, 32)).reshape(3, -1).T * 8 + 4).astype(np.uint8)
+    hue, lightness, saturation = cv2.cvtColor(rgb[None].copy(), cv2.COLOR_RGB2HLS_FULL)[0].T.astype(int)
+    coloured = np.ptp(rgb, axis=1) > _GREY_CHROMA
+    hue_bin = coloured * (hue * _HUES // 256)
+    saturation_bin = coloured * (1 + np.digitize(saturation, [60, 130]))
+    lightness_bin = (np.sqrt(lightness / 256) * _LIGHTNESSES).astype(int)
+    return ((hue_bin * _SATURATIONS + saturation_bin) * _LIGHTNESSES + lightness_bin).astype(np.uint16)
+
+
+def _in_colour_frame(image: ColorImage, points_m: np.ndarray) -> np.ndarray:
+    return points_m @ image.color_from_depth[:3, :3].T + image.color_from_depth[:3, 3]
+
+
+def _pixels(image: ColorImage, points_m: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(image.camera.project(_in_colour_frame(image, points_m)))
+
+
+class SilhouetteStage:
+    """Keeps a colour histogram for each body segment. It knows nothing of the background."""
+
+    def __init__(self, parameters: Parameters) -> None:
+        self.parameters = parameters
+        self._histograms: dict[int, np.ndarray] = {}
+        self._images: deque[ColorImage] = deque(maxlen=3)
+
+    def match(self, image: ColorImage, contour: Contour) -> Matches:
+        """Where `image` shows the outline. Points with no clear edge nearby are left out."""
+        bodies = contour.points["body"]
+        self._histograms = {body: counts for body, counts in self._histograms.items() if body in bodies}
+        self._images.append(image)
+        solved_on = min(self._images, key=lambda each: abs(each.stamp_ns - contour.stamp_ns))
+        found = [np.empty(0, MATCH_POINT)]
+        for body in np.unique(bodies).tolist():
+            points = contour.points[bodies == body]
+            if abs(solved_on.stamp_ns - contour.stamp_ns) < _SAME_MOMENT_NS:
+                self._learn(body, solved_on, points)
+            if body in self._histograms:
+                found.append(self._search(image, points, self._counts(body, points)))
+        return Matches(image.stamp_ns, contour.frame_id, np.concatenate(found))
+
+    def _counts(self, body: int, points: np.ndarray) -> np.ndarray:
+        """The body's histograms, with a row for every segment of `points`."""
+        counts = self._histograms.get(body, np.zeros((0, _BINS), np.float32))
+        missing = int(points["segment"].max()) + 1 - len(counts)
+        if missing > 0:
+            counts = self._histograms[body] = np.pad(counts, ((0, missing), (0, 0)))
+        return counts
+
+    def _learn(self, body: int, image: ColorImage, points: np.ndarray) -> None:
+        """Colours are taken where the body was solved to be, in the image of that moment, not where it may be now."""
+        rim_m, inward_m = vectors_of(points, "last_"), -vectors_of(points, "normal_") * points["radius"][:, None]
+        counts = self._counts(body, points)
+        counts *= _MEMORY
+        silhouette.count_colours(
+            np.ascontiguousarray(image.pixels),
+            _bin_of_colour(),
+            _pixels(image, rim_m + 0.4 * inward_m),
+            _pixels(image, rim_m + 1.1 * inward_m),
+            points["segment"].astype(np.int32),
+            points["trust"].copy(),
+            counts,
+        )
+
+    def _search(self, image: ColorImage, points: np.ndarray, counts: np.ndarray) -> np.ndarray:
+        rim_m, outward = vectors_of(points), vectors_of(points, "normal_")
+        step_m = outward * (self.parameters.search_range / silhouette.SEARCH_STEPS)
+        centres = _pixels(image, rim_m)
+        membership = np.minimum(counts / (_FULL_SHARE * counts.sum(axis=1, keepdims=True) + 1), 1)
+        offset, confidence = silhouette.search(
+            np.ascontiguousarray(image.pixels),
+            _bin_of_colour(),
+            membership,
+            centres,
+            _pixels(image, rim_m + step_m) - centres,
+            points["segment"].astype(np.int32),
+            _GRADIENT_SHARE,
+        )
+        edge_m = rim_m + offset[:, None] * step_m
+
+        # The line through the match and along the outline, as a plane through the colour camera's centre.
+        rotation, shift_m = image.color_from_depth[:3, :3], image.color_from_depth[:3, 3]
+        normals = np.cross(np.cross(outward, rim_m), edge_m + shift_m @ rotation)
+        normals /= -np.linalg.norm(normals, axis=1, keepdims=True) - 1e-12
+        matches = np.empty(len(points), MATCH_POINT)
+        set_vectors(matches, "", edge_m)
+        set_vectors(matches, "normal_", normals)
+        set_vectors(matches, "axis_", rotation[2] / image.camera.fx)
+        matches["pixel_size"] = _in_colour_frame(image, edge_m)[:, 2] / image.camera.fx
+        matches["confidence"] = confidence
+        for field in ("body", "segment", "along"):
+            matches[field] = points[field]
+        return matches[(confidence > _MIN_CONFIDENCE) & (matches["pixel_size"] > 0)]

@@ -1,0 +1,68 @@
+"""Finds people who are not tracked yet, at a bounded cost for each frame."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from bodytrack_ros.sensing.frames import Cloud
+from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
+
+_SEARCH_EVERY_S = 0.09
+_LOOKS = 2  # for each frame
+_WORTH_FOLLOWING = 0.4  # presence
+_SAME_PERSON_M = 0.3
+_SAME_PLACE_M = 0.25
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 0.8  # before an empty place is looked at again
+_BRIGHTER = 0.15  # a place whose score rose by this much is looked at again at once
+
+
+@dataclass(frozen=True)
+class _EmptyPlace:
+    centre_m: np.ndarray
+    score: float
+    pause_s: float
+    until_s: float
+
+
+def _apart(a_m: np.ndarray, b_m: np.ndarray) -> float:
+    return float(np.linalg.norm(a_m - b_m))
+
+
+class Detector:
+    """Asks the network for likely places every few frames, and looks closer at the best that no one explains."""
+
+    def __init__(self, network: PersonNetwork) -> None:
+        self._network = network
+        self._now_s, self._searched_s = 0.0, -np.inf
+        self._queue: list[tuple[np.ndarray, float]] = []
+        self._empty: list[_EmptyPlace] = []
+
+    def find(self, cloud: Cloud, up: np.ndarray, elapsed_s: float, known_m: Sequence[np.ndarray], room: int) -> list[Sighting]:
+        """Up to `room` sightings of people away from the trunks at `known_m`."""
+        self._now_s += elapsed_s
+        self._empty = [place for place in self._empty if self._now_s < place.until_s + _LONGEST_PAUSE_S]
+        if room > 0 and self._now_s - self._searched_s > _SEARCH_EVERY_S:
+            self._queue, self._searched_s = self._network.propose(cloud.depth_m, cloud.camera, up), self._now_s
+
+        found: list[Sighting] = []
+        looks = 0
+        while self._queue and looks < _LOOKS and len(found) < room:
+            centre_m, score = self._queue.pop(0)
+            taken_m = [*known_m, *(sighting.centre_m for sighting in found)]
+            before = next((place for place in self._empty if _apart(place.centre_m, centre_m) < _SAME_PLACE_M), None)
+            if any(_apart(centre_m, at) < _SAME_PERSON_M for at in taken_m) or (
+                before and self._now_s < before.until_s and score < before.score + _BRIGHTER
+            ):
+                continue
+            looks += 1
+            sighting = self._network.look(cloud.depth_m, cloud.camera, centre_m, up)
+            if sighting.presence > _WORTH_FOLLOWING and all(_apart(sighting.centre_m, at) > _SAME_PERSON_M for at in taken_m):
+                found.append(sighting)
+            # Also after a sighting: if it comes to nothing, the place must not crowd out the others.
+            pause_s = min(2 * before.pause_s, _LONGEST_PAUSE_S) if before else _FIRST_PAUSE_S
+            self._empty = [place for place in self._empty if place is not before]
+            self._empty.append(_EmptyPlace(centre_m, score, pause_s, self._now_s + pause_s))
+        return found

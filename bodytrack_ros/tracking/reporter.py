@@ -1,0 +1,100 @@
+"""Turns a person's solutions into what is published: smooth, at a size that seldom changes, in the URDF's angles."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import POSITION, Posed, Poses, Skeleton
+from bodytrack_ros.sensing.frames import Cloud
+from bodytrack_ros.tracking.body import Body
+from bodytrack_ros.tracking.smoothing import PointFilter
+
+_SIZE_STEP_M = 0.004  # the URDF is renewed when a size is off by more, but ever more seldom
+_LONGEST_SIZE_PAUSE_S = 3.0
+_LEAST_SIGMA_M = 0.002
+_ON_POINT_M = 0.003  # how closely the published pose keeps to the filtered points
+_ANGLE_MEMORY = 0.75  # for the angles that the points leave open, such as a straight arm's twist
+_VELOCITY_MEMORY_S = 0.04
+
+
+class Reporter:
+    """Points are filtered in space, where their noise is independent, and the skeleton is then fitted to them."""
+
+    def __init__(self, skeleton: Skeleton, smoothing: float) -> None:
+        self._skeleton, self._smoothing = skeleton, smoothing
+        bare = [name for name, point in skeleton.description.points.items() if not point.place[3].any()]
+        self._markers = skeleton.point_indices(bare)
+        self._filter: PointFilter | None = None
+        self._pose: Poses | None = None
+        self._size = np.zeros(0)
+        self._age_s = self._resize_at_s = 0.0
+        self._angles: dict[str, float] = {}
+        self._velocities = np.zeros(0)
+
+    def move_camera(self, new_from_old: np.ndarray) -> None:
+        """Carry the state into another camera frame."""
+        if self._filter and self._pose:
+            self._filter.move_camera(new_from_old)
+            self._pose = self._pose.transformed(new_from_old)
+
+    def update(self, posed: Posed, sigma_m: np.ndarray, size_m: np.ndarray, elapsed_s: float) -> None:
+        """Take a solution, the standard deviation of each of its points, and the size as believed now."""
+        self._age_s += elapsed_s
+        if self._pose is None or (self._age_s > self._resize_at_s and np.abs(size_m - self._size).max() > _SIZE_STEP_M):
+            self._size = size_m.round(4)
+            self._resize_at_s = self._age_s + min(self._age_s / 2, _LONGEST_SIZE_PAUSE_S)
+
+        measured_m = posed.points[0, self._markers, :3]
+        self._filter = self._filter or PointFilter(measured_m)
+        sigma_m = self._smoothing * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
+        pose = self._fitted(posed.poses, self._filter.update(measured_m, sigma_m, elapsed_s))
+
+        angles = self._skeleton.published_angles(pose.vectors[0], self._angles)
+        change = np.array([*angles.values(), *pose.vectors[0, POSITION]])
+        if self._pose is None:
+            self._velocities = np.zeros_like(change)
+        else:
+            change -= [*self._angles.values(), *self._pose.vectors[0, POSITION]]
+            self._velocities += (change - self._velocities * elapsed_s) / (elapsed_s + _VELOCITY_MEMORY_S)
+        self._pose, self._angles = pose, angles
+
+    def _fitted(self, solved: Poses, targets_m: np.ndarray) -> Poses:
+        """The pose at the published size that passes through the targets, and else lags a little behind `solved`."""
+        skeleton, moving = self._skeleton, slice(0, self._skeleton.sizes.start)
+        vector, pace = solved.vectors[0].copy(), skeleton.pace[moving]
+        vector[skeleton.sizes] = self._size
+        lagging = vector[moving].copy()
+        if self._pose is not None and self._smoothing:
+            back = self._pose.rebased(solved.headings[0]).vectors[0, moving] - lagging
+            lagging += _ANGLE_MEMORY * back / (1 + (back / (3 * pace)) ** 2)
+        for _ in range(2):
+            posed = skeleton.place(solved.with_vectors(vector[None]), with_jacobian=True)
+            assert posed.jacobian is not None
+            jacobian = posed.jacobian[0, self._markers, :3, moving].reshape(-1, len(pace)) / _ON_POINT_M
+            errors = (targets_m - posed.points[0, self._markers, :3]).ravel() / _ON_POINT_M
+            pull = jacobian.T @ errors + (lagging - vector[moving]) / pace**2
+            vector[moving] += np.linalg.solve(jacobian.T @ jacobian + np.diag(pace**-2), pull)
+            vector[moving] = np.clip(vector[moving], skeleton.lower[moving], skeleton.upper[moving])
+        return solved.with_vectors(vector[None])
+
+    def body(self, body_id: int, cloud: Cloud, confidence: np.ndarray, seen: np.ndarray) -> Body:
+        """The state after the last update."""
+        assert self._pose is not None
+        skeleton, names = self._skeleton, self._skeleton.description.reported
+        posed, camera_from_body = skeleton.place(self._pose), np.eye(4)
+        camera_from_body[:3, :3], camera_from_body[:3, 3] = posed.rotations[0, 0], self._pose.vectors[0, POSITION]
+        return Body(
+            id=body_id,
+            stamp_ns=cloud.stamp_ns,
+            frame_id=cloud.frame_id,
+            positions=dict(zip(names, posed.points[0, skeleton.reported, :3])),
+            confidence=dict(zip(names, confidence.tolist())),
+            seen=dict(zip(names, seen.tolist())),
+            angles=dict(self._angles),
+            velocities=dict(zip(self._angles, self._velocities.tolist())),
+            linear_velocity=self._velocities[-3:].copy(),
+            camera_from_body=camera_from_body,
+            capsules=posed.points[0, skeleton.ends],
+            size=tuple(self._size.tolist()),
+            _description=skeleton.description,
+        )

@@ -1,0 +1,72 @@
+"""Fits the pose prior that comes with the package: python -m training.pose_prior BVH_FOLDER"""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+
+import numpy as np
+from scipy.cluster.vq import kmeans2
+from scipy.special import softmax
+from scipy.stats import multivariate_normal
+
+from bodytrack_ros.body import rotations
+from bodytrack_ros.body.pose_mixture import FILE, save_mixture
+from bodytrack_ros.body.skeleton import Skeleton, load_skeleton
+from training.poses import draw_poses, read_poses
+from training.rig import BONE, CHEST, PARENTS, SIDES
+
+_POSES, _COMPONENTS, _ROUNDS = 12000, 8, 25
+_BODY_FROM_RIG = np.array([[0.0, 0, 1], [1, 0, 0], [0, 1, 0]])
+_LEAST_SPREAD = 1.5  # paces: people are freer than any collection of motions
+
+
+def to_vector(skeleton: Skeleton, pose: np.ndarray) -> np.ndarray:
+    """One pose of the training rig as the skeleton's parameters, with no root and no sizes."""
+    world = _BODY_FROM_RIG @ pose.astype(float) @ _BODY_FROM_RIG.T
+    for bone, parent in list(enumerate(PARENTS))[1:]:
+        world[bone] = world[parent] @ world[bone]
+    vector, chest = np.zeros(skeleton.width), world[CHEST]
+    skeleton.set_rotation(vector, "y_waist", world[0].T @ chest)
+    skeleton.set_rotation(vector, "p_head", chest.T @ world[BONE["Head"]])
+    for name, side, sign in zip(SIDES, "lr", (1, -1)):
+        bone = {part: world[BONE[name + part]] for part in ("Shoulder", "Arm", "ForeArm", "UpLeg", "Leg", "Foot")}
+        x, y, z = sign * chest.T @ bone["Shoulder"][:, 1]
+        forward, raised = np.arctan2(x, sign * y), np.arcsin(z)
+        clavicle = rotations.from_vector(np.array([0, 0, -sign * forward])) @ rotations.from_vector(np.array([sign * raised, 0, 0]))
+        vector[skeleton.slots[f"{side}_y_clavicle"]], vector[skeleton.slots[f"{side}_p_clavicle"]] = forward, raised
+        skeleton.set_rotation(vector, f"{side}_shoulder", (chest @ clavicle).T @ bone["Arm"])
+        skeleton.set_rotation(vector, f"{side}_hip", world[0].T @ bone["UpLeg"])
+        for link, upper, lower in (("elbow", "Arm", "ForeArm"), ("knee", "UpLeg", "Leg"), ("foot", "Leg", "Foot")):
+            x, _, z = bone[upper].T @ bone[lower][:, 2]
+            vector[skeleton.slots[f"{side}_{link}"]] = np.arctan2(-x, z)
+    return vector
+
+
+def fit_mixture(samples: np.ndarray, least_sigma: np.ndarray, components: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Shares, means and covariances, by expectation maximisation from k-means."""
+    belonging = np.eye(components)[kmeans2(samples, components, minit="++", seed=0)[1]].T
+    for _ in range(_ROUNDS):
+        shares = belonging.mean(axis=1)
+        means = belonging @ samples / belonging.sum(axis=1, keepdims=True)
+        covariances = np.array([np.cov(samples.T, aweights=each) + np.diag(least_sigma**2) for each in belonging])
+        densities = [multivariate_normal.logpdf(samples, *component) for component in zip(means, covariances)]
+        belonging = softmax(densities + np.log(shares)[:, None], axis=0)
+    return shares, means, covariances
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("motions", type=Path, help="a folder of BVH files with CMU's joint names")
+    parser.add_argument("--out", type=Path, default=FILE)
+    arguments = parser.parse_args()
+    skeleton = load_skeleton()
+    poses, _ = draw_poses(read_poses(arguments.motions), _POSES, np.random.default_rng(0))
+    angles = np.array([to_vector(skeleton, pose) for pose in poses])[:, skeleton.angles]
+    possible = ((angles > skeleton.lower[skeleton.angles]) & (angles < skeleton.upper[skeleton.angles])).all(axis=1)
+    mixture = fit_mixture(angles[possible], _LEAST_SPREAD * skeleton.pace[skeleton.angles], _COMPONENTS)
+    save_mixture(arguments.out, skeleton.angle_names, *mixture)
+
+
+if __name__ == "__main__":
+    main()
