@@ -1,0 +1,112 @@
+"""The view of one person that the depth network sees, in training and in use.
+
+A virtual camera at the real one's position aims at the trunk, with no roll and a focal length that gives a fixed
+size in metres. A person then looks alike through any lens and anywhere in the image.
+
+Crop coordinates are (across, down, behind) in metres: where a point's ray meets the plane through the centre, and
+how far behind that plane the point lies.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from bodytrack_ros.sensing.camera import Camera
+
+WIDTH, HEIGHT = 80, 96
+CHANNELS = 4
+PIXEL_M = 0.025
+DEPTH_RANGE_M = 1.1
+CENTRE_PIXEL = ((WIDTH - 1) / 2, (HEIGHT - 1) / 2 - 4)  # Feet reach further from the trunk than raised hands do.
+_NEAREST_M = 0.3
+_RELIEF_M = 0.06
+_SAMPLES = 2  # A pixel averages 2 x 2 readings, which keeps edges to less than a pixel and halves the noise.
+
+
+def grid_m(step: float) -> tuple[np.ndarray, np.ndarray]:
+    """The crop coordinates `across` of the columns and `down` of the rows, for cells of `step` pixels."""
+    across, down = (
+        (((np.arange(round(size / step)) + 0.5) * step - 0.5 - centre) * PIXEL_M).astype(np.float32)
+        for size, centre in zip((WIDTH, HEIGHT), CENTRE_PIXEL)
+    )
+    return across, down
+
+
+_SAMPLE_ACROSS_M, _SAMPLE_DOWN_M = grid_m(1 / _SAMPLES)
+
+
+@dataclass(frozen=True)
+class Crop:
+    """A virtual camera, and the distance from it of the point that it aims at."""
+
+    optical_from_crop: np.ndarray  # (3, 3) rotation
+    distance_m: float
+
+    @staticmethod
+    def aimed_at(centre_m: np.ndarray, up: np.ndarray) -> Crop:
+        """The crop around a point of the optical frame, turned so that `up` points to its top."""
+        x, y, z = float(centre_m[0]), float(centre_m[1]), max(float(centre_m[2]), 1e-3)
+        distance_m = math.sqrt(x * x + y * y + z * z)
+        x, y, z = x / distance_m, y / distance_m, z / distance_m
+        up_x, up_y, up_z = map(float, up)
+        a, b, c = y * up_z - z * up_y, z * up_x - x * up_z, x * up_y - y * up_x
+        if a * a + b * b + c * c < 0.01:  # Seen from overhead, `up` says nothing about roll.
+            a, b, c = z, 0.0, -x
+        length = math.sqrt(a * a + b * b + c * c)
+        a, b, c = a / length, b / length, c / length
+        rotation = np.array([[a, y * c - z * b, x], [b, z * a - x * c, y], [c, x * b - y * a, z]])
+        return Crop(rotation, max(distance_m, _NEAREST_M))
+
+    def from_optical(self, points_m: np.ndarray) -> np.ndarray:
+        """Crop coordinates (N, 3) of points (N, 3) in the optical frame."""
+        crop_m = points_m @ self.optical_from_crop
+        crop_m[:, :2] *= self.distance_m / np.maximum(crop_m[:, 2:], 0.05)
+        crop_m[:, 2] -= self.distance_m
+        return crop_m
+
+    def to_optical(self, crop_m: np.ndarray) -> np.ndarray:
+        """The inverse of `from_optical`."""
+        depth_m = np.maximum(crop_m[:, 2:] + self.distance_m, 0.05)
+        return np.hstack([crop_m[:, :2] * depth_m / self.distance_m, depth_m]) @ self.optical_from_crop.T
+
+    def sample(self, image: np.ndarray, camera: Camera, step: float, outside: float) -> np.ndarray:
+        """The image's nearest pixel at each cell of `grid_m(step)`, or `outside` beyond its border."""
+        cell_m = step * PIXEL_M
+        left_m, top_m = (((step - 1) / 2 - centre) * PIXEL_M for centre in CENTRE_PIXEL)
+        ray_from_cell = np.array([[cell_m, 0, left_m], [0, cell_m, top_m], [0, 0, self.distance_m]])
+        return cv2.warpPerspective(
+            image,
+            camera.matrix @ self.optical_from_crop @ ray_from_cell,
+            (round(WIDTH / step), round(HEIGHT / step)),
+            flags=cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP,
+            borderValue=(outside,),
+        )
+
+    def encode(self, depth_m: np.ndarray, camera: Camera) -> np.ndarray:
+        """The network's input (CHANNELS, HEIGHT, WIDTH): depth behind the centre, relief, no reading, outside.
+
+        Where there is no depth, the first channel reads as far behind; the last two say why.
+        """
+        readings_m = self.sample(depth_m, camera, 1 / _SAMPLES, outside=-1.0)
+        a, b, c = map(float, self.optical_from_crop[2])
+        z_per_depth = _SAMPLE_ACROSS_M * (a / self.distance_m) + (_SAMPLE_DOWN_M * (b / self.distance_m) + c)[:, None]
+        # Nearness is zero for all that is far, unmeasured or outside, so they average alike.
+        nearness_m = (self.distance_m + DEPTH_RANGE_M) - readings_m / np.maximum(z_per_depth, 1e-3, out=z_per_depth)
+        np.clip(nearness_m, 0, 2 * DEPTH_RANGE_M, out=nearness_m)
+        nearness_m *= readings_m > 0
+
+        channels = np.empty((CHANNELS, HEIGHT, WIDTH), np.float32)
+        channels[0] = DEPTH_RANGE_M - _shrink(nearness_m)
+        np.clip((channels[0] - cv2.blur(channels[0], (5, 5))) / _RELIEF_M, -1, 1, out=channels[1])
+        channels[2] = _shrink((readings_m == 0).view(np.uint8) * np.uint8(4))
+        channels[3] = _shrink((readings_m < 0).view(np.uint8) * np.uint8(4))
+        channels[2:] *= 0.25
+        return channels
+
+
+def _shrink(samples: np.ndarray) -> np.ndarray:
+    return cv2.resize(samples, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA)
