@@ -75,7 +75,7 @@ class RunOptions(ParameterGroup):
 
 
 NODE_GROUPS: tuple[type[ParameterGroup], ...] = (InputOptions, Parameters)
-ALL_GROUPS = (RunOptions, *NODE_GROUPS)
+ALL_GROUPS: tuple[type[ParameterGroup], ...] = (RunOptions, *NODE_GROUPS)
 
 
 def declarations_of(groups: tuple[type[ParameterGroup], ...]) -> dict[str, Declaration]:

@@ -32,11 +32,12 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
     require_ros()
     require_simulation()
     with VideoWriter(arguments.video) as video, private_domain() as variables:
-        os.environ.update(variables | dds_profile())
+        os.environ.update(variables)
         print(
             f"Playing a simulated camera to the nodes, on this machine only (ROS domain {variables['ROS_DOMAIN_ID']})."
         )
         with Supervisor(plan(options)) as supervisor:
+            os.environ.update(dds_profile())  # only now: the nodes choose their own
             errors_m = _play(supervisor, video)
     if not len(errors_m):
         raise InputError(f"the simulated person was not found in any frame: see {arguments.video} and the options")

@@ -40,7 +40,8 @@ def _allowed(declaration: Declaration) -> str:
     if declaration.choices:
         return ("any of " if declaration.several else "") + ", ".join(declaration.choices)
     if declaration.limits:
-        return "{:g} to {:g} {}".format(*declaration.limits, declaration.unit).strip()
+        low, high = declaration.limits
+        return f"{low:g} to {high:g} {declaration.unit}".strip()
     return ""
 
 

@@ -32,7 +32,8 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
         raise InputError("nothing would be written: give --csv OUT, --video OUT or --stats OUT")
     check_outputs(outputs, [arguments.bag, options.parameters.start, options.run.params_file])
 
-    stats, ids, frames_with_people = Stats(), set(), 0
+    stats, frames_with_people = Stats(), 0
+    ids: set[int] = set()
     with ExitStack() as stack:
         video = stack.enter_context(VideoWriter(arguments.video)) if arguments.video else None
         bag = stack.enter_context(Bag(arguments.bag))

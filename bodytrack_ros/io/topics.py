@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -103,7 +102,8 @@ def _is_under(name: str, namespace: str) -> bool:
 
 
 def _shared_parts(first: str, second: str) -> int:
-    return len(os.path.commonprefix([first.split("/"), second.split("/")]))
+    same = [one == other for one, other in zip(first.split("/"), second.split("/"))]
+    return [*same, False].index(False)
 
 
 def _depth_part(name: str) -> int | None:
@@ -162,8 +162,7 @@ def _color_topic(depth: str, kinds: Mapping[str, str], color: str) -> str | None
     found = [
         name
         for name in images
-        if (_COLOR.search(name[len(reach) :])
-        and _depth_part(name) is None)
+        if (_COLOR.search(name[len(reach) :]) and _depth_part(name) is None)
         or re.fullmatch("/image(_raw|_rect)?", _plain(name)[len(root) :])
     ]
 

@@ -41,8 +41,8 @@ def published_topics(node: BaseNode) -> dict[str, str]:
 
 def describe_wait(node: BaseNode, topic: str) -> str:
     """An awaited topic, and those that the node sees."""
-    seen = ", ".join(sorted(published_topics(node))) or "none"
-    return f"{topic}; the topics with images, clouds or calibration are: {seen}"
+    seen = ", ".join(topics.sensor_topics(published_topics(node))) or "none"
+    return f"{topic}; the camera topics in sight are: {seen}"
 
 
 class TransformInput:
@@ -126,8 +126,9 @@ class CameraInput:
             self._node.destroy_subscription(self._subscriptions.pop(key))
         for key in set(wanted) - set(self._subscriptions):
             topic, kind, reliability, durability = key
-            # A depth of one: work is always on the newest frame.
-            qos = QoSProfile(depth=1, reliability=reliability, durability=durability)
+            # Work is on the newest frame. An image that has to be sent again needs a place beside the next one.
+            depth = 2 if reliability == ReliabilityPolicy.RELIABLE else 1
+            qos = QoSProfile(depth=depth, reliability=reliability, durability=durability)
             self._subscriptions[key] = self._node.create_subscription(MESSAGE_TYPES[kind], topic, wanted[key], qos)
 
     def _offer(self, topic: str, kind: str) -> tuple[str, str, ReliabilityPolicy, DurabilityPolicy]:

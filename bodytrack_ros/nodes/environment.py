@@ -12,7 +12,7 @@ from pathlib import Path
 
 from bodytrack_ros.errors import InputError
 
-# Fast DDS reads the first from Kilted on, and the second until Jazzy.
+# Fast DDS reads the first from Kilted (rclpy 9) on, and the second until Jazzy.
 _PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 _PROFILES_IN_WORKING_FOLDER = ("DEFAULT_FASTDDS_PROFILES.xml", "DEFAULT_FASTRTPS_PROFILES.xml")
 _PRIVATE_DOMAINS = range(50, 102)  # higher ones reach into Linux's ephemeral ports
@@ -34,12 +34,24 @@ def use_one_thread() -> None:
         os.environ.setdefault(variable, "1")
 
 
-def dds_profile() -> dict[str, str]:
-    """The variables that give Fast DDS enough shared memory for images, or none if the user has configured it."""
+def dds_profile(reads_camera: bool = False) -> dict[str, str]:
+    """The variables that give Fast DDS room for images, or none if the user has configured it."""
     is_configured = any(os.environ.get(name) for name in (*_PROFILE_VARIABLES, "FASTDDS_BUILTIN_TRANSPORTS"))
     if is_configured or any(map(os.path.exists, _PROFILES_IN_WORKING_FOLDER)):
         return {}
-    return dict.fromkeys(_PROFILE_VARIABLES, str(config_path("fastdds.xml")))
+    # The subscriber's profile opens all interfaces, which Humble's ROS_LOCALHOST_ONLY would not close again.
+    side = "subscriber" if reads_camera and os.environ.get("ROS_LOCALHOST_ONLY") != "1" else "publisher"
+    return {_profile_variable(): str(config_path(f"fastdds_{side}.xml"))}
+
+
+def _profile_variable() -> str:
+    from importlib import metadata
+
+    try:
+        is_old = int(metadata.version("rclpy").partition(".")[0]) < 9
+    except metadata.PackageNotFoundError:
+        is_old = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy")
+    return _PROFILE_VARIABLES[is_old]
 
 
 def require_ros() -> None:

@@ -30,7 +30,7 @@ def main(executable: str) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: signals.append(number))
     use_one_thread()
-    os.environ.update(dds_profile())
+    os.environ.update(dds_profile(reads_camera=executable not in ("pose_node", "player_node")))
 
     import rclpy
     from rclpy.signals import SignalHandlerOptions

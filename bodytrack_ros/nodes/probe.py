@@ -23,7 +23,8 @@ from bodytrack_ros.nodes.camera_output import CameraOutput
 from bodytrack_ros.sensing.frames import Frame
 
 _PATIENCE_S = 60.0
-_RESEND_S = 2.0
+_FIRST_RESEND_S, _RESEND_S = 0.3, 3.0
+_RESEND_STEP_NS = 1000
 
 
 class Probe:
@@ -81,13 +82,17 @@ class Probe:
     def play(self, camera: CameraOutput, frame: Frame, stamp_ns: int) -> int:
         """Send a frame until the pose node has answered it, so that a slow machine drops none.
 
-        Returns the stamp of the answer: each new attempt takes the next nanosecond.
+        Returns the stamp of the answer: each new attempt takes the next microsecond.
         """
-        for attempt_ns in range(stamp_ns, stamp_ns + int(_PATIENCE_S / _RESEND_S)):
-            self.wait_for("a subscriber to the camera", lambda: camera.is_heard("depth"))
+        deadline_s, attempt_ns = time.monotonic() + _PATIENCE_S, stamp_ns
+        self.wait_for("a subscriber to the camera", lambda: camera.is_heard("depth"))
+        while time.monotonic() < deadline_s:
             camera.publish(frame, attempt_ns)
-            if self.spin_until(lambda: self._answered_ns == attempt_ns, _RESEND_S):  # noqa: B023
-                return attempt_ns
+            # Until the nodes have found each other, frames are lost as a matter of course.
+            resend_s = _FIRST_RESEND_S if self._answered_ns is None else _RESEND_S
+            if self.spin_until(lambda: stamp_ns <= (self._answered_ns or 0) <= attempt_ns, resend_s):  # noqa: B023
+                return self._answered_ns or stamp_ns
+            attempt_ns += _RESEND_STEP_NS
         raise InputError(f"the nodes answered no frame for {_PATIENCE_S:g} s: see their messages")
 
     def link_positions(self, links: Iterable[str], frame_id: str, stamp_ns: int) -> dict[str, np.ndarray]:

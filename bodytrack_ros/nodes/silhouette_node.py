@@ -9,7 +9,7 @@ from bodytrack_ros.nodes.exchange import Exchange
 from bodytrack_ros.sensing.frames import Contour, Matches
 from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 
-# A contour is a prediction for the next frame. An image outside this span after it shows the same frame, or another time.
+# A contour predicts the next frame: the image must be later than the contour's own frame, but not much later.
 _NEXT_FRAME_NS = (5 * 10**6, 500 * 10**6)
 
 

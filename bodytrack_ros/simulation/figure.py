@@ -1,4 +1,4 @@
-"""A clothed human surface, lofted through elliptic rings and skinned to the skeleton. It shares no shape with the tracker."""
+"""A clothed human surface, lofted through elliptic rings and skinned to the skeleton. The tracker does not know it."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ MATERIALS = ("shirt", "trousers", "skin", "hair", "shoes")
 _AROUND = 20
 _TABLE_HEIGHT_M = 1.70
 
-# A ring: its place along the part, how far its centre lies forward, its half depth and half width in metres for a person
+# A ring: its place along the part, how far its centre lies forward, its half depth and width in metres for a person
 # of 1.70 m, and the material from it to the next. The place counts joints: 1.5 is midway from the second to the third.
 _TRUNK = (
     (-0.85, -0.010, 0.030, 0.050, "trousers"),
@@ -102,7 +102,8 @@ def make_figure(rest: Mapping[str, np.ndarray], height_m: float, girth: float = 
     """The surface around a skeleton whose links lie at `rest` in the zero pose."""
     links = tuple(dict.fromkeys(link for _, _, movers in _PARTS for link in movers))
     turn = np.linspace(0, 2 * np.pi, _AROUND, endpoint=False)
-    vertices, weights, triangles, materials = [], [], [], []
+    vertices: list[np.ndarray] = []
+    weights, triangles, materials = [], [], []
     for rings, joint_links, movers in _PARTS:
         scale = (height_m / _TABLE_HEIGHT_M) ** (0.4 if rings is _HEAD else 0.8) * (1 if rings is _HEAD else girth)
         joints_m = np.array([rest[link][:3, 3] for link in joint_links]) * (0, 1, 1)

@@ -3,8 +3,8 @@
   Fast DDS with room for images. Its default 512 kB of shared memory is less than one 640 x 480 image, so images are
   lost or sent again. This adds a larger segment and leaves the network transports as they are.
 
-  bodytrack's nodes load it unless you have set a profile. It acts on the publishing side, so give it to the camera's
-  driver too: see docs/nodes.md. Four processes with it fit into the 64 MB of /dev/shm that Docker grants.
+  pose_node and player_node load it unless you have set a profile. It acts on the publishing side, and suits a camera
+  driver too: see docs/nodes.md. Five such segments fit into the 64 MB of /dev/shm that Docker grants.
 -->
 <profiles xmlns="http://www.eprosima.com">
   <transport_descriptors>
