@@ -15,12 +15,16 @@ class Parameters(ParameterGroup):
     min_range: float = parameter(0.3, "Nearer readings are dropped.", unit="m", limits=(0.0, 20.0))
     max_range: float = parameter(8.0, "Farther readings are dropped.", unit="m", limits=(0.5, 20.0))
     max_deviation: float = parameter(
-        0.1, "The variance filter: a pixel is dropped where its 3 x 3 window deviates more and it lies on no surface.",
-        unit="m", limits=(0.01, 10.0),
+        0.1,
+        "The variance filter: a pixel is dropped where its 3 x 3 window deviates more and it lies on no surface.",
+        unit="m",
+        limits=(0.01, 10.0),
     )
     max_focal_length: float = parameter(
-        320.0, "Depth pixels are merged until the focal length is below this. Lower values make `points` smaller.",
-        unit="px", limits=(40.0, 2000.0),
+        320.0,
+        "Depth pixels are merged until the focal length is below this. Lower values make `points` smaller.",
+        unit="px",
+        limits=(40.0, 2000.0),
     )
 
     search_range: float = parameter(
@@ -29,10 +33,15 @@ class Parameters(ParameterGroup):
 
     estimator: str = parameter("gauss_newton", "How the pose is solved.", choices=["gauss_newton"])
     cues: str = parameter(
-        "depth,free_space,silhouette,keypoints", "What the pose is fitted to, separated by commas.",
-        choices=["depth", "free_space", "silhouette", "keypoints"], several=True,
+        "depth,free_space,silhouette,keypoints",
+        "What the pose is fitted to, separated by commas.",
+        choices=["depth", "free_space", "silhouette", "keypoints"],
+        several=True,
     )
-    start: str = parameter("", "A CSV file whose first joint positions give the first pose. Empty: find people unaided.")
+    body: str = parameter("full", "The body that is fitted: full, upper, or a description file (docs/body.md).")
+    start: str = parameter(
+        "", "A CSV file whose first joint positions give the first pose. Empty: find people unaided."
+    )
     max_people: int = parameter(6, "How many people are tracked at once.", limits=(1, 32))
 
     depth_weight: float = parameter(1.0, "The weight of the depth cue.", limits=(0.0, 1000.0))

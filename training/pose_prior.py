@@ -33,7 +33,9 @@ def to_vector(skeleton: Skeleton, pose: np.ndarray) -> np.ndarray:
         bone = {part: world[BONE[name + part]] for part in ("Shoulder", "Arm", "ForeArm", "UpLeg", "Leg", "Foot")}
         x, y, z = sign * chest.T @ bone["Shoulder"][:, 1]
         forward, raised = np.arctan2(x, sign * y), np.arcsin(z)
-        clavicle = rotations.from_vector(np.array([0, 0, -sign * forward])) @ rotations.from_vector(np.array([sign * raised, 0, 0]))
+        clavicle = rotations.from_vector(np.array([0, 0, -sign * forward])) @ rotations.from_vector(
+            np.array([sign * raised, 0, 0])
+        )
         vector[skeleton.slots[f"{side}_y_clavicle"]], vector[skeleton.slots[f"{side}_p_clavicle"]] = forward, raised
         skeleton.set_rotation(vector, f"{side}_shoulder", (chest @ clavicle).T @ bone["Arm"])
         skeleton.set_rotation(vector, f"{side}_hip", world[0].T @ bone["UpLeg"])
@@ -43,7 +45,9 @@ def to_vector(skeleton: Skeleton, pose: np.ndarray) -> np.ndarray:
     return vector
 
 
-def fit_mixture(samples: np.ndarray, least_sigma: np.ndarray, components: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def fit_mixture(
+    samples: np.ndarray, least_sigma: np.ndarray, components: int
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Shares, means and covariances, by expectation maximisation from k-means."""
     belonging = np.eye(components)[kmeans2(samples, components, minit="++", seed=0)[1]].T
     for _ in range(_ROUNDS):

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 import numpy as np
 
 from bodytrack_ros.body import rotations
+from bodytrack_ros.body.description import TRUNK, chain_to
 from bodytrack_ros.body.skeleton import POSITION, Poses, Skeleton, chain_axes
 
-_TRUNK = ("l_shoulder", "r_shoulder", "l_hip", "r_hip")
 _STRAIGHT = 0.12  # sine of the bend below which a limb's twist is taken as neutral
 
 
@@ -45,8 +45,8 @@ def aim_limbs(skeleton: Skeleton, pose: Poses, positions_m: Mapping[str, np.ndar
     for limb, (top, middle, end) in description.limbs.items():
         known = [positions_m[joint] for joint in (middle, end) if joint in positions_m]
         if known:
-            start = positions_m.get(top, posed.points[0, skeleton.point_names.index(top), :3])
-            camera_from_parent = posed.rotations[0, skeleton.frames.index(description.chain_to(top)[0].parent)]
+            start = positions_m.get(top, posed.points[0, skeleton.point_index[top], :3])
+            camera_from_parent = posed.rotations[0, skeleton.frames.index(chain_to(description.links, top)[0].parent)]
             upper = known[0] - start
             lower = known[1] - known[0] if len(known) == 2 else upper
             aim_limb(skeleton, vector, limb, upper @ camera_from_parent, lower @ camera_from_parent)
@@ -56,7 +56,7 @@ def aim_limbs(skeleton: Skeleton, pose: Poses, positions_m: Mapping[str, np.ndar
 def _height_m(skeleton: Skeleton, positions_m: Mapping[str, np.ndarray], typical: Mapping[str, np.ndarray]) -> float:
     description = skeleton.description
     bones = [pair for joints in description.limbs.values() for pair in zip(joints, joints[1:])]
-    bones += [(a, b) for i, a in enumerate(_TRUNK) for b in _TRUNK[:i]]
+    bones += [(a, b) for i, a in enumerate(TRUNK) for b in TRUNK[:i]]
     bones = [(a, b) for a, b in bones if a in positions_m and b in positions_m]
     measured, usual = (sum(np.linalg.norm(at[a] - at[b]) for a, b in bones) for at in (positions_m, typical))
     height_m = description.height_m(description.sizes.typical_m) * (measured / usual if bones else 1)
@@ -69,13 +69,13 @@ def pose_from_positions(skeleton: Skeleton, positions_m: Mapping[str, np.ndarray
 
     def standing(size: np.ndarray) -> tuple[Poses, dict[str, np.ndarray]]:
         pose = skeleton.pose(np.eye(4), {}, size)
-        return pose, dict(zip(skeleton.point_names, skeleton.place(pose).points[0, :, :3]))
+        return pose, dict(zip(skeleton.point_index, skeleton.place(pose).points[0, :, :3]))
 
     positions_m = {name: at for name, at in positions_m.items() if name in description.points}
     height_m = _height_m(skeleton, positions_m, standing(description.sizes.typical_m)[1])
     pose, template = standing(description.typical_size(height_m))
 
-    weights = np.array([1.0 if name in _TRUNK else 1e-3 for name in positions_m])
+    weights = np.array([1.0 if name in TRUNK else 1e-3 for name in positions_m])
     own, measured = np.array([template[name] for name in positions_m]), np.array(list(positions_m.values()), float)
     own_centre, centre = (np.average(points, axis=0, weights=weights) for points in (own, measured))
     correlation = (measured - centre).T @ (weights[:, None] * (own - own_centre))

@@ -11,6 +11,7 @@ from bodytrack_ros.body.skeleton import Skeleton
 
 FILE = Path(__file__).with_name("pose_mixture.npz")
 FORMAT_VERSION = 1
+_UNKNOWN_SIGMA = np.radians(30)
 
 
 @dataclass(frozen=True)
@@ -25,14 +26,20 @@ class PoseMixture:
 def save_mixture(path: Path, names: list[str], shares: np.ndarray, means: np.ndarray, covariances: np.ndarray) -> None:
     """Write a fitted mixture over the angles with these names."""
     arrays = {"shares": shares, "means": means, "covariances": covariances}
-    np.savez_compressed(path, version=FORMAT_VERSION, names=names, **{k: v.astype(np.float32) for k, v in arrays.items()})
+    np.savez_compressed(
+        path, version=FORMAT_VERSION, names=names, **{k: v.astype(np.float32) for k, v in arrays.items()}
+    )
 
 
 def load_mixture(skeleton: Skeleton, path: Path = FILE) -> PoseMixture:
-    """The mixture over this skeleton's angles."""
+    """The mixture over this skeleton's angles. One that the file does not know is drawn loosely to zero."""
     with np.load(path) as file:
         names, shares, means, covariances = (file[key] for key in ("names", "shares", "means", "covariances"))
-    columns = [names.tolist().index(name) for name in skeleton.angle_names]
+    names = list(dict.fromkeys([*names.tolist(), *skeleton.angle_names]))
+    added = np.arange(means.shape[1], len(names))
+    means, covariances = np.pad(means, ((0, 0), (0, len(added)))), np.pad(covariances, ((0, 0), *[(0, len(added))] * 2))
+    covariances[:, added, added] = _UNKNOWN_SIGMA**2
+    columns = [names.index(name) for name in skeleton.angle_names]
     covariances = covariances[:, columns][:, :, columns].astype(float)
     costs = np.linalg.slogdet(covariances)[1] / 2 - np.log(shares)
     return PoseMixture(means[:, columns].astype(float), np.linalg.inv(covariances), costs - costs.min())

@@ -18,7 +18,9 @@ class SizeBelief:
         sizes, typical_m = description.sizes, description.typical_size(height_m)
         taller_m = description.typical_size(height_m + _HEIGHT_SPREAD_M) - typical_m
         heavier_m = sizes.girth * typical_m
-        covariance = np.outer(taller_m, taller_m) + np.outer(heavier_m, heavier_m) + np.diag(sizes.spread * typical_m) ** 2
+        covariance = (
+            np.outer(taller_m, taller_m) + np.outer(heavier_m, heavier_m) + np.diag(sizes.spread * typical_m) ** 2
+        )
         self._population = np.linalg.inv(covariance)
         self._population_pull = self._population @ typical_m
         self.information, self.mean_m = self._population, typical_m
@@ -29,7 +31,11 @@ class SizeBelief:
         self._frames += 1
         kept = 1 - 1 / min(2 + self._frames / 2, _LONGEST_MEMORY)  # the first fits are the poorest, and fade fast
         pull = self.information @ self.mean_m
-        pull = self._population_pull + kept * (pull - self._population_pull) + _FRAME_SHARE * (information @ solved_m - pull)
+        pull = (
+            self._population_pull
+            + kept * (pull - self._population_pull)
+            + _FRAME_SHARE * (information @ solved_m - pull)
+        )
         self.information = (
             self._population
             + kept * (self.information - self._population)

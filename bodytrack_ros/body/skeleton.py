@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import numpy as np
 
 from bodytrack_ros.body import rotations
-from bodytrack_ros.body.description import ROOT, Description, Link, load_description
+from bodytrack_ros.body.description import ROOT, TRUNK, Description, Link, chain_to
+from bodytrack_ros.body.description_file import load_description
 from bodytrack_ros.kernels.kinematics import Tree
 
 POSITION, TURN = slice(0, 3), slice(3, 6)
@@ -58,7 +58,7 @@ class Poses:
     def transformed(self, new_from_old: np.ndarray) -> Poses:
         """The same poses in another camera frame."""
         vectors = self.vectors.copy()
-        vectors[:, POSITION] = vectors[:, POSITION] @ new_from_old[:3, :3].T + new_from_old[:3, 3]
+        vectors[:, POSITION] = moved(vectors[:, POSITION], new_from_old)
         return Poses(new_from_old[:3, :3] @ self.headings, vectors)
 
 
@@ -70,6 +70,20 @@ class Posed:
     points: np.ndarray  # (n, points, 4): x, y, z, radius
     rotations: np.ndarray  # (n, frames, 3, 3)
     jacobian: np.ndarray | None  # (n, points, 4, parameters)
+
+    def transformed(self, new_from_old: np.ndarray) -> Posed:
+        """The geometry in another camera's frame. The poses, and so the Jacobian's columns, stay as they are."""
+        turn = np.eye(4)
+        turn[:3, :3] = new_from_old[:3, :3]
+        jacobian = None if self.jacobian is None else turn @ self.jacobian
+        return Posed(self.poses, moved(self.points, new_from_old), turn[:3, :3] @ self.rotations, jacobian)
+
+
+def moved(points: np.ndarray, new_from_old: np.ndarray) -> np.ndarray:
+    """Points (..., 3), or (..., 4) with their radius, in another frame."""
+    result = points.astype(float)
+    result[..., :3] = points[..., :3] @ new_from_old[:3, :3].T + new_from_old[:3, 3]
+    return result
 
 
 def chain_axes(links: Iterable[Link]) -> np.ndarray:
@@ -100,7 +114,9 @@ class Skeleton:
             self.slots[name] = slice(first, len(axes))
         self.rests = dict(zip(self.frames, rests))
         self.angle_names = [
-            f"{name}/{index}" for name in self.frames[1:] for index in range(self.slots[name].stop - self.slots[name].start)
+            f"{name}/{index}"
+            for name in self.frames[1:]
+            for index in range(self.slots[name].stop - self.slots[name].start)
         ]
 
         smallest, largest = map(description.typical_size, description.sizes.height_range_m)
@@ -109,10 +125,10 @@ class Skeleton:
         self.lower, self.upper = np.concatenate([ranges, np.stack([0.7 * smallest, 1.6 * largest], axis=1)]).T
         self.pace = np.concatenate([paces, 0.03 * description.sizes.typical_m])
 
-        self.point_names = list(description.points)
+        self.point_index = {name: index for index, name in enumerate(description.points)}
         self.capsule_names = tuple(description.capsules)
         self.ends = np.array([self.point_indices(ends) for ends in description.capsules.values()], np.int32)
-        self.reported = self.point_indices(description.reported)
+        self.trunk, self.reported = self.point_indices(TRUNK), self.point_indices(description.reported)
         self._tree = Tree(
             np.array(parents, np.int32),
             np.array([slot.start for slot in self.slots.values()], np.int32),
@@ -126,7 +142,7 @@ class Skeleton:
 
     def point_indices(self, names: Iterable[str]) -> np.ndarray:
         """Where these points stand in `Posed.points`."""
-        return np.array([self.point_names.index(name) for name in names], int)
+        return np.array([self.point_index[name] for name in names], int)
 
     def place(self, poses: Poses, with_jacobian: bool = False) -> Posed:
         """Forward kinematics."""
@@ -151,7 +167,7 @@ class Skeleton:
             axes = self.description.balls[link].axes
             vector[self.slots[link]] = axes @ rotations.to_vector(self.rests[link].T @ rotation)
         else:
-            links = self.description.chain_to(link)
+            links = chain_to(self.description.links, link)
             slots = [self.slots[each.name].start for each in links]
             vector[slots] = rotations.decompose(chain_axes(links), rotation, np.zeros(3))
 
@@ -159,7 +175,11 @@ class Skeleton:
         """The URDF's joint angles. Where several sets give this pose, the one nearest to `last`."""
         angles = {}
         for name in self.frames[1:]:
-            link, ball, values = self.description.links[name], self.description.balls.get(name), vector[self.slots[name]]
+            link, ball, values = (
+                self.description.links[name],
+                self.description.balls.get(name),
+                vector[self.slots[name]],
+            )
             if ball:
                 joints = [each.joint for each in ball.links]
                 rotation = self.rests[name] @ rotations.from_vector(values @ ball.axes)
@@ -170,7 +190,6 @@ class Skeleton:
         return angles
 
 
-@cache
 def load_skeleton(name: str = "full") -> Skeleton:
-    """The skeleton of one of the descriptions that come with the package."""
+    """The skeleton of a description that comes with the package, or of a file."""
     return Skeleton(load_description(name))

@@ -19,7 +19,9 @@ def _text(numbers: Iterable[float]) -> str:
     return " ".join(f"{round(number, 9) + 0.0:.9g}" for number in numbers)
 
 
-def _add_visual(link: xml.Element, colour: str, shape: str, at: np.ndarray, rpy: Iterable[float], **size: float) -> None:
+def _add_visual(
+    link: xml.Element, colour: str, shape: str, at: np.ndarray, rpy: Iterable[float], **size: float
+) -> None:
     visual = xml.SubElement(link, "visual")
     xml.SubElement(visual, "origin", xyz=_text(at.round(4)), rpy=_text(round(angle, 4) for angle in rpy))
     xml.SubElement(xml.SubElement(visual, "geometry"), shape, {key: f"{value:.4f}" for key, value in size.items()})

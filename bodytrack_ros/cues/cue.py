@@ -9,6 +9,7 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.kernels.kinematics import chain_blocks
+from bodytrack_ros.sensing.appearance import Appearance
 from bodytrack_ros.sensing.claim import Claim
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.person_network import Sighting
@@ -16,12 +17,15 @@ from bodytrack_ros.sensing.person_network import Sighting
 
 @dataclass(frozen=True)
 class View:
-    """What one camera shows of one person."""
+    """What one camera shows of one person, in that camera's frame."""
 
     cloud: Cloud
+    predicted: np.ndarray  # the points of the predicted pose
     claim: Claim
     sighting: Sighting | None
     matches: np.ndarray  # of MATCH_POINT
+    appearance: Appearance
+    camera_from_output: np.ndarray | None  # None where they are the same frame
 
 
 class Equations:

@@ -21,7 +21,9 @@ class DepthCue:
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
         claim, self._ends = view.claim, skeleton.ends
-        self._samples = samples_of(claim.points_m, weight * _WEIGHT_PER_M2 * claim.area_m2 / max(len(claim.points_m), 1))
+        self._samples = samples_of(
+            claim.points_m, weight * _WEIGHT_PER_M2 * claim.area_m2 / max(len(claim.points_m), 1)
+        )
         self._scale_m = math.hypot(_SHAPE_ERROR_M, claim.noise_m)
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Poses, Skeleton
-from bodytrack_ros.cues.cue import Cue, Equations
+from bodytrack_ros.cues.cue import Cue, Equations, View
 
 
 @dataclass(frozen=True)
@@ -17,27 +17,27 @@ class Problem:
     """One person in one frame: find the pose for which the cues' costs add up least."""
 
     skeleton: Skeleton
-    cues: Sequence[Cue]
+    cues: Mapping[str, Cue]  # by name; a cue has all cameras in it
+    views: Sequence[View]
 
     def costs(self, posed: Posed) -> np.ndarray:
         """Each pose's cost."""
-        return sum((cue.evaluate(posed, None, 1.0) for cue in self.cues), np.zeros(len(posed.poses)))
+        return sum((cue.evaluate(posed, None, 1.0) for cue in self.cues.values()), np.zeros(len(posed.poses)))
 
     def linearise(self, poses: Poses, blur: float = 1.0) -> tuple[Posed, np.ndarray, Equations]:
         """Each pose's geometry, cost, gradient and Hessian."""
         posed = self.skeleton.place(poses, with_jacobian=True)
         equations = Equations(self.skeleton, posed)
-        costs = sum((cue.evaluate(posed, equations, blur) for cue in self.cues), np.zeros(len(poses)))
+        costs = sum((cue.evaluate(posed, equations, blur) for cue in self.cues.values()), np.zeros(len(poses)))
         equations.close()
         return posed, costs, equations
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """One pose, with the cost and the Hessian at or next to it."""
+    """One pose, with its inverse covariance: the cost's Hessian at or next to it."""
 
     pose: Poses
-    cost: float
     information: np.ndarray
 
 

@@ -33,9 +33,9 @@ def descend(problem: Problem, start: Poses, schedule: Sequence[float]) -> Estima
     """Refine one pose, finding correspondences anew for every step."""
     pose = start
     for blur in schedule:
-        _, costs, equations = problem.linearise(pose, blur)
+        _, _, equations = problem.linearise(pose, blur)
         pose = step(problem.skeleton, pose, equations)
-    return Estimate(pose, float(costs[0]), equations.hessian[0])
+    return Estimate(pose, equations.hessian[0])
 
 
 class GaussNewton:

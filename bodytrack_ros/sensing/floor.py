@@ -50,7 +50,9 @@ def _candidates(grid_m: np.ndarray) -> np.ndarray:
     ups /= np.linalg.norm(ups, axis=1, keepdims=True) + 1e-12
     heights = -(ups * here[seen]).sum(axis=1)
     planes = np.column_stack([ups, heights])
-    planes = planes[(ups @ CAMERA_UP > _MIN_UPRIGHTNESS) & (heights > _CAMERA_HEIGHTS_M[0]) & (heights < _CAMERA_HEIGHTS_M[1])]
+    planes = planes[
+        (ups @ CAMERA_UP > _MIN_UPRIGHTNESS) & (heights > _CAMERA_HEIGHTS_M[0]) & (heights < _CAMERA_HEIGHTS_M[1])
+    ]
     return planes[:: -(-len(planes) // _CANDIDATES) or 1]
 
 

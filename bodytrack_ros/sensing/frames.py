@@ -52,12 +52,28 @@ class ColorImage:
 
 
 @dataclass(frozen=True)
+class Mount:
+    """Where one of several depth cameras stands: its 4 x 4 pose in the frame that the bodies are to be given in."""
+
+    output_frame_id: str
+    output_from_camera: np.ndarray
+
+    def __post_init__(self) -> None:
+        _check_transform("output_from_camera", self.output_from_camera)
+
+
+@dataclass(frozen=True)
 class Frame:
-    """One moment's input. `fixed_from_camera` is the depth camera's 4 x 4 pose in a frame that does not move."""
+    """One camera's input at one moment.
+
+    `fixed_from_camera` is the depth camera's 4 x 4 pose in a frame that does not move. With no `mount`, bodies are
+    given in this camera's frame.
+    """
 
     depth: DepthImage
     color: ColorImage | None = None
     fixed_from_camera: np.ndarray | None = None
+    mount: Mount | None = None
 
     def __post_init__(self) -> None:
         if self.fixed_from_camera is not None:
@@ -113,6 +129,17 @@ class Matches:
     stamp_ns: int
     frame_id: str
     points: np.ndarray  # of MATCH_POINT
+
+
+@dataclass(frozen=True)
+class Observation:
+    """A Frame after the depth and silhouette stages. Only the cues that read colour themselves need `color`."""
+
+    cloud: Cloud
+    matches: Matches | None = None
+    color: ColorImage | None = None
+    fixed_from_camera: np.ndarray | None = None
+    mount: Mount | None = None
 
 
 def vectors_of(points: np.ndarray, prefix: str = "") -> np.ndarray:

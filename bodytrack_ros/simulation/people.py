@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from bodytrack_ros.body.chain import link_poses
-from bodytrack_ros.body.description import load_description
+from bodytrack_ros.body.description_file import load_description
 from bodytrack_ros.simulation.figure import MATERIALS, Figure, make_figure
 from bodytrack_ros.simulation.rendering import Color, Mesh
 

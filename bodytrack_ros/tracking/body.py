@@ -26,6 +26,7 @@ class Body:
     velocities: dict[str, float]  # of the angles, rad/s
     linear_velocity: np.ndarray  # of the point between the hips, m/s, without the camera's own where that is known
     camera_from_body: np.ndarray  # 4 x 4
+    up: np.ndarray  # the floor's normal, or the top of the image where no floor is seen
     capsules: np.ndarray = field(repr=False)  # (n, 2, 4): each end's x, y, z and radius
     size: tuple[float, ...] = field(repr=False)  # changes exactly when the URDF does
     _description: Description = field(repr=False)

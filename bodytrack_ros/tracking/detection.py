@@ -40,7 +40,9 @@ class Detector:
         self._queue: list[tuple[np.ndarray, float]] = []
         self._empty: list[_EmptyPlace] = []
 
-    def find(self, cloud: Cloud, up: np.ndarray, elapsed_s: float, known_m: Sequence[np.ndarray], room: int) -> list[Sighting]:
+    def find(
+        self, cloud: Cloud, up: np.ndarray, elapsed_s: float, known_m: Sequence[np.ndarray], room: int
+    ) -> list[Sighting]:
         """Up to `room` sightings of people away from the trunks at `known_m`."""
         self._now_s += elapsed_s
         self._empty = [place for place in self._empty if self._now_s < place.until_s + _LONGEST_PAUSE_S]
@@ -59,7 +61,9 @@ class Detector:
                 continue
             looks += 1
             sighting = self._network.look(cloud.depth_m, cloud.camera, centre_m, up)
-            if sighting.presence > _WORTH_FOLLOWING and all(_apart(sighting.centre_m, at) > _SAME_PERSON_M for at in taken_m):
+            if sighting.presence > _WORTH_FOLLOWING and all(
+                _apart(sighting.centre_m, at) > _SAME_PERSON_M for at in taken_m
+            ):
                 found.append(sighting)
             # Also after a sighting: if it comes to nothing, the place must not crowd out the others.
             pause_s = min(2 * before.pause_s, _LONGEST_PAUSE_S) if before else _FIRST_PAUSE_S

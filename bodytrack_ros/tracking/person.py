@@ -10,10 +10,9 @@ from bodytrack_ros.body.size import SizeBelief
 from bodytrack_ros.body.skeleton import POSITION, Poses, Skeleton
 from bodytrack_ros.cues.cue import Cue
 from bodytrack_ros.estimators.estimator import Estimate, Estimator
+from bodytrack_ros.tracking.moment import FRAME_S
 from bodytrack_ros.tracking.reporter import Reporter
 
-FRAME_S = 1 / 30  # the time that a description's paces refer to
-_TRUNK = ("l_shoulder", "r_shoulder", "l_hip", "r_hip")
 _LONGEST_EXTRAPOLATION_S = 0.1
 _ANGULAR_INERTIA = 0.7  # the share of its speed that a joint is expected to keep
 _VELOCITY_GAIN = 0.6
@@ -42,15 +41,14 @@ class Person:
         self.unseen_s = 0.0
         self.presence = 0.0  # the network's, averaged
         self.turned_frames = 0  # in a row, in which the body fitted better turned round
-        self.trust = np.zeros(len(skeleton.ends))  # how well depth confirms each capsule
         self._velocity = np.zeros(skeleton.width)
-        self._trunk = skeleton.point_indices(_TRUNK)
         self._set(pose.rebased())
         self._last = self.pose.vectors[0]
 
     def _set(self, pose: Poses) -> None:
-        self.pose, self.points = pose, self.skeleton.place(pose).points[0]
-        self.centre_m = self.points[self._trunk, :3].mean(axis=0)
+        posed = self.skeleton.place(pose)
+        self.pose, self.points, self.orientation = pose, posed.points[0], posed.rotations[0, 0]
+        self.centre_m = self.points[self.skeleton.trunk, :3].mean(axis=0)
 
     @property
     def height_m(self) -> float:

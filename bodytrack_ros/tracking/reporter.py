@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.skeleton import POSITION, Posed, Poses, Skeleton
-from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.tracking.body import Body
+from bodytrack_ros.tracking.moment import Moment
 from bodytrack_ros.tracking.smoothing import PointFilter
 
 _SIZE_STEP_M = 0.004  # the URDF is renewed when a size is off by more, but ever more seldom
@@ -21,7 +21,7 @@ class Reporter:
     """Points are filtered in space, where their noise is independent, and the skeleton is then fitted to them."""
 
     def __init__(self, skeleton: Skeleton, smoothing: float) -> None:
-        self._skeleton, self._smoothing = skeleton, smoothing
+        self._skeleton, self.smoothing = skeleton, smoothing
         bare = [name for name, point in skeleton.description.points.items() if not point.place[3].any()]
         self._markers = skeleton.point_indices(bare)
         self._filter: PointFilter | None = None
@@ -46,7 +46,7 @@ class Reporter:
 
         measured_m = posed.points[0, self._markers, :3]
         self._filter = self._filter or PointFilter(measured_m)
-        sigma_m = self._smoothing * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
+        sigma_m = self.smoothing * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
         pose = self._fitted(posed.poses, self._filter.update(measured_m, sigma_m, elapsed_s))
 
         angles = self._skeleton.published_angles(pose.vectors[0], self._angles)
@@ -64,7 +64,7 @@ class Reporter:
         vector, pace = solved.vectors[0].copy(), skeleton.pace[moving]
         vector[skeleton.sizes] = self._size
         lagging = vector[moving].copy()
-        if self._pose is not None and self._smoothing:
+        if self._pose is not None and self.smoothing:
             back = self._pose.rebased(solved.headings[0]).vectors[0, moving] - lagging
             lagging += _ANGLE_MEMORY * back / (1 + (back / (3 * pace)) ** 2)
         for _ in range(2):
@@ -77,7 +77,7 @@ class Reporter:
             vector[moving] = np.clip(vector[moving], skeleton.lower[moving], skeleton.upper[moving])
         return solved.with_vectors(vector[None])
 
-    def body(self, body_id: int, cloud: Cloud, confidence: np.ndarray, seen: np.ndarray) -> Body:
+    def body(self, body_id: int, moment: Moment, confidence: np.ndarray, seen: np.ndarray) -> Body:
         """The state after the last update."""
         assert self._pose is not None
         skeleton, names = self._skeleton, self._skeleton.description.reported
@@ -85,8 +85,8 @@ class Reporter:
         camera_from_body[:3, :3], camera_from_body[:3, 3] = posed.rotations[0, 0], self._pose.vectors[0, POSITION]
         return Body(
             id=body_id,
-            stamp_ns=cloud.stamp_ns,
-            frame_id=cloud.frame_id,
+            stamp_ns=moment.stamp_ns,
+            frame_id=moment.frame_id,
             positions=dict(zip(names, posed.points[0, skeleton.reported, :3])),
             confidence=dict(zip(names, confidence.tolist())),
             seen=dict(zip(names, seen.tolist())),
@@ -94,6 +94,7 @@ class Reporter:
             velocities=dict(zip(self._angles, self._velocities.tolist())),
             linear_velocity=self._velocities[-3:].copy(),
             camera_from_body=camera_from_body,
+            up=moment.up,
             capsules=posed.points[0, skeleton.ends],
             size=tuple(self._size.tolist()),
             _description=skeleton.description,

@@ -6,6 +6,7 @@ import itertools
 
 import numpy as np
 
+from bodytrack_ros.tracking.moment import Moment
 from bodytrack_ros.tracking.person import Person, State
 
 _CONFIRM_FRAMES, _GIVE_UP_FRAMES = 3, 8
@@ -14,6 +15,7 @@ _CONFIRM_EXPLAINED = 0.6
 _PRESENCE_MEMORY_S = 0.25
 _PATIENCE_S = 0.15  # unseen, before a person is lost
 _MEMORY_S = 4.0  # unseen, before a person is forgotten
+_LONGEST_GAP_S = 1.0  # between frames, over which a pose is still worth following
 _SAME_BODY_M = 0.18
 _WALKING_M_S = 1.2
 _HEIGHT_TOLERANCE_M = 0.2
@@ -32,6 +34,13 @@ class Roster:
     def in_state(self, *states: State) -> list[Person]:
         """The people in these states, longest known first."""
         return [person for person in self.people if person.state in states]
+
+    def advance(self, moment: Moment) -> None:
+        """Move everyone on to a new moment."""
+        for person in self.people:
+            person.advance(moment.elapsed_s, moment.camera_motion)
+            if moment.elapsed_s > _LONGEST_GAP_S:
+                person.state = State.LOST
 
     def confirm(self, person: Person) -> None:
         """Start reporting a person, under the id of whoever was lost nearby at that size, or else a new one."""
@@ -60,7 +69,9 @@ class Roster:
             person.state = State.LOST if person.unseen_s > _PATIENCE_S else State.TRACKED
         elif not seen or person.frames >= _GIVE_UP_FRAMES:
             self.people.remove(person)
-        elif person.frames >= _CONFIRM_FRAMES and person.presence > _CONFIRM_PRESENCE and explained > _CONFIRM_EXPLAINED:
+        elif (
+            person.frames >= _CONFIRM_FRAMES and person.presence > _CONFIRM_PRESENCE and explained > _CONFIRM_EXPLAINED
+        ):
             self.confirm(person)
 
     def tidy(self, elapsed_s: float) -> None:

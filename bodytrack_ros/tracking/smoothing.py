@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
+from bodytrack_ros.body.skeleton import moved
+
 _LEAST_GAIN = 0.15
 _DRIFT_GAIN = 0.5
 _SURPRISE = 2.0  # standard deviations of steady error at which the filter follows about half way
@@ -22,7 +24,7 @@ class PointFilter:
     def move_camera(self, new_from_old: np.ndarray) -> None:
         """Carry the state into another camera frame."""
         rotation = new_from_old[:3, :3].T
-        self.points_m = self.points_m @ rotation + new_from_old[:3, 3]
+        self.points_m = moved(self.points_m, new_from_old)
         self.velocities, self._drift_m = self.velocities @ rotation, self._drift_m @ rotation
 
     def update(self, measured_m: np.ndarray, sigma_m: np.ndarray, elapsed_s: float) -> np.ndarray:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from time import perf_counter
 
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
-from bodytrack_ros.sensing.frames import Frame
+from bodytrack_ros.sensing.frames import Frame, Matches, Observation
 from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.pose_stage import PoseStage
@@ -19,19 +20,26 @@ class Tracker:
         self.parameters = Parameters.from_mapping(parameters)
         self.stage_ms = {"depth": 0.0, "silhouette": 0.0, "pose": 0.0}  # of the last frame
         self._depth, self._pose = DepthStage(self.parameters), PoseStage(self.parameters)
-        self._silhouette = SilhouetteStage(self.parameters)
+        self._silhouettes: dict[str, SilhouetteStage] = defaultdict(lambda: SilhouetteStage(self.parameters))
 
-    def track(self, frame: Frame) -> list[Body]:
-        """Everyone tracked in this frame, led by the nearest. Frames come in the order of their stamps."""
+    def track(self, frame: Frame, *others: Frame) -> list[Body]:
+        """Everyone tracked at this moment, led by the nearest. `others` are further cameras' frames, with mounts."""
+        frames = (frame, *others)
         started = perf_counter()
-        cloud = self._depth.process(frame.depth)
+        clouds = [self._depth.process(each.depth) for each in frames]
         filtered = perf_counter()
-        matches = frame.color and self._silhouette.match(frame.color, self._pose.contour())
+        matches = [self._match(each) for each in frames]
         matched = perf_counter()
-        bodies = self._pose.update(cloud, matches, frame.fixed_from_camera)
+        bodies = self._pose.fuse(
+            [Observation(c, m, f.color, f.fixed_from_camera, f.mount) for c, m, f in zip(clouds, matches, frames)]
+        )
         seconds = (filtered - started, matched - filtered, perf_counter() - matched)
         self.stage_ms = {stage: 1e3 * taken for stage, taken in zip(self.stage_ms, seconds)}
         return bodies
+
+    def _match(self, frame: Frame) -> Matches | None:
+        camera = frame.depth.frame_id
+        return frame.color and self._silhouettes[camera].match(frame.color, self._pose.contour(camera))
 
     def reset(self) -> None:
         """Forget everyone."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
-from bodytrack_ros.sensing.person_network import KEYPOINTS, Sighting
+from bodytrack_ros.tracking.opinion import Opinion
 
 _TOLERANCE_M = 0.1
 
@@ -18,12 +18,11 @@ def point_sigmas_m(posed: Posed, covariance: np.ndarray) -> np.ndarray:
 
 
 def confidences(
-    skeleton: Skeleton, posed: Posed, sigma_m: np.ndarray, seen: np.ndarray, sighting: Sighting | None
+    skeleton: Skeleton, posed: Posed, sigma_m: np.ndarray, seen: np.ndarray, opinion: Opinion | None
 ) -> np.ndarray:
     """For each reported point, about the probability that it is within 10 cm of the truth."""
     expected_m = 2.5 * sigma_m[skeleton.reported] * np.where(seen, 1, 1.5)
-    if sighting is not None:
-        rows = [KEYPOINTS.index(name) for name in skeleton.description.reported]
-        gaps_m = np.linalg.norm(posed.points[0, skeleton.reported, :3] - sighting.keypoints_m[rows], axis=1)
-        expected_m = np.sqrt(0.5 * expected_m**2 + 0.5 * sighting.sigma_m[rows] ** 2 + 0.25 * gaps_m**2)
+    if opinion is not None:
+        gaps_m, network_m = (each[skeleton.reported] for each in opinion.compare(skeleton, posed.points[0]))
+        expected_m = np.sqrt(0.5 * expected_m**2 + 0.5 * network_m**2 + 0.25 * gaps_m**2)
     return 1 / (1 + (expected_m / _TOLERANCE_M) ** 3)

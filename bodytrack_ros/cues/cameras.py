@@ -1,0 +1,32 @@
+"""Several cameras in one cost. Each cue is written for its own camera's frame, and needs to know no more."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Sequence
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Posed
+from bodytrack_ros.cues.cue import Cue, Equations
+
+
+class OverCameras:
+    """The sum of one kind of cue over cameras, each given with its camera_from_output or None."""
+
+    def __init__(self, cues: Sequence[tuple[Cue, np.ndarray | None]]) -> None:
+        self._cues = cues
+
+    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+        costs = np.zeros(len(posed.poses))
+        for cue, camera_from_output in self._cues:
+            if camera_from_output is None:
+                costs += cue.evaluate(posed, equations, blur)
+                continue
+            there, own = posed.transformed(camera_from_output), copy.copy(equations)
+            if own is not None and there.jacobian is not None:  # the gradient and Hessian stay shared
+                own.jacobian, own.blocks = there.jacobian, np.zeros_like(own.blocks)
+            costs += cue.evaluate(there, own, blur)
+            if own is not None:
+                own.close()
+        return costs

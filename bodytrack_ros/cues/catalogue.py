@@ -1,0 +1,49 @@
+"""All cues by name, and how the parameters make them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Sequence
+
+from bodytrack_ros.body.pose_mixture import load_mixture
+from bodytrack_ros.body.skeleton import Skeleton
+from bodytrack_ros.cues.cameras import OverCameras
+from bodytrack_ros.cues.collision import CollisionCue
+from bodytrack_ros.cues.cue import Cue, View
+from bodytrack_ros.cues.depth import DepthCue
+from bodytrack_ros.cues.free_space import FreeSpaceCue
+from bodytrack_ros.cues.keypoints import keypoints_cue
+from bodytrack_ros.cues.limits import LimitsCue
+from bodytrack_ros.cues.prior import PriorCue
+from bodytrack_ros.cues.silhouette import SilhouetteCue
+from bodytrack_ros.parameters import Parameters
+
+# What `cues:=` switches. A maker gives None for a view that lacks what it reads.
+IMAGE_CUES: dict[str, Callable[[Skeleton, View, float], Cue | None]] = {
+    "depth": DepthCue,
+    "free_space": FreeSpaceCue,
+    "silhouette": SilhouetteCue,
+    "keypoints": keypoints_cue,
+}
+
+
+def image_cues(
+    skeleton: Skeleton, parameters: Parameters, views: Sequence[View], names: Collection[str]
+) -> dict[str, Cue]:
+    """The named cues for one person, each over all cameras."""
+    cues: dict[str, Cue] = {}
+    for name in filter(names.__contains__, IMAGE_CUES):
+        weight = getattr(parameters, f"{name}_weight")
+        if made := [
+            (cue, view.camera_from_output) for view in views if (cue := IMAGE_CUES[name](skeleton, view, weight))
+        ]:
+            cues[name] = OverCameras(made)
+    return cues
+
+
+def anatomy_cues(skeleton: Skeleton, parameters: Parameters) -> dict[str, Cue]:
+    """The cues that are the same for everyone in every frame."""
+    return {
+        "limits": LimitsCue(skeleton, parameters.limits_weight),
+        "collision": CollisionCue(skeleton, parameters.collision_weight),
+        "prior": PriorCue(skeleton, load_mixture(skeleton), parameters.prior_weight),
+    }
