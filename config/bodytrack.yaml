@@ -35,17 +35,55 @@
     # How far from the predicted outline the colour image is searched. (0.02 to 0.3 m)
     search_range: 0.08
 
-    # How the pose is solved. (gauss_newton)
+    # How the pose is solved (docs/estimators.md). (gauss_newton, gradient_pf, annealed_pf, condensation, cloud_apf)
     estimator: "gauss_newton"
 
-    # What the pose is fitted to, separated by commas. (any of depth, free_space, silhouette, keypoints)
+    # What the pose is fitted to, separated by commas. (any of depth, free_space, silhouette, keypoints, edges,
+    # foreground)
     cues: "depth,free_space,silhouette,keypoints"
+
+    # The body that is fitted: full, upper, or a description file (docs/body.md).
+    body: "full"
 
     # A CSV file whose first joint positions give the first pose. Empty: find people unaided.
     start: ""
 
     # How many people are tracked at once. (1 to 32)
     max_people: 6
+
+    # A pose prior that `bodytrack prior` wrote. Empty: the one that comes with the package.
+    prior: ""
+
+    # How many hypotheses a filter follows. 0: 20 for gradient_pf, 200 for annealed_pf, 2000 for condensation, 300
+    # for cloud_apf. (0 to 20000)
+    particles: 0
+
+    # Annealing layers a frame. 0: 10 for annealed_pf, 8 for cloud_apf. (0 to 100)
+    layers: 0
+
+    # Of the filters' random numbers. One seed gives one result. (0 to 2.14748e+09)
+    seed: 0
+
+    # How many threads evaluate particles. 0: one for each core, up to four. (0 to 64)
+    threads: 0
+
+    # How sharply each layer selects: so that half of the particles survive, or by Gall's fixed schedule. (survival,
+    # gall)
+    annealing: "survival"
+
+    # The noise between layers: shaped like the particles' spread, halved in each layer, or from the variances of
+    # `prior`. (adaptive, plain, prior)
+    diffusion: "adaptive"
+
+    # Whether particles exchange runs of joint angles between layers.
+    crossover: true
+
+    # The share of cloud_apf's particles that inverse kinematics places in each frame. (0 to 0.5)
+    ik_share: 0.1
+
+    # Where the foreground cue's mask comes from: a learned background, or a level set, which lets the camera move.
+    # (background, level_set)
+    segmentation: "background"
 
     # The weight of the depth cue. (0 to 1000)
     depth_weight: 1.0
@@ -58,6 +96,12 @@
 
     # The weight of the network's keypoints. (0 to 1000)
     keypoints_weight: 1.0
+
+    # The weight of the edges cue. (0 to 1000)
+    edges_weight: 1.0
+
+    # The weight of the foreground cue. (0 to 1000)
+    foreground_weight: 1.0
 
     # How firmly joints are kept in their range. (0 to 1000)
     limits_weight: 1.0
