@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 
+from bodytrack_ros.body.parzen import load_parzen
 from bodytrack_ros.body.pose_mixture import load_mixture
 from bodytrack_ros.body.skeleton import Skeleton
 from bodytrack_ros.cues.cameras import OverCameras
 from bodytrack_ros.cues.collision import CollisionCue
 from bodytrack_ros.cues.cue import Cue, View
 from bodytrack_ros.cues.depth import DepthCue
+from bodytrack_ros.cues.edges import edges_cue
+from bodytrack_ros.cues.foreground import foreground_cue
 from bodytrack_ros.cues.free_space import FreeSpaceCue
 from bodytrack_ros.cues.keypoints import keypoints_cue
 from bodytrack_ros.cues.limits import LimitsCue
+from bodytrack_ros.cues.parzen import ParzenCue
 from bodytrack_ros.cues.prior import PriorCue
 from bodytrack_ros.cues.silhouette import SilhouetteCue
 from bodytrack_ros.parameters import Parameters
@@ -23,6 +27,8 @@ IMAGE_CUES: dict[str, Callable[[Skeleton, View, float], Cue | None]] = {
     "free_space": FreeSpaceCue,
     "silhouette": SilhouetteCue,
     "keypoints": keypoints_cue,
+    "edges": edges_cue,
+    "foreground": foreground_cue,
 }
 
 
@@ -45,5 +51,7 @@ def anatomy_cues(skeleton: Skeleton, parameters: Parameters) -> dict[str, Cue]:
     return {
         "limits": LimitsCue(skeleton, parameters.limits_weight),
         "collision": CollisionCue(skeleton, parameters.collision_weight),
-        "prior": PriorCue(skeleton, load_mixture(skeleton), parameters.prior_weight),
+        "prior": ParzenCue(skeleton, load_parzen(skeleton, parameters.prior), parameters.prior_weight)
+        if parameters.prior
+        else PriorCue(skeleton, load_mixture(skeleton), parameters.prior_weight),
     }

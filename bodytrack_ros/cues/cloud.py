@@ -1,0 +1,67 @@
+"""Cloud: the three weights of Lehment et al. 2010, which stand for the depth cue in `cloud_apf`. No gradient."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Posed, Skeleton
+from bodytrack_ros.cues.cue import Equations, View
+from bodytrack_ros.kernels import cloud_grid, surface
+from bodytrack_ros.sensing.claim import samples_of
+
+_STEEPNESS = 10.0  # a distance d costs exp(10 d) - 1
+_REACH_M = 0.2  # beyond it, a distance costs no more
+_UNSEEN_M = 0.04  # the most that is charged for a place which the camera cannot see
+_CELL_M = 0.03
+_ALONGS = np.array([0.15, 0.5, 0.85], np.float32)
+_CLUSTERS, _POINTS_EACH, _ROUNDS = 24, 8, 3
+_FULL_CLUSTER = 4  # points. A smaller one may be stray readings, and counts for less.
+_MESH_WEIGHT, _EDGE_WEIGHT, _CLUSTER_WEIGHT = 60.0, 60.0, 300.0  # of each term's mean
+
+
+def cluster(points_m: np.ndarray, count: int) -> np.ndarray:
+    """Each point's cluster by k-means. It starts from points far apart, so that hands and feet get their own."""
+    points_m = points_m - points_m.mean(axis=0)
+    squares = np.einsum("ij,ij->i", points_m, points_m)
+    seeds, gaps = [], squares
+    for _ in range(count):
+        seeds.append(points_m[gaps.argmax()])
+        to_seed = squares - 2 * points_m @ seeds[-1] + seeds[-1] @ seeds[-1]
+        gaps = np.minimum(gaps, to_seed) if len(seeds) > 1 else to_seed
+    centres = np.array(seeds)
+    for _ in range(_ROUNDS):
+        labels = ((centres * centres).sum(axis=1) - 2 * points_m @ centres.T).argmin(axis=1)
+        members = labels == np.unique(labels)[:, None]
+        centres = members.astype(np.float32) @ points_m / members.sum(axis=1, keepdims=True)
+    return labels
+
+
+def _loss(distance_m: np.ndarray) -> np.ndarray:
+    return np.exp(np.float32(_STEEPNESS) * np.minimum(distance_m, np.float32(_REACH_M))) - 1
+
+
+class CloudCue:
+    """Model to cloud, the model's edges to cloud, and cloud to model with every cluster counting alike."""
+
+    def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
+        self._ends, self._weight = skeleton.ends, weight
+        points_m, cloud = np.ascontiguousarray(view.claim.points_m), view.cloud
+
+        self._origin_m = points_m.min(axis=0).astype(float) - _REACH_M
+        shape = tuple(((points_m.max(axis=0) + _REACH_M - self._origin_m) / _CELL_M + 2).astype(int)[::-1])
+        distances_m = cloud_grid.distances(points_m, self._origin_m, _CELL_M, shape, _REACH_M)
+        cloud_grid.cap_unseen(distances_m, self._origin_m, _CELL_M, cloud.depth_m, cloud.camera.matrix, _UNSEEN_M)
+        self._grid = _loss(distances_m)
+
+        labels = cluster(points_m, _CLUSTERS)
+        sizes = np.unique(labels, return_counts=True)[1]
+        places = (np.cumsum(sizes) - sizes)[:, None] + sizes[:, None] * (np.arange(_POINTS_EACH) + 0.5) / _POINTS_EACH
+        self._samples = samples_of(points_m[np.argsort(labels, kind="stable")[places.astype(int).ravel()]])
+        shares = np.repeat(np.minimum(sizes / _FULL_CLUSTER, 1), _POINTS_EACH)
+        self._shares = (shares / shares.sum()).astype(np.float32)
+
+    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+        mesh, edges = cloud_grid.mesh_sums(self._grid, self._origin_m, _CELL_M, posed.points, self._ends, _ALONGS)
+        rings = len(self._ends) * len(_ALONGS)
+        clusters = _loss(np.abs(surface.nearest(self._samples, posed.points, self._ends)[2])) @ self._shares
+        return self._weight * ((_MESH_WEIGHT * mesh / 5 + _EDGE_WEIGHT * edges / 2) / rings + _CLUSTER_WEIGHT * clusters)

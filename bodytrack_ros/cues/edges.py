@@ -1,0 +1,43 @@
+"""Edges: the body's outline lies on edges of the colour image (Deutscher and Reid 2005, equation 14). No gradient."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from bodytrack_ros.body.outline import Outline
+from bodytrack_ros.body.skeleton import Posed, Skeleton
+from bodytrack_ros.cues.cue import Equations, View
+from bodytrack_ros.kernels import pixel_map
+from bodytrack_ros.sensing.appearance import edge_map
+from bodytrack_ros.sensing.frames import vectors_of
+from bodytrack_ros.sensing.picture import Picture
+
+_WEIGHT = 60.0
+_outline_of = lru_cache(maxsize=4)(Outline)
+
+
+class EdgesCue:
+    """The mean of (1 - e)^2 over the parts of the outline that the predicted pose does not hide."""
+
+    def __init__(self, skeleton: Skeleton, patch: Picture, predicted: np.ndarray, weight: float) -> None:
+        self._ends, self._patch, self._weight = skeleton.ends, patch, weight * _WEIGHT
+        self._errors = (1 - edge_map(patch.rgb)) ** 2
+        contour = _outline_of(skeleton).contour(0, predicted, predicted, np.ones(len(self._ends)))
+        self._capsule = contour["segment"].astype(np.int32)
+        start, end = predicted[self._ends[self._capsule].T, :3]
+        side = np.sign((vectors_of(contour, "normal_") * np.cross(end - start, start)).sum(axis=1))
+        self._places = np.column_stack([contour["along"], side]).astype(np.float32)
+
+    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+        discs = self._patch.discs(posed.points)
+        return self._weight * pixel_map.mean_at(self._errors, discs, self._ends, self._capsule, self._places)
+
+
+def edges_cue(skeleton: Skeleton, view: View, weight: float) -> EdgesCue | None:
+    """The cue, if the colour image shows the person."""
+    picture = view.appearance.picture
+    if picture is None or (window := picture.window(view.predicted)) is None:
+        return None
+    return EdgesCue(skeleton, picture.patch(window), view.predicted, weight)

@@ -1,0 +1,62 @@
+"""The annealed filter on point clouds (Lehment, Kaiser, Arsić and Rigoll 2010)."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bodytrack_ros.body.limb_moves import static_arm_poses, swing_limb
+from bodytrack_ros.body.skeleton import Poses, Skeleton
+from bodytrack_ros.cues.cloud import CloudCue
+from bodytrack_ros.estimators import sampling
+from bodytrack_ros.estimators.annealed import AnnealedFilter
+from bodytrack_ros.estimators.estimator import Problem
+from bodytrack_ros.estimators.search import Search
+from bodytrack_ros.parameters import Parameters
+
+_SLIGHT = 0.1  # of the scatter, for the particles that are placed on purpose
+_WIDE_SHARE = 0.1  # of each layer's particles
+_SWING = np.radians(60)  # the standard deviation of an elbow's turn
+
+
+class CloudFilter(AnnealedFilter):
+    """Adds particles that diffusion would not find: swung elbows, common arm poses, and widely scattered ones."""
+
+    default_particles, default_layers = 300, 8
+
+    def __init__(self, skeleton: Skeleton, parameters: Parameters) -> None:
+        super().__init__(skeleton, parameters)
+        self._arms = [limb for limb in skeleton.description.limbs if limb.endswith("arm")]
+        self._static = static_arm_poses(skeleton, self._arms)[: self._count // 4]
+
+    def _search(self, problem: Problem, predicted: Poses) -> Search:
+        return Search(problem, predicted, self._parameters, CloudCue)
+
+    def _between_frames(self, search: Search) -> np.ndarray:
+        """Algorithm 2."""
+        placed = np.concatenate([self._swung(search), self._resting(search)])
+        particles = super()._between_frames(search)
+        particles[: len(placed)] = sampling.scatter(placed, _SLIGHT * self._sigma, self._random)
+        return particles
+
+    def _between_layers(self, layer: int) -> np.ndarray:
+        """Algorithm 3."""
+        wide = round(_WIDE_SHARE * self._count)
+        sigma = self._sigma.copy()
+        sigma[: self._skeleton.angles.start] = 0
+        scattered = sampling.scatter(self._draw(wide), sigma, self._random)
+        return np.concatenate([self._offspring(self._count - wide, layer), scattered])
+
+    def _swung(self, search: Search) -> np.ndarray:
+        """The last estimate, each time with one elbow swung."""
+        count = int(self._parameters.ik_share * self._count) if self._arms else 0
+        poses = search.poses(np.zeros((count, len(self._pace))))
+        for index, arm in enumerate(self._arms):
+            vectors = poses.vectors[index :: len(self._arms)]
+            for vector, angle in zip(vectors, self._random.normal(0, _SWING, len(vectors))):
+                swing_limb(self._skeleton, vector, arm, angle)
+        return search.particles(poses)
+
+    def _resting(self, search: Search) -> np.ndarray:
+        """Particles of the last frame with their arms in the static poses."""
+        poses = search.poses(self._draw(len(self._static)))
+        return search.particles(poses.with_vectors(np.where(np.isnan(self._static), poses.vectors, self._static)))

@@ -1,0 +1,48 @@
+"""Segmentation by a level set with a shape prior (Gall et al. 2006, equation 2). It needs no background."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+
+_LENGTH_WEIGHT = 4.0  # nu
+_SHAPE_WEIGHT = 0.04  # lambda
+_ROUNDS, _STEPS = 2, 8  # the densities are estimated anew for each round
+_TIME_STEP = 2.0
+_WINDOW_PX = 21  # over which a region's colours count as one Gaussian
+_LEAST_VARIANCE = 25.0
+_STRONGEST = 12.0  # the log ratio that one pixel can bring
+
+
+def _log_density(colors: np.ndarray, region: np.ndarray) -> np.ndarray:
+    """Each pixel's log density under the region's colours around it, or under all of them where it has none nearby."""
+    share = cv2.merge([region] * 3)
+    moments = []
+    for weighted in (share, share * colors, share * colors * colors):
+        overall = np.array(cv2.mean(weighted)[:3], np.float32)
+        moments.append(cv2.blur(weighted, (_WINDOW_PX, _WINDOW_PX)) + 0.02 * overall + np.float32(1e-9))
+    mean = moments[1] / moments[0]
+    variance = np.maximum(moments[2] / moments[0] - mean * mean, 0) + np.float32(_LEAST_VARIANCE)
+    return ((colors - mean) ** 2 / variance + np.log(variance)) @ np.full(3, -0.5, np.float32)
+
+
+def _step(level: np.ndarray, evidence: np.ndarray, prior: np.ndarray) -> np.ndarray:
+    """One step of gradient descent, implicit in each pixel's own value so that it may be long."""
+    around = cv2.copyMakeBorder(level, 1, 1, 1, 1, cv2.BORDER_REPLICATE)
+    above, below, left, right = around[:-2, 1:-1], around[2:, 1:-1], around[1:-1, :-2], around[1:-1, 2:]
+    tension = _LENGTH_WEIGHT / np.sqrt(((below - above) ** 2 + (right - left) ** 2) / 4 + 1)
+    rate = _TIME_STEP / np.pi / (1 + level * level / 4)  # the derivative of the smoothed step function
+    hold = 2 * _TIME_STEP * _SHAPE_WEIGHT
+    moved = level + rate * (evidence + tension * (above + below + left + right)) + hold * prior
+    return moved / (1 + 4 * rate * tension + hold)
+
+
+def segment(rgb: np.ndarray, prior: np.ndarray) -> np.ndarray:
+    """Which pixels are the person. `prior` is the expected outline's signed distance in pixels, positive inside."""
+    colors, level = cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb).astype(np.float32), prior
+    for _ in range(_ROUNDS):
+        inside, outside = (level > 0.5).astype(np.float32), (level < -1.5).astype(np.float32)
+        evidence = np.clip(_log_density(colors, inside) - _log_density(colors, outside), -_STRONGEST, _STRONGEST)
+        for _ in range(_STEPS):
+            level = _step(level, evidence, prior)
+    return level > 0
