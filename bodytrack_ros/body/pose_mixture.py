@@ -42,4 +42,6 @@ def load_mixture(skeleton: Skeleton, path: Path = FILE) -> PoseMixture:
     columns = [names.index(name) for name in skeleton.angle_names]
     covariances = covariances[:, columns][:, :, columns].astype(float)
     costs = np.linalg.slogdet(covariances)[1] / 2 - np.log(shares)
-    return PoseMixture(means[:, columns].astype(float), np.linalg.inv(covariances), costs - costs.min())
+    return PoseMixture(
+        np.ascontiguousarray(means[:, columns], float), np.linalg.inv(covariances).copy(), costs - costs.min()
+    )

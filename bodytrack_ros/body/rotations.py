@@ -3,9 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from typing import TypeVar
 
 import cv2
 import numpy as np
+
+Angle = TypeVar("Angle", float, np.ndarray)
 
 
 def from_vector(vector: np.ndarray) -> np.ndarray:
@@ -29,9 +33,9 @@ def unit(vector: np.ndarray) -> np.ndarray:
     return vector / (math.sqrt(vector @ vector) + 1e-12)
 
 
-def wrapped(angle: np.ndarray) -> np.ndarray:
+def wrapped(angle: Angle) -> Angle:
     """Angles brought into [-pi, pi)."""
-    return (angle + np.pi) % (2 * np.pi) - np.pi
+    return (angle + math.pi) % math.tau - math.pi
 
 
 def compose(axes: np.ndarray, angles: np.ndarray) -> np.ndarray:
@@ -40,23 +44,23 @@ def compose(axes: np.ndarray, angles: np.ndarray) -> np.ndarray:
     return first @ second @ third
 
 
-def decompose(axes: np.ndarray, rotation: np.ndarray, near: np.ndarray) -> np.ndarray:
+def decompose(axes: np.ndarray, rotation: np.ndarray, near: Sequence[float]) -> list[float]:
     """The angles that `compose` turns into `rotation`: of all solutions, the one closest to `near`.
 
     Neighbouring axes must be perpendicular; the third is parallel or perpendicular to the first.
     """
+    # In the basis (a, b, a x b), the first two joints turn about x and y, and the third axis is y's turn of x.
     a, b, c = axes
-    normal = cross(a, b)
-    moved = rotation @ c  # the third joint leaves its own axis alone
-    tilt = math.atan2(math.hypot(moved @ b, moved @ normal), moved @ a)
-    start = math.atan2(-(c @ normal), c @ a)
-    solutions = []
-    for sign in (1, -1):
-        second = sign * tilt - start
-        singular = math.sin(tilt) < 1e-9
-        first = near[0] if singular else math.atan2(sign * (moved @ b), -sign * (moved @ normal))
-        rest = (from_vector(a * first) @ from_vector(b * second)).T @ rotation @ b
-        third = math.atan2(rest @ cross(c, b), rest @ b)
-        solutions.append(near + wrapped(np.array([first, second, third]) - near))
+    basis = np.array([a, b, cross(a, b)])
+    (xx, xy, xz), (yx, yy, _), (zx, zy, _) = (basis @ rotation @ np.array([c, b, cross(c, b)]).T).tolist()
+    start, tilt = math.atan2(-(c @ basis[2]), c @ a), math.atan2(math.hypot(yx, zx), xx)
+    if math.sin(tilt) < 1e-9:
+        solutions = [(near[0], tilt, math.copysign(1, xx) * (math.atan2(zy, yy) - near[0]))]
+    else:
+        solutions = [(math.atan2(s * yx, -s * zx), s * tilt, math.atan2(s * xy, s * xz)) for s in (1, -1)]
+    options = [
+        [old + wrapped(new - old) for new, old in zip((first, second - start, third), near)]
+        for first, second, third in solutions
+    ]
     # Near the singularity both are about as close. The slight pull to zero then keeps the angles from winding up.
-    return min(solutions, key=lambda angles: np.abs(angles - near).sum() + 0.3 * np.abs(angles).sum())
+    return min(options, key=lambda angles: sum(abs(new - old) + 0.3 * abs(new) for new, old in zip(angles, near)))

@@ -113,6 +113,7 @@ class Skeleton:
             offsets.append(link.offset)
             self.slots[name] = slice(first, len(axes))
         self.rests = dict(zip(self.frames, rests))
+        self._jointed = {name: link for name in self.frames[1:] if (link := description.links[name]).axis is not None}
         self.angle_names = [
             f"{name}/{index}"
             for name in self.frames[1:]
@@ -122,7 +123,7 @@ class Skeleton:
         smallest, largest = map(description.typical_size, description.sizes.height_range_m)
         self.angles, self.sizes = slice(6, len(axes)), slice(len(axes), len(axes) + len(smallest))
         self.width = self.sizes.stop
-        self.lower, self.upper = np.concatenate([ranges, np.stack([0.7 * smallest, 1.6 * largest], axis=1)]).T
+        self.lower, self.upper = np.concatenate([ranges, np.stack([0.7 * smallest, 1.6 * largest], axis=1)]).T.copy()
         self.pace = np.concatenate([paces, 0.03 * description.sizes.typical_m])
 
         self.point_index = {name: index for index, name in enumerate(description.points)}
@@ -169,24 +170,19 @@ class Skeleton:
         else:
             links = chain_to(self.description.links, link)
             slots = [self.slots[each.name].start for each in links]
-            vector[slots] = rotations.decompose(chain_axes(links), rotation, np.zeros(3))
+            vector[slots] = rotations.decompose(chain_axes(links), rotation, (0, 0, 0))
 
     def published_angles(self, vector: np.ndarray, last: Mapping[str, float]) -> dict[str, float]:
         """The URDF's joint angles. Where several sets give this pose, the one nearest to `last`."""
-        angles = {}
-        for name in self.frames[1:]:
-            link, ball, values = (
-                self.description.links[name],
-                self.description.balls.get(name),
-                vector[self.slots[name]],
-            )
-            if ball:
+        angles, values = {}, vector.tolist()
+        for name, link in self._jointed.items():
+            if ball := self.description.balls.get(name):
                 joints = [each.joint for each in ball.links]
-                rotation = self.rests[name] @ rotations.from_vector(values @ ball.axes)
-                near = np.array([last.get(joint, rest) for joint, rest in zip(joints, ball.rest)])
-                angles.update(zip(joints, rotations.decompose(chain_axes(ball.links), rotation, near).tolist()))
-            elif len(values):
-                angles[link.joint] = float(values[0])
+                rotation = self.rests[name] @ rotations.from_vector(vector[self.slots[name]] @ ball.axes)
+                near = [last.get(joint, rest) for joint, rest in zip(joints, ball.rest.tolist())]
+                angles.update(zip(joints, rotations.decompose(chain_axes(ball.links), rotation, near)))
+            else:
+                angles[link.joint] = values[self.slots[name].start]
         return angles
 
 

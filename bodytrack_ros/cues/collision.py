@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
-from bodytrack_ros.cues.cue import Equations
+from bodytrack_ros.cues.cue import Equations, sums_of
 from bodytrack_ros.kernels import capsules
 
 _SOLID = 0.75  # of the radii: clothes and flesh give way
@@ -21,5 +21,5 @@ class CollisionCue:
         self._stiffness = weight / _OVERLAP_M**2
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        targets = (None,) * 3 if equations is None else (equations.jacobian, equations.hessian, equations.gradient)
-        return capsules.collide(posed.points, self._pairs, _SOLID, self._stiffness, *targets)
+        jacobian = equations and equations.jacobian
+        return capsules.collide(posed.points, self._pairs, _SOLID, self._stiffness, jacobian, *sums_of(equations))

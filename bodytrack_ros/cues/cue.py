@@ -59,3 +59,8 @@ class Cue(Protocol):
 def blocks_of(equations: Equations | None) -> np.ndarray | None:
     """What a kernel takes to know whether to linearise."""
     return None if equations is None else equations.blocks
+
+
+def sums_of(equations: Equations | None) -> tuple[np.ndarray, np.ndarray] | tuple[None, None]:
+    """The same for a kernel that adds to the Hessian and the gradient itself."""
+    return (None, None) if equations is None else (equations.hessian, equations.gradient)

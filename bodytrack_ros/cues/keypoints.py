@@ -7,7 +7,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
-from bodytrack_ros.cues.cue import Equations, View
+from bodytrack_ros.cues.cue import Equations, View, sums_of
+from bodytrack_ros.kernels import terms
 from bodytrack_ros.sensing.person_network import KEYPOINTS
 
 _WEIGHT = 1.5
@@ -22,19 +23,12 @@ class PointsCue:
     ) -> None:
         known = [index for index, name in enumerate(names) if name in skeleton.description.points]
         self._points = skeleton.point_indices(names[index] for index in known)
-        self._targets_m, self._information, self._weight = targets_m[known], information[known].astype(float), weight
+        self._targets_m, self._information = targets_m[known].astype(float), information[known].astype(float)
+        self._weight = weight
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        errors = (posed.points[:, self._points, :3] - self._targets_m)[..., None]
-        pulls, tail = self._information @ errors, _TAIL * blur * blur
-        squared = (errors * pulls).sum(axis=2, keepdims=True)
-        if equations is not None:
-            weights, jacobian = self._weight / (1 + squared / tail), equations.jacobian[:, self._points, :3]
-            count, width = equations.gradient.shape
-            columns = jacobian.reshape(count, -1, width).transpose(0, 2, 1)
-            equations.gradient += (columns @ (weights * pulls).reshape(count, -1, 1))[..., 0]
-            equations.hessian += columns @ ((weights * self._information) @ jacobian).reshape(count, -1, width)
-        return self._weight * tail / 2 * np.log1p(squared / tail).sum(axis=(1, 2, 3))
+        goals, jacobian = (self._points, self._targets_m, self._information), equations and equations.jacobian
+        return terms.targets(posed.points, *goals, _TAIL * blur * blur, self._weight, jacobian, *sums_of(equations))
 
 
 def keypoints_cue(skeleton: Skeleton, view: View, weight: float) -> PointsCue | None:

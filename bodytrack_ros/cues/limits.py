@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
-from bodytrack_ros.cues.cue import Equations
+from bodytrack_ros.cues.cue import Equations, sums_of
+from bodytrack_ros.kernels import terms
 
 _MARGIN = np.radians(6)
 _SIGMA = np.radians(2)
@@ -19,9 +20,5 @@ class LimitsCue:
         self._lower, self._upper = skeleton.lower[self._angles] + _MARGIN, skeleton.upper[self._angles] - _MARGIN
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        angles = posed.poses.vectors[:, self._angles]
-        excess = angles - np.minimum(np.maximum(angles, self._lower), self._upper)
-        if equations is not None:
-            equations.gradient[:, self._angles] += self._stiffness * excess
-            equations.diagonal[:, self._angles] += self._stiffness * (excess != 0)
-        return self._stiffness / 2 * (excess * excess).sum(axis=1)
+        first, vectors = self._angles.start, posed.poses.vectors
+        return terms.fence(vectors, first, self._lower, self._upper, self._stiffness, *sums_of(equations))

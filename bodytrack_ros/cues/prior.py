@@ -6,7 +6,8 @@ import numpy as np
 
 from bodytrack_ros.body.pose_mixture import PoseMixture
 from bodytrack_ros.body.skeleton import Posed, Skeleton
-from bodytrack_ros.cues.cue import Equations
+from bodytrack_ros.cues.cue import Equations, sums_of
+from bodytrack_ros.kernels import terms
 
 _WEIGHT = 0.5  # it counts anew in every frame, on top of what the prediction carries over
 
@@ -18,12 +19,6 @@ class PriorCue:
         self._angles, self._mixture, self._weight = skeleton.angles, mixture, weight * _WEIGHT
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        mixture, angles = self._mixture, self._angles
-        errors = posed.poses.vectors[:, angles] - mixture.means[:, None]
-        pulls = errors @ mixture.information
-        costs = (errors * pulls).sum(axis=2) / 2 + mixture.costs[:, None]
-        if equations is not None:
-            best = costs.argmin(axis=0)
-            equations.gradient[:, angles] += self._weight * pulls[best, np.arange(len(best))]
-            equations.hessian[:, angles, angles] += self._weight * mixture.information[best]
-        return self._weight * costs.min(axis=0)
+        vectors, first, mixture = posed.poses.vectors, self._angles.start, self._mixture
+        components = mixture.means, mixture.information, mixture.costs
+        return terms.gaussians(vectors, first, *components, self._weight, *sums_of(equations))

@@ -7,20 +7,22 @@ import numpy as np
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, View, blocks_of
 from bodytrack_ros.kernels import silhouette
+from bodytrack_ros.sensing.frames import float_fields
 
 _WEIGHT = 0.4  # of a match with full confidence
 _SCALE_M = 0.02
-_FIELDS = ("x", "y", "z", "normal_x", "normal_y", "normal_z", "axis_x", "axis_y", "axis_z", "pixel_size", "along")
 
 
 class SilhouetteCue:
     """A Cauchy loss on each outline point's distance in pixels from its matched line."""
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
-        matches, self._ends = view.matches[view.matches["segment"] < len(skeleton.ends)], skeleton.ends
-        lines = np.array([*(matches[field] for field in _FIELDS), weight * _WEIGHT * matches["confidence"] ** 2], float)
-        usable = np.isfinite(lines).all(axis=0) & (matches["pixel_size"] > 0)
-        self._lines, self._capsule = np.ascontiguousarray(lines.T[usable]), matches["segment"][usable].astype(np.int32)
+        matches, self._ends = view.matches, skeleton.ends
+        lines = np.empty((len(matches), 12))
+        lines[:, :10], lines[:, 10] = float_fields(matches)[:, :10], matches["along"]
+        lines[:, 11] = weight * _WEIGHT * matches["confidence"] ** 2
+        usable = np.isfinite(lines.sum(axis=1)) & (matches["pixel_size"] > 0) & (matches["segment"] < len(self._ends))
+        self._lines, self._capsule = lines[usable], matches["segment"][usable].astype(np.int32)
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
         return silhouette.accumulate(

@@ -6,19 +6,15 @@ import numpy as np
 
 from bodytrack_ros.body.size import SizeBelief
 from bodytrack_ros.body.skeleton import Posed, Skeleton
-from bodytrack_ros.cues.cue import Equations
+from bodytrack_ros.cues.cue import Equations, sums_of
+from bodytrack_ros.kernels import terms
 
 
 class SizeCue:
     """The Gaussian belief about the sizes."""
 
     def __init__(self, skeleton: Skeleton, belief: SizeBelief) -> None:
-        self._sizes, self._mean_m, self._information = skeleton.sizes, belief.mean_m, belief.information
+        self._first, self._belief = skeleton.sizes.start, (belief.mean_m[None], belief.information[None], np.zeros(1))
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        errors = posed.poses.vectors[:, self._sizes] - self._mean_m
-        pulls = errors @ self._information
-        if equations is not None:
-            equations.gradient[:, self._sizes] += pulls
-            equations.hessian[:, self._sizes, self._sizes] += self._information
-        return (errors * pulls).sum(axis=1) / 2
+        return terms.gaussians(posed.poses.vectors, self._first, *self._belief, 1.0, *sums_of(equations))

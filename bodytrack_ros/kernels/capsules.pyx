@@ -75,24 +75,63 @@ def collide(const double[:, :, ::1] points, const int[:, ::1] pairs, double give
     return result
 
 
-def hidden(const double[:, ::1] targets, const double[:, ::1] points, const int[:, ::1] ends, const int[::1] own):
-    """For each target, whether the line to it from the origin passes through a capsule other than its `own`."""
-    result = np.zeros(targets.shape[0], bool)
-    cdef unsigned char[::1] out = result.view(np.uint8)
-    cdef Py_ssize_t i, c, k
-    cdef double s, t, squared
+cdef inline void rim(const double* a, const double* b, double along, double side, double* sphere,
+                     double* outward) noexcept nogil:
+    """Turns the sphere at `along` into the point where a line of sight grazes it, keeping its radius."""
+    cdef int k
+    for k in range(3):
+        outward[k] = b[(k + 1) % 3] * a[(k + 2) % 3] - b[(k + 2) % 3] * a[(k + 1) % 3]
+    side /= sqrt(outward[0] * outward[0] + outward[1] * outward[1] + outward[2] * outward[2]) + 1e-12
+    sphere_at(a, b, along, sphere)
+    for k in range(3):
+        outward[k] *= side
+        sphere[k] += sphere[3] * outward[k]
+
+
+cdef inline bint blocks_sight(const double* target, const double* a, const double* b) noexcept nogil:
+    cdef double s, t, squared = 0
     cdef double origin[3]
     cdef double sphere[4]
+    cdef int k
+    for k in range(2):  # most capsules lie wholly to one side of the line
+        s, t = a[k] - target[k] * a[2] / target[2], b[k] - target[k] * b[2] / target[2]
+        if min(s - 2 * a[3], t - 2 * b[3]) > 0 or max(s + 2 * a[3], t + 2 * b[3]) < 0:
+            return False
     origin[0] = origin[1] = origin[2] = 0
-    with nogil:
-        for i in range(targets.shape[0]):
-            for c in range(ends.shape[0]):
-                closest_places(origin, &targets[i, 0], &points[ends[c, 0], 0], &points[ends[c, 1], 0], &s, &t)
-                sphere_at(&points[ends[c, 0], 0], &points[ends[c, 1], 0], t, sphere)
-                squared = 0
-                for k in range(3):
-                    squared += (s * targets[i, k] - sphere[k]) * (s * targets[i, k] - sphere[k])
-                if c != own[i] and squared < sphere[3] * sphere[3]:
-                    out[i] = True
-                    break
-    return result
+    closest_places(origin, target, a, b, &s, &t)
+    sphere_at(a, b, t, sphere)
+    for k in range(3):
+        squared += (s * target[k] - sphere[k]) * (s * target[k] - sphere[k])
+    return squared < sphere[3] * sphere[3]
+
+
+def outline(const double[:, ::1] points, const double[:, ::1] last, const int[:, ::1] ends, const int[::1] capsule,
+            const double[::1] along, const double[::1] side, double clearance):
+    """Of the places given on the capsules' rims, those that no other capsule hides from the origin.
+
+    Gives their indices, and for each: x, y, z, the outward normal, the same place on the `last` pose, and the radius.
+    A place is tested `clearance` outside and somewhat behind itself, so that seams between capsules drop out too.
+    """
+    row_array, index_array = np.empty((capsule.shape[0], 10)), np.empty(capsule.shape[0], np.intp)
+    cdef double[:, ::1] rows = row_array
+    cdef Py_ssize_t[::1] indices = index_array
+    cdef Py_ssize_t i, c, k, own, count = 0
+    cdef double here[4]
+    cdef double outward[3]
+    cdef double beyond[3]
+    for i in range(capsule.shape[0]):
+        own = capsule[i]
+        rim(&points[ends[own, 0], 0], &points[ends[own, 1], 0], along[i], side[i], here, outward)
+        if here[2] < 0.1:
+            continue
+        for k in range(3):
+            beyond[k] = (here[k] + clearance * outward[k]) * (1 + 3 * clearance / here[2])
+            rows[count, k], rows[count, 3 + k] = here[k], outward[k]
+        for c in range(ends.shape[0]):
+            if c != own and blocks_sight(beyond, &points[ends[c, 0], 0], &points[ends[c, 1], 0]):
+                break
+        else:
+            rim(&last[ends[own, 0], 0], &last[ends[own, 1], 0], along[i], side[i], &rows[count, 6], outward)
+            indices[count] = i
+            count += 1
+    return index_array[:count], row_array[:count]

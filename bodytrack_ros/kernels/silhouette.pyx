@@ -14,7 +14,6 @@ cdef enum:
     LANES = 3
 
 SEARCH_STEPS = REACH
-WINDOW_STEPS = WINDOW
 
 
 cdef inline const unsigned char* pixel_at(const unsigned char[:, :, ::1] image, double u, double v) noexcept nogil:
@@ -46,18 +45,22 @@ cdef bint read_profile(const unsigned char[:, :, ::1] image, const unsigned shor
                        const float* membership, const double* centre, const double* step, double* alike,
                        double* grey) noexcept nogil:
     """Along the normal: how well the colours fit the segment, and the grey value. False if it leaves the image."""
-    cdef int k, lane
-    cdef double along
+    cdef int k, lane, total
+    cdef double u, v, along
     cdef const unsigned char* rgb
+    for k in range(4):
+        along, lane = (STEPS / 2.0 if k & 1 else -STEPS / 2.0), (1 if k & 2 else -1)
+        if pixel_at(image, centre[0] + along * step[0] - lane * step[1],
+                    centre[1] + along * step[1] + lane * step[0]) == NULL:
+            return False
     for k in range(STEPS):
-        alike[k], grey[k], along = 0, 0, k - (STEPS - 1) / 2.0
+        alike[k], total, along = 0, 0, k - (STEPS - 1) / 2.0
+        u, v = centre[0] + along * step[0] + 0.5, centre[1] + along * step[1] + 0.5
         for lane in range(-1, 2):
-            rgb = pixel_at(image, centre[0] + along * step[0] - lane * step[1],
-                           centre[1] + along * step[1] + lane * step[0])
-            if rgb == NULL:
-                return False
-            alike[k] += membership[bin_of_colour[colour_code(rgb)]] / LANES
-            grey[k] += (0.299 * rgb[0] + 0.587 * rgb[1] + 0.114 * rgb[2]) / LANES
+            rgb = &image[<int> (v + lane * step[0]), <int> (u - lane * step[1]), 0]
+            alike[k] += membership[bin_of_colour[colour_code(rgb)]]
+            total += 77 * rgb[0] + 150 * rgb[1] + 29 * rgb[2]
+        alike[k], grey[k] = alike[k] * (1.0 / LANES), total * (1.0 / (256 * LANES))
     return True
 
 

@@ -9,24 +9,21 @@ from libc.math cimport log, sqrt
 import numpy as np
 
 from bodytrack_ros.kernels.blocks cimport add_residual, sphere_at
-
-cdef extern from "math.h" nogil:
-    float sqrtf(float)
-    float fabsf(float)
+from bodytrack_ros.kernels.vector cimport fabsf, sqrtf, vectorised
 
 cdef enum:
     CHUNK = 64
 
 
-cdef void nearest_in_chunk(const float* samples, Py_ssize_t stride, Py_ssize_t count, const double* points,
-                           const int* ends, int capsules, int* capsule_out, float* along_out,
-                           float* distance_out) noexcept nogil:
+cdef vectorised nearest_in_chunk(const float* samples, Py_ssize_t stride, Py_ssize_t count, const double* points,
+                                 const int* ends, int capsules, int* capsule_out, float* along_out,
+                                 float* distance_out) noexcept nogil:
     # Local arrays cannot overlap, which lets the compiler vectorise the inner loop.
     cdef float s[6][CHUNK]
     cdef float best[CHUNK]
     cdef float best_along[CHUNK]
     cdef int best_capsule[CHUNK]
-    cdef int c, i, k
+    cdef int c, i, k, nearer
     cdef const double* a
     cdef const double* b
     cdef float ax, ay, az, ar, ux, uy, uz, ur, length2, inverse, lean, dx, dy, dz, t, behind, gap, squared
@@ -55,9 +52,11 @@ cdef void nearest_in_chunk(const float* samples, Py_ssize_t stride, Py_ssize_t c
             gap = sqrtf(fabsf(dx * dx + dy * dy + dz * dz - behind * behind)) - ar - t * ur
             # Squared, with its sign. Behind the axis, the nearest visible point is on the rim.
             squared = gap * (gap if behind > zero else fabsf(gap)) + behind * behind
-            best_along[i] = t if squared < best[i] else best_along[i]
-            best_capsule[i] = c if squared < best[i] else best_capsule[i]
-            best[i] = squared if squared < best[i] else best[i]
+            # Arithmetic in place of branches, which the compiler would turn into conditional stores.
+            nearer = squared < best[i]
+            best_along[i] += nearer * (t - best_along[i])
+            best_capsule[i] += nearer * (c - best_capsule[i])
+            best[i] = min(squared, best[i])
     for i in range(count):
         capsule_out[i], along_out[i] = best_capsule[i], best_along[i]
         distance_out[i] = sqrtf(best[i]) if best[i] > 0 else -sqrtf(-best[i])
@@ -79,37 +78,51 @@ def nearest(const float[:, ::1] samples, const double[:, :, ::1] points, const i
     return result
 
 
+cdef vectorised accumulate_pose(const float* samples, Py_ssize_t count, const double* points, const int* ends,
+                                const int* capsule, const float* along, double scale, double* blocks,
+                                double* cost) noexcept nogil:
+    cdef Py_ssize_t i
+    cdef int k, c
+    cdef double behind, across, gap, squared, distance, inverse, product = 1
+    cdef double sphere[4]
+    cdef double slope[4]
+    cdef double d[3]
+    for i in range(count):
+        c, behind = capsule[i], 0
+        sphere_at(points + 4 * ends[2 * c], points + 4 * ends[2 * c + 1], along[i], sphere)
+        for k in range(3):
+            d[k] = samples[k * count + i] - sphere[k]
+            behind += d[k] * samples[(3 + k) * count + i]
+        behind = max(behind, 0.0)
+        for k in range(3):
+            d[k] -= behind * samples[(3 + k) * count + i]
+        across = sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]) + 1e-12
+        gap = across - sphere[3]
+        squared = gap * gap + behind * behind
+        # One logarithm serves a run of samples with the same weight.
+        product *= 1 + squared / (scale * scale)
+        if i + 1 == count or product > 1e200 or samples[6 * count + i + 1] != samples[6 * count + i]:
+            cost[0] += samples[6 * count + i] * log(product)
+            product = 1
+        if blocks != NULL:
+            distance = sqrt(squared) + 1e-12
+            inverse = -1 / distance
+            for k in range(3):
+                slope[k] = inverse * (gap / across * d[k] + behind * samples[(3 + k) * count + i])
+            slope[3] = inverse * gap
+            add_residual(blocks + 72 * c, along[i], slope, distance,
+                         2 * samples[6 * count + i] / (scale * scale + squared))
+
+
 def accumulate(const float[:, ::1] samples, const double[:, :, ::1] points, const int[:, ::1] ends,
                const int[:, ::1] capsule, const float[:, ::1] along, double scale, double[:, :, :, ::1] blocks):
     """Each pose's sum of weight * log(1 + (distance / scale)^2) for given pairs; adds to `blocks` unless None."""
     result = np.zeros(points.shape[0])
     cdef double[::1] cost = result
-    cdef Py_ssize_t n, i
-    cdef int k, c
+    cdef Py_ssize_t n
     cdef bint linearise = blocks is not None
-    cdef double behind, across, gap, distance
-    cdef double sphere[4]
-    cdef double slope[4]
-    cdef double d[3]
     with nogil:
         for n in range(points.shape[0]):
-            for i in range(samples.shape[1]):
-                c, behind = capsule[n, i], 0
-                sphere_at(&points[n, ends[c, 0], 0], &points[n, ends[c, 1], 0], along[n, i], sphere)
-                for k in range(3):
-                    d[k] = samples[k, i] - sphere[k]
-                    behind += d[k] * samples[3 + k, i]
-                behind = max(behind, 0.0)
-                for k in range(3):
-                    d[k] -= behind * samples[3 + k, i]
-                across = sqrt(d[0] * d[0] + d[1] * d[1] + d[2] * d[2]) + 1e-12
-                gap = across - sphere[3]
-                distance = sqrt(gap * gap + behind * behind) + 1e-12
-                cost[n] += samples[6, i] * log(1 + distance * distance / (scale * scale))
-                if linearise:
-                    for k in range(3):
-                        slope[k] = -(gap * d[k] / across + behind * samples[3 + k, i]) / distance
-                    slope[3] = -gap / distance
-                    add_residual(&blocks[n, c, 0, 0], along[n, i], slope, distance,
-                                 2 * samples[6, i] / (scale * scale + distance * distance))
+            accumulate_pose(&samples[0, 0], samples.shape[1], &points[n, 0, 0], &ends[0, 0], &capsule[n, 0],
+                            &along[n, 0], scale, &blocks[n, 0, 0, 0] if linearise else NULL, &cost[n])
     return result

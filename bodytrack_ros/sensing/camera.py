@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -37,7 +38,7 @@ class Camera:
         padded = (*map(float, self.distortion), *[0.0] * 8)[:8]
         object.__setattr__(self, "distortion", padded if any(padded) else ())
 
-    @property
+    @cached_property
     def matrix(self) -> np.ndarray:
         """The 3 x 3 intrinsic matrix K."""
         return np.array([[self.fx, 0.0, self.cx], [0.0, self.fy, self.cy], [0.0, 0.0, 1.0]])

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bodytrack_ros.kernels.samples import with_rays
 from bodytrack_ros.sensing.frames import Cloud
 
 
@@ -23,19 +24,19 @@ class Claim:
 
 def samples_of(points_m: np.ndarray, weight: float = 0.0) -> np.ndarray:
     """Points as the surface kernel takes them."""
-    samples = np.empty((7, len(points_m)), np.float32)
-    samples[:3], samples[6] = points_m.T, weight
-    samples[3:6] = samples[:3] / np.sqrt(np.einsum("ij,ij->j", samples[:3], samples[:3]))
-    return samples
+    return with_rays(np.asarray(points_m, np.float32), weight)
 
 
 def region_around(cloud: Cloud, points_m: np.ndarray, margin_m: float, cell_m: float) -> tuple[slice, slice]:
     """The rows and columns of a grid over `points_m` and a margin, with pixels about `cell_m` apart."""
-    camera, pixels = cloud.camera, cloud.camera.project(np.maximum(points_m, (-np.inf, -np.inf, 0.2)))
-    pixels_per_m = camera.fx / max(float(points_m[:, 2].mean()), 0.3)
-    step = max(1, round(cell_m * pixels_per_m))
-    size = (camera.width, camera.height)
-    # The grid is fixed to the image, so that a person who stands still keeps the same samples.
-    left, top = (np.clip(pixels.min(axis=0) - margin_m * pixels_per_m, 0, size) // step * step).astype(int).tolist()
-    right, bottom = np.clip(pixels.max(axis=0) + margin_m * pixels_per_m + 1, 0, size).astype(int).tolist()
-    return slice(top, bottom, step), slice(left, right, step)
+    camera, depths_m = cloud.camera, np.maximum(points_m[:, 2], 0.2)
+    pixels_per_m = camera.fx * len(depths_m) / depths_m.sum()
+    step, margin = max(1, round(cell_m * pixels_per_m)), margin_m * pixels_per_m
+
+    def span(axis: int, focal: float, centre: float, size: int) -> slice:
+        slopes = (points_m[:, axis] / depths_m).tolist()
+        first, last = min(slopes) * focal + centre - margin, max(slopes) * focal + centre + margin + 1
+        # The grid is fixed to the image, so that a person who stands still keeps the same samples.
+        return slice(int(min(max(first, 0), size)) // step * step, int(min(max(last, 0), size)), step)
+
+    return span(1, camera.fy, camera.cy, camera.height), span(0, camera.fx, camera.cx, camera.width)

@@ -12,9 +12,9 @@ import numpy as np
 from bodytrack_ros.kernels import depth_image
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.camera import Camera
-from bodytrack_ros.sensing.floor import find_floor, mark_floor
+from bodytrack_ros.sensing.floor import mark_floor
 from bodytrack_ros.sensing.frames import Cloud, DepthImage
-from bodytrack_ros.sensing.noise import image_noise_m
+from bodytrack_ros.sensing.noise import noise_m
 
 _SURFACE_STEP_M = 0.06  # neighbouring readings that differ by less, beyond their noise, lie on one surface
 _SMOOTH_ABOVE_M = 0.03  # of noise
@@ -37,23 +37,17 @@ class DepthStage:
     def process(self, image: DepthImage) -> Cloud:
         """The cloud of one image."""
         parameters, camera = self.parameters, image.camera
-        in_mm = image.pixels.dtype == np.uint16
-        pixels = np.ascontiguousarray(image.pixels, np.uint16 if in_mm else np.float32)
-        depth_m = depth_image.within_range(pixels, 0.001 if in_mm else 1.0, parameters.min_range, parameters.max_range)
-
-        noise_m = image_noise_m(depth_m)
-        tolerance_m = _SURFACE_STEP_M + 3.5 * noise_m
-        depth_m = depth_image.variance_filter(depth_m, max(parameters.max_deviation, 2 * noise_m), tolerance_m)
-
+        pixels = np.ascontiguousarray(image.pixels, np.uint16 if image.pixels.dtype == np.uint16 else np.float32)
+        sigma_m = noise_m(pixels)
         step = min(math.ceil(camera.fx / parameters.max_focal_length), camera.width, camera.height)
-        if step > 1:
-            depth_m, camera = depth_image.merge_blocks(depth_m, step, tolerance_m), camera.binned(step)
+        deviation_m, tolerance_m = max(parameters.max_deviation, 2 * sigma_m), _SURFACE_STEP_M + 3.5 * sigma_m
+        depth_m = depth_image.clean(pixels, parameters.min_range, parameters.max_range, deviation_m, tolerance_m, step)
+        camera = camera.binned(step) if step > 1 else camera
+
         radius = min(round(_SMOOTH_ANGLE * camera.fx), 3, camera.width - 1)
-        if noise_m / step > _SMOOTH_ABOVE_M and radius:
-            depth_m = depth_image.smooth_surfaces(depth_m, cv2.medianBlur(depth_m, 3), radius, 3 * noise_m / step)
+        if sigma_m / step > _SMOOTH_ABOVE_M and radius:
+            depth_m = depth_image.smooth_surfaces(depth_m, cv2.medianBlur(depth_m, 3), radius, 3 * sigma_m / step)
         if camera.distortion:
             depth_m = cv2.remap(depth_m, _undistortion(camera), np.empty(0), cv2.INTER_NEAREST)
             camera = dataclasses.replace(camera, distortion=())
-
-        floor = mark_floor(depth_m, camera, find_floor(depth_m, camera))
-        return Cloud(image.stamp_ns, image.frame_id, camera, depth_m, floor)
+        return Cloud(image.stamp_ns, image.frame_id, camera, depth_m, mark_floor(depth_m, camera))

@@ -142,11 +142,11 @@ class Observation:
     mount: Mount | None = None
 
 
-def vectors_of(points: np.ndarray, prefix: str = "") -> np.ndarray:
-    """The x, y and z fields with this prefix, as (n, 3) float64."""
-    return np.array([points[prefix + axis] for axis in "xyz"], float).T
+def joined(parts: list[np.ndarray], kind: np.dtype) -> np.ndarray:
+    """Arrays of one kind of point as one. np.concatenate would compare their fields first, which takes longer."""
+    return np.frombuffer(bytearray().join(part.tobytes() for part in parts), kind)
 
 
-def set_vectors(points: np.ndarray, prefix: str, vectors: np.ndarray) -> None:
-    """The reverse of `vectors_of`."""
-    points[prefix + "x"], points[prefix + "y"], points[prefix + "z"] = vectors.T
+def float_fields(points: np.ndarray) -> np.ndarray:
+    """A writable (n, fields) view of CONTOUR_POINTs or MATCH_POINTs, up to the place on the body."""
+    return points.view(np.float32).reshape(len(points), points.itemsize // 4)[:, : -len(_PLACE)]

@@ -2,27 +2,23 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-_SAMPLES = 1000
-_MEDIAN_TO_SIGMA = 1 / (0.6745 * np.sqrt(6))  # for the second difference of white noise
+from bodytrack_ros.kernels.depth_image import bends
+
+_SCATTERED = np.arange(400) * 1_037_389
+_MEDIAN_TO_SIGMA = 1 / (0.6745 * math.sqrt(6))  # for the second difference of white noise
 
 
-def noise_m(depth_m: np.ndarray, rows: np.ndarray, columns: np.ndarray, gap: int = 1) -> float:
-    """The standard deviation along the ray at these pixels, from second differences over `gap` pixels.
+def noise_m(pixels: np.ndarray, indices: np.ndarray | None = None, gap: int = 1) -> float:
+    """The standard deviation along the ray at these flat indices, or all over, from second differences over `gap` rows.
 
     Slopes cancel in a second difference, and the median ignores the few that cross an edge.
     """
-    inside = (rows >= gap) & (rows < len(depth_m) - gap)
-    rows, columns = rows[inside], columns[inside]
-    above, here, below = depth_m[rows - gap, columns], depth_m[rows, columns], depth_m[rows + gap, columns]
-    bends = np.abs(above + below - 2 * here)[above * here * below > 0]
-    if len(bends) < 10:
+    sizes = bends(pixels, _SCATTERED % pixels.size if indices is None else indices, gap)
+    if len(sizes) < 10:
         return 0.0
-    return float(np.partition(bends, len(bends) // 2)[len(bends) // 2] * _MEDIAN_TO_SIGMA)
-
-
-def image_noise_m(depth_m: np.ndarray) -> float:
-    """`noise_m` over the whole image."""
-    pixels = np.arange(_SAMPLES) * 7919 * 131 % depth_m.size
-    return noise_m(depth_m, *np.divmod(pixels, depth_m.shape[1]))
+    sizes.partition(len(sizes) // 2)
+    return float(sizes[len(sizes) // 2]) * _MEDIAN_TO_SIGMA * (0.001 if pixels.dtype == np.uint16 else 1)

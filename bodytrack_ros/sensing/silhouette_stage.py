@@ -10,7 +10,7 @@ import numpy as np
 
 from bodytrack_ros.kernels import silhouette
 from bodytrack_ros.parameters import Parameters
-from bodytrack_ros.sensing.frames import MATCH_POINT, ColorImage, Contour, Matches, set_vectors, vectors_of
+from bodytrack_ros.sensing.frames import MATCH_POINT, ColorImage, Contour, Matches, float_fields, joined
 
 _HUES, _SATURATIONS, _LIGHTNESSES = 16, 4, 8
 _BINS = _HUES * _SATURATIONS * _LIGHTNESSES
@@ -38,8 +38,8 @@ def _in_colour_frame(image: ColorImage, points_m: np.ndarray) -> np.ndarray:
     return points_m @ image.color_from_depth[:3, :3].T + image.color_from_depth[:3, 3]
 
 
-def _pixels(image: ColorImage, points_m: np.ndarray) -> np.ndarray:
-    return np.ascontiguousarray(image.camera.project(_in_colour_frame(image, points_m)))
+def _pixels(image: ColorImage, *points_m: np.ndarray) -> np.ndarray:
+    return np.ascontiguousarray(image.camera.project(_in_colour_frame(image, np.array(points_m))))
 
 
 class SilhouetteStage:
@@ -53,17 +53,18 @@ class SilhouetteStage:
     def match(self, image: ColorImage, contour: Contour) -> Matches:
         """Where `image` shows the outline. Points with no clear edge nearby are left out."""
         bodies = contour.points["body"]
-        self._histograms = {body: counts for body, counts in self._histograms.items() if body in bodies}
+        present = sorted(set(bodies.tolist()))
+        self._histograms = {body: counts for body, counts in self._histograms.items() if body in present}
         self._images.append(image)
         solved_on = min(self._images, key=lambda each: abs(each.stamp_ns - contour.stamp_ns))
-        found = [np.empty(0, MATCH_POINT)]
-        for body in np.unique(bodies).tolist():
-            points = contour.points[bodies == body]
+        found = []
+        for body in present:
+            points = contour.points[bodies == body] if len(present) > 1 else contour.points
             if abs(solved_on.stamp_ns - contour.stamp_ns) < _SAME_MOMENT_NS:
                 self._learn(body, solved_on, points)
             if body in self._histograms:
                 found.append(self._search(image, points, self._counts(body, points)))
-        return Matches(image.stamp_ns, contour.frame_id, np.concatenate(found))
+        return Matches(image.stamp_ns, contour.frame_id, joined(found, MATCH_POINT))
 
     def _counts(self, body: int, points: np.ndarray) -> np.ndarray:
         """The body's histograms, with a row for every segment of `points`."""
@@ -75,30 +76,30 @@ class SilhouetteStage:
 
     def _learn(self, body: int, image: ColorImage, points: np.ndarray) -> None:
         """Colours are taken where the body was solved to be, in the image of that moment, not where it may be now."""
-        rim_m, inward_m = vectors_of(points, "last_"), -vectors_of(points, "normal_") * points["radius"][:, None]
+        fields = float_fields(points)
+        rim_m, inward_m = fields[:, 6:9], -fields[:, 3:6] * fields[:, 9:10]
         counts = self._counts(body, points)
         counts *= _MEMORY
         silhouette.count_colours(
             np.ascontiguousarray(image.pixels),
             _bin_of_colour(),
-            _pixels(image, rim_m + 0.4 * inward_m),
-            _pixels(image, rim_m + 1.1 * inward_m),
+            *_pixels(image, rim_m + 0.4 * inward_m, rim_m + 1.1 * inward_m),
             points["segment"].astype(np.int32),
             points["trust"].copy(),
             counts,
         )
 
     def _search(self, image: ColorImage, points: np.ndarray, counts: np.ndarray) -> np.ndarray:
-        rim_m, outward = vectors_of(points), vectors_of(points, "normal_")
+        rim_m, outward = float_fields(points)[:, :3], float_fields(points)[:, 3:6]
         step_m = outward * (self.parameters.search_range / silhouette.SEARCH_STEPS)
-        centres = _pixels(image, rim_m)
+        centres, stepped = _pixels(image, rim_m, rim_m + step_m)
         membership = np.minimum(counts / (_FULL_SHARE * counts.sum(axis=1, keepdims=True) + 1), 1)
         offset, confidence = silhouette.search(
             np.ascontiguousarray(image.pixels),
             _bin_of_colour(),
             membership,
             centres,
-            _pixels(image, rim_m + step_m) - centres,
+            stepped - centres,
             points["segment"].astype(np.int32),
             _GRADIENT_SHARE,
         )
@@ -106,12 +107,12 @@ class SilhouetteStage:
 
         # The line through the match and along the outline, as a plane through the colour camera's centre.
         rotation, shift_m = image.color_from_depth[:3, :3], image.color_from_depth[:3, 3]
-        normals = np.cross(np.cross(outward, rim_m), edge_m + shift_m @ rotation)
-        normals /= -np.linalg.norm(normals, axis=1, keepdims=True) - 1e-12
+        ray_m = edge_m + shift_m @ rotation
+        normals = outward * (rim_m * ray_m).sum(axis=1)[:, None] - rim_m * (outward * ray_m).sum(axis=1)[:, None]
         matches = np.empty(len(points), MATCH_POINT)
-        set_vectors(matches, "", edge_m)
-        set_vectors(matches, "normal_", normals)
-        set_vectors(matches, "axis_", rotation[2] / image.camera.fx)
+        fields = float_fields(matches)
+        fields[:, :3], fields[:, 6:9] = edge_m, rotation[2] / image.camera.fx
+        fields[:, 3:6] = normals / np.sqrt((normals * normals).sum(axis=1) + 1e-12)[:, None]
         matches["pixel_size"] = _in_colour_frame(image, edge_m)[:, 2] / image.camera.fx
         matches["confidence"] = confidence
         for field in ("body", "segment", "along"):

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton
-from bodytrack_ros.kernels import surface
+from bodytrack_ros.kernels import samples, surface
 from bodytrack_ros.sensing.claim import Claim, region_around, samples_of
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.noise import noise_m
@@ -19,62 +19,72 @@ _MARGIN_M = 0.25
 _REACH_M = 0.16  # with no mask: how far from the predicted surface a point is still the person's
 _NEAR_M = 0.05
 _NEAR_BONUS = 0.25  # on the mask's probability, for a point on the predicted surface
+_STRAY_M = 0.07
 
 
 @dataclass(frozen=True)
-class Claimant:
+class Predicted:
     """A person as predicted, in the cloud's frame."""
 
     skeleton: Skeleton
     points: np.ndarray
     size_m: np.ndarray
     headward: np.ndarray  # the root's z axis
-    sighting: Sighting | None
 
-    def extent_m(self) -> np.ndarray:
-        """Points that span the person."""
-        own_m, sighting = self.points[:, :3], self.sighting
-        return own_m if sighting is None else np.concatenate([own_m, sighting.keypoints_m[sighting.visibility > 0.3]])
+    def distance_m(self, points_m: np.ndarray) -> np.ndarray:
+        """Each point's distance from the surface."""
+        return np.abs(surface.nearest(samples_of(points_m), self.points[None], self.skeleton.ends)[2][0])
 
-    def affinity(self, points_m: np.ndarray) -> np.ndarray:
-        """Above one half, the person wants the point."""
-        if self.sighting is None:
-            affinity = 1 - np.abs(self._distance_m(points_m)) / (2 * _REACH_M)
-        else:
-            affinity = self.sighting.owns(points_m)
-            likely = np.flatnonzero(affinity > 0.5 - _NEAR_BONUS)
-            affinity[likely] += _NEAR_BONUS / (1 + (self._distance_m(points_m[likely]) / _NEAR_M) ** 2)
-        if (ends_below := self.skeleton.description.ends_below) is not None:
-            hips_m = self.points[self.skeleton.trunk[2:], :3].mean(axis=0)
-            affinity *= (hips_m - points_m) @ self.headward < ends_below @ self.size_m
-        return affinity
-
-    def _distance_m(self, points_m: np.ndarray) -> np.ndarray:
-        return surface.nearest(samples_of(points_m), self.points[None], self.skeleton.ends)[2][0]
+    def covers(self, points_m: np.ndarray) -> np.ndarray:
+        """False for points beyond the end of a partial body."""
+        ends_below = self.skeleton.description.ends_below
+        if ends_below is None:
+            return np.ones(len(points_m), bool)
+        hips_m = self.points[self.skeleton.trunk[2:], :3].mean(axis=0)
+        return (hips_m - points_m) @ self.headward < ends_below @ self.size_m
 
 
-def divide(cloud: Cloud, people: Sequence[Claimant]) -> list[Claim]:
-    """Each person's claim, by the network's mask where there is a sighting and else by the predicted body."""
-    extents = [person.extent_m() for person in people]
-    boxes = [(extent.min(axis=0) - _MARGIN_M, extent.max(axis=0) + _MARGIN_M) for extent in extents]
-    claims = []
-    for index, (person, (low_m, high_m)) in enumerate(zip(people, boxes)):
+class Claimant:
+    """The points around one person, and how much the person wants each."""
+
+    def __init__(self, cloud: Cloud, person: Predicted, sighting: Sighting | None) -> None:
+        self._cloud, self.person, self.sighting = cloud, person, sighting
+        extent_m = person.points[:, :3]
+        if sighting:
+            extent_m = np.concatenate([extent_m, sighting.keypoints_m[sighting.visibility > 0.3]])
+        self._low_m, self._high_m = extent_m.min(axis=0) - _MARGIN_M, extent_m.max(axis=0) + _MARGIN_M
         cell_m = person.skeleton.description.height_m(person.size_m) / _CELLS
-        rows, columns = region_around(cloud, extents[index], _MARGIN_M, cell_m)
-        grid_m = cloud.depth_m[rows, columns]
-        i, j = np.nonzero((grid_m > max(low_m[2], 0)) & (grid_m < high_m[2]) & ~cloud.floor[rows, columns])
-        v, u = rows.start + i * rows.step, columns.start + j * columns.step
-        points_m = cloud.camera.back_project(u, v, grid_m[i, j])
+        self._region = region_around(cloud, extent_m, _MARGIN_M, cell_m)
+        self._points_m, self._cells, self._pixels = samples.on_grid(
+            cloud.depth_m, cloud.floor.view(np.uint8), cloud.camera.matrix, *self._region, self._low_m, self._high_m
+        )
+        self._affinity = self._wants(self._points_m)
 
-        affinity = person.affinity(points_m)
-        won = np.flatnonzero(affinity > 0.5)
-        for other, (other_low_m, other_high_m) in enumerate(boxes):
-            if other != index and (other_low_m < high_m).all() and (other_high_m > low_m).all():
-                beats = np.greater if other < index else np.greater_equal
-                won = won[beats(affinity[won], people[other].affinity(points_m[won]))]
+    def _wants(self, points_m: np.ndarray) -> np.ndarray:
+        """Above one half, the person wants the point: by the network's mask, or else by its distance."""
+        if self.sighting is None:
+            return self.person.covers(points_m) * (1 - self.person.distance_m(points_m) / (2 * _REACH_M))
+        affinity = self.sighting.owns(points_m)
+        likely = np.flatnonzero(affinity > 0.5 - _NEAR_BONUS)
+        affinity[likely] += _NEAR_BONUS / (1 + (self.person.distance_m(points_m[likely]) / _NEAR_M) ** 2)
+        return self.person.covers(points_m) * affinity
 
-        owned, points_m = np.zeros(grid_m.shape, bool), points_m[won]
-        owned[i[won], j[won]] = True
-        area_m2 = float(points_m[:, 2] @ points_m[:, 2]) * rows.step**2 / (cloud.camera.fx * cloud.camera.fy)
-        claims.append(Claim(rows, columns, owned, points_m, area_m2, noise_m(cloud.depth_m, v[won], u[won], rows.step)))
-    return claims
+    def stray_share(self) -> float:
+        """With no sighting: the share of nearby points that are off the predicted body, as clutter or a fast limb is."""
+        nearby = np.count_nonzero(self._affinity > 1 - _MARGIN_M / (2 * _REACH_M))
+        return 1 - np.count_nonzero(self._affinity > 1 - _STRAY_M / (2 * _REACH_M)) / max(nearby, 1)
+
+    def claim(self, everyone: Sequence[Claimant]) -> Claim:
+        """The points that this person wants more than anyone else does. A tie goes to the earlier."""
+        won, beats = np.flatnonzero(self._affinity > 0.5), np.greater
+        for other in everyone:
+            if other is self:
+                beats = np.greater_equal
+            elif (other._low_m < self._high_m).all() and (other._high_m > self._low_m).all():
+                won = won[beats(self._affinity[won], other._wants(self._points_m[won]))]
+
+        (rows, columns), camera, depth_m = self._region, self._cloud.camera, self._cloud.depth_m
+        owned, points_m = np.zeros(depth_m[rows, columns].shape, bool), self._points_m[won]
+        owned.ravel()[self._cells[won]] = True
+        area_m2 = float(points_m[:, 2] @ points_m[:, 2]) * rows.step**2 / (camera.fx * camera.fy)
+        return Claim(rows, columns, owned, points_m, area_m2, noise_m(depth_m, self._pixels[won], rows.step))

@@ -10,12 +10,12 @@ import numpy as np
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
 
-_SEARCH_EVERY_S = 0.09
+_SEARCH_EVERY_S = 0.16
 _LOOKS = 2  # for each frame
 _WORTH_FOLLOWING = 0.4  # presence
 _SAME_PERSON_M = 0.3
 _SAME_PLACE_M = 0.25
-_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 0.8  # before an empty place is looked at again
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before an empty place is looked at again
 _BRIGHTER = 0.15  # a place whose score rose by this much is looked at again at once
 
 

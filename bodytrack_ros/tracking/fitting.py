@@ -45,21 +45,23 @@ class Fitter:
         if person.anchor:
             cues["start"], person.anchor = person.anchor, None
 
-        sigma = skeleton.pace[: skeleton.sizes.start] * np.clip(person.elapsed_s / FRAME_S, 0.5, 6)
+        sigma = skeleton.pace[: skeleton.sizes.start] * min(max(person.elapsed_s / FRAME_S, 0.5), 6)
         motion = MotionCue(person.pose.vectors[0], 4 * sigma if settling else sigma, parameters.motion_weight)
         problem = Problem(skeleton, cues | {"motion": motion}, views)
         estimate = (
             descend(problem, person.pose, SEARCHING) if settling else person.estimator.estimate(problem, person.pose)
         )
+        person.disputed = False
         if opinion is None:
             return estimate
 
         gaps_m, sigma_m = opinion.compare(skeleton, skeleton.place(estimate.pose).points[0])
         astray = gaps_m > _ASTRAY_M + 1.5 * sigma_m
+        person.disputed = bool(astray[skeleton.reported].any())
         if astray[skeleton.trunk].any():
             return self._restart_body(person, Problem(skeleton, cues, views), estimate, opinion, up)
         person.turned_frames = 0
-        return self._restart_limbs(problem, estimate, opinion, astray)
+        return self._restart_limbs(problem, estimate, opinion, astray) if person.disputed else estimate
 
     def _restart_limbs(self, problem: Problem, estimate: Estimate, opinion: Opinion, astray: np.ndarray) -> Estimate:
         skeleton = self._skeleton

@@ -7,9 +7,10 @@ from enum import Enum, auto
 import numpy as np
 
 from bodytrack_ros.body.size import SizeBelief
-from bodytrack_ros.body.skeleton import POSITION, Poses, Skeleton
+from bodytrack_ros.body.skeleton import POSITION, Posed, Poses, Skeleton
 from bodytrack_ros.cues.cue import Cue
 from bodytrack_ros.estimators.estimator import Estimate, Estimator
+from bodytrack_ros.kernels.cholesky import marginals
 from bodytrack_ros.tracking.moment import FRAME_S
 from bodytrack_ros.tracking.reporter import Reporter
 
@@ -40,15 +41,17 @@ class Person:
         self.elapsed_s = FRAME_S  # since the last frame
         self.unseen_s = 0.0
         self.presence = 0.0  # the network's, averaged
+        self.disputed = False  # whether the network and the last fit disagreed
         self.turned_frames = 0  # in a row, in which the body fitted better turned round
         self._velocity = np.zeros(skeleton.width)
         self._set(pose.rebased())
         self._last = self.pose.vectors[0]
 
-    def _set(self, pose: Poses) -> None:
-        posed = self.skeleton.place(pose)
+    def _set(self, pose: Poses, with_jacobian: bool = False) -> Posed:
+        posed = self.skeleton.place(pose, with_jacobian)
         self.pose, self.points, self.orientation = pose, posed.points[0], posed.rotations[0, 0]
-        self.centre_m = self.points[self.skeleton.trunk, :3].mean(axis=0)
+        self.centre_m = self.points[self.skeleton.trunk, :3].sum(axis=0) / 4
+        return posed
 
     @property
     def height_m(self) -> float:
@@ -62,7 +65,7 @@ class Person:
         change[POSITION.stop :] *= _ANGULAR_INERTIA
         vector = self.pose.vectors[0] + change
         vector[skeleton.sizes] = self.size.mean_m
-        return self.pose.with_vectors(np.clip(vector, skeleton.lower, skeleton.upper)[None])
+        return self.pose.with_vectors(np.minimum(np.maximum(vector, skeleton.lower), skeleton.upper)[None])
 
     def advance(self, elapsed_s: float, camera_motion: np.ndarray | None) -> None:
         """Move on to the next frame. `camera_motion` maps the last camera frame to this one."""
@@ -78,16 +81,18 @@ class Person:
         self._velocity[POSITION.stop :] = 0
         self._velocity[POSITION] *= np.exp(-self.elapsed_s / _COASTING_S)
 
-    def accept(self, estimate: Estimate) -> np.ndarray:
-        """Take a solution. Returns its covariance."""
+    def accept(self, estimate: Estimate) -> tuple[Posed, np.ndarray]:
+        """Take a solution. Gives its geometry, and each point's standard deviation."""
         skeleton, vector = self.skeleton, estimate.pose.vectors[0]
         change = vector - self._last
         change[skeleton.sizes] = 0
         moving = (np.abs(change) < _JUMP * skeleton.pace * max(1, self.elapsed_s / FRAME_S)) & (self.frames > 1)
         self._velocity += _VELOCITY_GAIN * (change / self.elapsed_s - self._velocity)
         self._velocity *= moving
-        covariance = np.linalg.inv(estimate.information + np.diag(1e-3 / skeleton.pace**2))
-        self.size.update(vector[skeleton.sizes], np.linalg.inv(covariance[skeleton.sizes, skeleton.sizes]))
+        posed = self._set(estimate.pose.rebased(), with_jacobian=True)
+        assert posed.jacobian is not None
+        information = np.ascontiguousarray(estimate.information)
+        of_size, sigma_m = marginals(information, 1e-3 / skeleton.pace**2, skeleton.sizes.start, posed.jacobian[0])
+        self.size.update(vector[skeleton.sizes], of_size)
         self.frames += 1
-        self._set(estimate.pose.rebased())
-        return covariance
+        return posed, sigma_m

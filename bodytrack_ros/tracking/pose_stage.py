@@ -15,7 +15,7 @@ from bodytrack_ros.errors import InputError
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
 from bodytrack_ros.io.joint_csv import read_start
 from bodytrack_ros.parameters import Parameters
-from bodytrack_ros.sensing.frames import CONTOUR_POINT, Cloud, Contour, Matches, Observation
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, Cloud, Contour, Matches, Observation, joined
 from bodytrack_ros.sensing.person_network import PersonNetwork
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.eye import Eye
@@ -25,7 +25,7 @@ from bodytrack_ros.tracking.opinion import Opinion
 from bodytrack_ros.tracking.person import Person, State
 from bodytrack_ros.tracking.reporter import Reporter
 from bodytrack_ros.tracking.roster import Roster
-from bodytrack_ros.tracking.uncertainty import confidences, point_sigmas_m
+from bodytrack_ros.tracking.uncertainty import confidences
 
 _START_SIGMA_M = 0.01
 _LONGEST_START_WAIT_NS = 60 * 10**9
@@ -83,12 +83,12 @@ class PoseStage:
         self._admit_given(moment)
         people = self._roster.in_state(State.TRACKED, State.TENTATIVE)
         for eye in eyes:
-            eye.look_at(people)
+            eye.look_at(people, moment.elapsed_s)
             room = 0 if self._waiting else self.parameters.max_people - len(people)
             for opinion, sighting in eye.find(people, moment.elapsed_s, room):
                 people.append(self._admit(opinion.positions_m, moment))
                 eye.recognise(people[-1], sighting)
-        seen = {eye: eye.views(people) for eye in eyes}
+        seen = {eye: eye.views() for eye in eyes}
         bodies = {
             person: self._follow(person, {eye: views[person] for eye, views in seen.items() if person in views}, moment)
             for person in people
@@ -99,16 +99,16 @@ class PoseStage:
     def contour(self, frame_id: str | None = None) -> Contour:
         """Everyone's outline as predicted for the next frame of the depth camera with this frame."""
         moment, eye = self._moment, self._eyes.get(frame_id or next(iter(self._eyes), ""))
-        outlines = [np.empty(0, CONTOUR_POINT)]
+        outlines: list[np.ndarray] = []
         if moment is None or eye is None:
-            return Contour(0, frame_id or "", outlines[0])
+            return Contour(0, frame_id or "", joined(outlines, CONTOUR_POINT))
         for person, trust in eye.trust.items() if "silhouette" in self.parameters.cue_names else ():
             if person.state is State.TRACKED:
                 pose = person.predicted(moment.elapsed_s)
                 pose = pose if moment.camera_motion is None else pose.transformed(moment.camera_motion)
                 predicted = eye.local(self._skeleton.place(pose).points[0])
                 outlines.append(self._outline.contour(person.id, predicted, eye.local(person.points), trust))
-        return Contour(eye.cloud.stamp_ns, eye.cloud.frame_id, np.concatenate(outlines))
+        return Contour(eye.cloud.stamp_ns, eye.cloud.frame_id, joined(outlines, CONTOUR_POINT))
 
     def _begin(self, observations: Sequence[Observation]) -> tuple[list[Eye], Moment]:
         """Hand each camera its observation, and move everyone on to this moment."""
@@ -157,14 +157,13 @@ class PoseStage:
             self._roster.review(person, 0.0, None)
             return None
         opinion = Opinion.surest(list(views.values()))
-        covariance = person.accept(self._fitter.fit(person, list(views.values()), opinion, moment.up))
+        posed, sigma_m = person.accept(self._fitter.fit(person, list(views.values()), opinion, moment.up))
         supports = [eye.check(person, view) for eye, view in views.items()]
         self._roster.review(
             person, max(eye.presence(person) for eye in views), max(each.explained for each in supports)
         )
         if person.state is not State.TRACKED:
             return None
-        posed = self._skeleton.place(person.pose, with_jacobian=True)
-        sigma_m, seen = point_sigmas_m(posed, covariance), np.any([each.seen for each in supports], axis=0)
+        seen = np.logical_or.reduce([each.seen for each in supports])
         person.reporter.update(posed, sigma_m, person.size.mean_m, moment.elapsed_s)
         return person.reporter.body(person.id, moment, confidences(self._skeleton, posed, sigma_m, seen, opinion), seen)

@@ -5,6 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.skeleton import POSITION, Posed, Poses, Skeleton
+from bodytrack_ros.kernels import terms
+from bodytrack_ros.kernels.cholesky import bounded_steps
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.moment import Moment
 from bodytrack_ros.tracking.smoothing import PointFilter
@@ -24,6 +26,9 @@ class Reporter:
         self._skeleton, self.smoothing = skeleton, smoothing
         bare = [name for name, point in skeleton.description.points.items() if not point.place[3].any()]
         self._markers = skeleton.point_indices(bare)
+        self._on_point = np.tile(np.eye(3) / _ON_POINT_M**2, (len(bare), 1, 1))
+        self._stiffness = skeleton.pace**-2
+        self._stiffness[skeleton.sizes] *= 1e9
         self._filter: PointFilter | None = None
         self._pose: Poses | None = None
         self._size = np.zeros(0)
@@ -63,19 +68,20 @@ class Reporter:
         skeleton, moving = self._skeleton, slice(0, self._skeleton.sizes.start)
         vector, pace = solved.vectors[0].copy(), skeleton.pace[moving]
         vector[skeleton.sizes] = self._size
-        lagging = vector[moving].copy()
+        lagging = vector.copy()
         if self._pose is not None and self.smoothing:
-            back = self._pose.rebased(solved.headings[0]).vectors[0, moving] - lagging
-            lagging += _ANGLE_MEMORY * back / (1 + (back / (3 * pace)) ** 2)
-        for _ in range(2):
-            posed = skeleton.place(solved.with_vectors(vector[None]), with_jacobian=True)
-            assert posed.jacobian is not None
-            jacobian = posed.jacobian[0, self._markers, :3, moving].reshape(-1, len(pace)) / _ON_POINT_M
-            errors = (targets_m - posed.points[0, self._markers, :3]).ravel() / _ON_POINT_M
-            pull = jacobian.T @ errors + (lagging - vector[moving]) / pace**2
-            vector[moving] += np.linalg.solve(jacobian.T @ jacobian + np.diag(pace**-2), pull)
-            vector[moving] = np.clip(vector[moving], skeleton.lower[moving], skeleton.upper[moving])
-        return solved.with_vectors(vector[None])
+            back = self._pose.rebased(solved.headings[0]).vectors[0, moving] - vector[moving]
+            lagging[moving] += _ANGLE_MEMORY * back / (1 + (back / (3 * pace)) ** 2)
+        # One Newton step does it, since the targets are near. The sizes may not move.
+        posed = skeleton.place(solved.with_vectors(vector[None]), with_jacobian=True)
+        hessian, gradient = np.zeros((1, skeleton.width, skeleton.width)), ((vector - lagging) * self._stiffness)[None]
+        terms.targets(
+            posed.points, self._markers, targets_m, self._on_point, 1e6, 1.0, posed.jacobian, hessian, gradient
+        )
+        limits = self._stiffness, 3 * skeleton.pace, skeleton.lower, skeleton.upper
+        vectors = bounded_steps(posed.poses.vectors, hessian, gradient, *limits)
+        vectors[0, skeleton.sizes] = self._size
+        return solved.with_vectors(vectors)
 
     def body(self, body_id: int, moment: Moment, confidence: np.ndarray, seen: np.ndarray) -> Body:
         """The state after the last update."""

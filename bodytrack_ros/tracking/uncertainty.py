@@ -10,13 +10,6 @@ from bodytrack_ros.tracking.opinion import Opinion
 _TOLERANCE_M = 0.1
 
 
-def point_sigmas_m(posed: Posed, covariance: np.ndarray) -> np.ndarray:
-    """Each point's standard deviation, as the root mean square over the three axes."""
-    assert posed.jacobian is not None
-    jacobian = posed.jacobian[0, :, :3].reshape(-1, len(covariance))
-    return np.sqrt(np.abs(((jacobian @ covariance) * jacobian).reshape(-1, 3 * len(covariance)).sum(axis=1)) / 3)
-
-
 def confidences(
     skeleton: Skeleton, posed: Posed, sigma_m: np.ndarray, seen: np.ndarray, opinion: Opinion | None
 ) -> np.ndarray:

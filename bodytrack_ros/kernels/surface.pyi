@@ -1,0 +1,12 @@
+import numpy as np
+
+def nearest(samples: np.ndarray, points: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+def accumulate(
+    samples: np.ndarray,
+    points: np.ndarray,
+    ends: np.ndarray,
+    capsule: np.ndarray,
+    along: np.ndarray,
+    scale: float,
+    blocks: np.ndarray | None,
+) -> np.ndarray: ...
