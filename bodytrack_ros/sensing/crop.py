@@ -18,7 +18,7 @@ import numpy as np
 from bodytrack_ros.sensing.camera import Camera
 
 WIDTH, HEIGHT = 80, 96
-CHANNELS = 4
+CHANNELS = 5
 PIXEL_M = 0.025
 DEPTH_RANGE_M = 1.1
 CENTRE_PIXEL = ((WIDTH - 1) / 2, (HEIGHT - 1) / 2 - 4)  # Feet reach further from the trunk than raised hands do.
@@ -87,9 +87,13 @@ class Crop:
         )
 
     def encode(self, depth_m: np.ndarray, camera: Camera) -> np.ndarray:
-        """The network's input (CHANNELS, HEIGHT, WIDTH): depth behind the centre, relief, no reading, outside.
+        """The network's input (CHANNELS, HEIGHT, WIDTH).
 
-        Where there is no depth, the first channel reads as far behind; the last two say why.
+        0. Depth behind the centre; far behind where there is none.
+        1. Relief: that depth less its surroundings.
+        2. The share of the pixel that has no reading.
+        3. The share that is outside the image.
+        4. How much nearer than channel 0 the pixel's nearest reading is, which undoes the mixing at outlines.
         """
         readings_m = self.sample(depth_m, camera, 1 / _SAMPLES, outside=-1.0)
         a, b, c = map(float, self.optical_from_crop[2])
@@ -104,7 +108,9 @@ class Crop:
         np.clip((channels[0] - cv2.blur(channels[0], (5, 5))) / _RELIEF_M, -1, 1, out=channels[1])
         channels[2] = _shrink((readings_m == 0).view(np.uint8) * np.uint8(4))
         channels[3] = _shrink((readings_m < 0).view(np.uint8) * np.uint8(4))
-        channels[2:] *= 0.25
+        channels[2:4] *= 0.25
+        rows_m = np.maximum(nearness_m[::2], nearness_m[1::2])
+        channels[4] = np.maximum(rows_m[:, ::2], rows_m[:, 1::2]) + (channels[0] - DEPTH_RANGE_M)
         return channels
 
 

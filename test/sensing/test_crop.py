@@ -5,6 +5,7 @@ from bodytrack_ros.sensing import overview
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.crop import DEPTH_RANGE_M, Crop, grid_m
 from bodytrack_ros.sensing.overview import Overview
+from bodytrack_ros.sensing.pooling import pool_surface
 
 CAMERA = Camera(320, 240, 260.0, 260.0, 159.5, 119.5)
 WIDE = Camera(424, 240, 170.0, 180.0, 205.0, 125.0)
@@ -51,9 +52,9 @@ def test_far_unmeasured_and_outside_are_told_apart():
     depth_m = np.full((240, 320), 8, np.float32)
     depth_m[:, 160:] = 0
     channels = Crop.aimed_at(np.array([0, 0, 1.5]), UP).encode(depth_m, CAMERA)
-    np.testing.assert_allclose(channels[:, 44, 30], (DEPTH_RANGE_M, 0, 0, 0), atol=1e-5)
-    np.testing.assert_allclose(channels[:, 44, 50], (DEPTH_RANGE_M, 0, 1, 0), atol=1e-5)
-    np.testing.assert_allclose(channels[:, 95, 40], (DEPTH_RANGE_M, 0, 0, 1), atol=1e-5)
+    np.testing.assert_allclose(channels[:, 44, 30], (DEPTH_RANGE_M, 0, 0, 0, 0), atol=1e-5)
+    np.testing.assert_allclose(channels[:, 44, 50], (DEPTH_RANGE_M, 0, 1, 0, 0), atol=1e-5)
+    np.testing.assert_allclose(channels[:, 95, 40], (DEPTH_RANGE_M, 0, 0, 1, 0), atol=1e-5)
 
 
 @pytest.mark.parametrize("centre_m", [(0, 0, 0), (0, 0, -2), (5, 0, 0.1), (0, -3, 0)])
@@ -74,3 +75,17 @@ def test_the_overview_is_upright_and_its_cells_are_measured_points(camera, up):
     gaps_m = np.linalg.norm(points_m[points_m[:, 2] > 0] - centre_m, axis=1)
     assert len(gaps_m) > 2
     np.testing.assert_allclose(gaps_m, 0.3, atol=0.015)
+
+
+def test_pooling_reads_the_depth_and_side_of_a_thin_limb():
+    depth_m = np.full((240, 320), 6, np.float32)
+    depth_m[:, 161:166] = 2.3
+    crop = Crop.aimed_at(np.array([0, 0, 2.6]), UP)
+    mask = (crop.sample(depth_m, CAMERA, 1, outside=9) < 3).astype(np.float32)
+    near, far = pool_surface(np.array([(0, 0), (0.8, 0)], np.float32), mask, crop.encode(depth_m, CAMERA))
+    area, depth, across, down = near[4:]
+    assert 0.1 < area < 0.4
+    assert depth * 0.15 == pytest.approx(-0.3, abs=0.02)
+    assert across * 0.075 == pytest.approx(0.03, abs=0.015)
+    assert down == pytest.approx(0, abs=1e-3)
+    np.testing.assert_allclose(far, 0, atol=1e-6)

@@ -1,0 +1,140 @@
+"""Runs the depth networks: where people might be, and the joints and pixels of the one at a given place."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import cv2
+import numpy as np
+
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.sensing.camera import Camera
+from bodytrack_ros.sensing.crop import CENTRE_PIXEL, DEPTH_RANGE_M, PIXEL_M, Crop
+from bodytrack_ros.sensing.overview import Overview
+from bodytrack_ros.sensing.pooling import CELL_CENTRES_M, pool_features, pool_surface, unfold
+
+KEYPOINTS = (
+    *(f"{side}_{joint}" for side in "lr" for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")),
+    *("head", "nose", "l_hand", "r_hand", "l_toe", "r_toe"),
+)
+TRUNK = [KEYPOINTS.index(name) for name in ("l_shoulder", "l_hip", "r_shoulder", "r_hip")]
+WEIGHTS = Path(__file__).parent / "weights"
+
+TRUNK_BEHIND_SURFACE_M = 0.1
+
+# The network gives the scales of Laplace distributions, in two dimensions across the ray and in one along it.
+_SIGMA_PER_SCALE = np.sqrt([3.0, 2.0])
+_LEAST_SCORE = 0.1
+_MOST_PROPOSALS = 12
+_SAME_TRUNK_M = 0.38
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """What the network makes of one crop. Rows follow KEYPOINTS, and mean little when `presence` is low."""
+
+    presence: float  # probability that a person's trunk is near the crop's centre
+    keypoints_m: np.ndarray  # (18, 3), optical frame
+    information: np.ndarray  # (18, 3, 3), inverse covariance in the optical frame
+    sigma_m: np.ndarray  # (18,), root mean square of the standard deviations on the three axes
+    visibility: np.ndarray  # (18,), probability that the joint is in the image and not hidden
+    crop: Crop
+    mask: np.ndarray  # probability that each pixel of the crop shows this person
+
+    @property
+    def centre_m(self) -> np.ndarray:
+        """The mean of the shoulders and hips: where to look next."""
+        return self.keypoints_m[TRUNK].mean(axis=0)
+
+    def owns(self, points_m: np.ndarray) -> np.ndarray:
+        """The probability (N,) that each measured point (N, 3) is on this person; 0 outside the crop or its range."""
+        crop_m = self.crop.from_optical(points_m)
+        columns = np.rint(crop_m[:, 0] / PIXEL_M + CENTRE_PIXEL[0])
+        rows = np.rint(crop_m[:, 1] / PIXEL_M + CENTRE_PIXEL[1])
+        height, width = self.mask.shape
+        inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
+        inside &= np.abs(crop_m[:, 2]) < DEPTH_RANGE_M
+        return np.where(inside, self.mask.take(np.where(inside, rows * width + columns, 0).astype(np.intp)), 0)
+
+
+class PersonNetwork:
+    """The networks in a folder of ONNX files. One instance serves one thread.
+
+    Both methods take float32 depth along z from an undistorted camera, with 0 for no reading, and `up`, a unit vector
+    in the optical frame that only takes out the camera's roll.
+    """
+
+    def __init__(self, folder: str | Path = WEIGHTS) -> None:
+        self._features, self._joints, self._trunks = (
+            _load(Path(folder) / f"{name}.onnx") for name in ("features", "joints", "trunks")
+        )
+
+    def look(self, depth_m: np.ndarray, camera: Camera, centre_m: np.ndarray, up: np.ndarray) -> Sighting:
+        """The person whose trunk is nearest `centre_m`, which may be up to 0.4 m off."""
+        crop = Crop.aimed_at(centre_m, up)
+        channels = crop.encode(depth_m, camera)
+        self._features.setInput(channels[None])
+        heat, features, mask, context = self._features.forward(["heat", "features", "mask", "context"])
+        mask = _sigmoid(unfold(mask))
+        pooled = pool_features(heat.reshape(len(KEYPOINTS), -1), features.reshape(-1, len(CELL_CENTRES_M)))
+        pooled = np.hstack([pooled, pool_surface(pooled[:, :2], mask, channels)]).astype(np.float32)
+        self._joints.setInput(pooled.reshape(1, -1, 1, 1), "pooled")
+        self._joints.setInput(context, "context")
+        output = self._joints.forward().ravel()
+
+        # A row is the offset from the heat map's mean, two log scales and the logit of visibility.
+        rows = output[:-1].reshape(len(KEYPOINTS), 6).astype(float)
+        rows[:, :2] += pooled[:, :2]
+        keypoints_m = crop.to_optical(rows[:, :3])
+        sigmas_m = np.exp(np.clip(rows[:, 3:5], -6, 0)) * _SIGMA_PER_SCALE
+        sigmas_m[:, 0] *= np.maximum(1 + rows[:, 2] / crop.distance_m, 0.5)
+        return Sighting(
+            presence=float(_sigmoid(output[-1])),
+            keypoints_m=keypoints_m,
+            information=_information(keypoints_m, sigmas_m[:, 0], sigmas_m[:, 1]),
+            sigma_m=np.sqrt(sigmas_m**2 @ (2 / 3, 1 / 3)),
+            visibility=_sigmoid(rows[:, 5]),
+            crop=crop,
+            mask=mask,
+        )
+
+    def propose(self, depth_m: np.ndarray, camera: Camera, up: np.ndarray) -> list[tuple[np.ndarray, float]]:
+        """The trunk centre and score of each possible person, best first. Confirm them with `look`."""
+        overview = Overview.of(camera, up)
+        self._trunks.setInput(overview.encode(depth_m)[None])
+        scores = _sigmoid(self._trunks.forward().ravel())
+        points_m = overview.cell_points_m(depth_m)
+        likely = (scores > _LEAST_SCORE) & (points_m[:, 2] > 0)
+        points_m, scores = points_m[likely].astype(float), scores[likely]
+
+        proposals: list[tuple[np.ndarray, float]] = []
+        while len(scores) and len(proposals) < _MOST_PROPOSALS:
+            best = scores.argmax()
+            gaps_m = np.linalg.norm(points_m - points_m[best], axis=1)
+            weights = scores**2 * (gaps_m < 0.6 * _SAME_TRUNK_M)
+            surface_m = weights @ points_m / weights.sum()
+            proposals.append(
+                (surface_m * (1 + TRUNK_BEHIND_SURFACE_M / np.linalg.norm(surface_m)), float(scores[best]))
+            )
+            points_m, scores = points_m[gaps_m > _SAME_TRUNK_M], scores[gaps_m > _SAME_TRUNK_M]
+        return proposals
+
+
+def _load(path: Path) -> cv2.dnn.Net:
+    if not path.is_file():
+        raise InputError(f"the network {path} is missing: install bodytrack again")
+    try:
+        return cv2.dnn.readNetFromONNX(str(path))
+    except cv2.error as error:
+        raise InputError(f"OpenCV {cv2.__version__} cannot read the network {path}: install bodytrack again") from error
+
+
+def _information(points_m: np.ndarray, across_m: np.ndarray, along_m: np.ndarray) -> np.ndarray:
+    rays = points_m / np.linalg.norm(points_m, axis=1, keepdims=True)
+    along = rays[:, :, None] * rays[:, None, :]
+    return (np.eye(3) - along) / across_m[:, None, None] ** 2 + along / along_m[:, None, None] ** 2
+
+
+def _sigmoid(logits: np.ndarray) -> np.ndarray:
+    return 1 / (1 + np.exp(-np.clip(logits, -30, 30)))
