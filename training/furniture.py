@@ -1,0 +1,243 @@
+"""Random furniture and clutter. Each piece stands on y = 0 around the origin and faces +z."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.random import Generator
+
+from training.meshes import Mesh, block, crumpled, join, lathe, rod, yaw
+from training.rig import turn
+
+Maker = Callable[[Generator], Mesh]
+
+SEAT_HEIGHT_M = 0.45
+SEAT_BACK_M = 0.22  # A seat's back rest starts this far behind the origin.
+TABLE_HEIGHT_M = 0.74
+_CORNERS = ((-1, -1), (-1, 1), (1, -1), (1, 1))
+
+
+def chair(rng: Generator) -> Mesh:
+    """A dining or office chair, or a stool."""
+    width, soft = rng.uniform(0.38, 0.56), rng.choice([0, 0.3, 0.6])
+    parts = [block((width, 0.07, 0.44), (0, SEAT_HEIGHT_M - 0.035, 0), soft)]
+    if rng.random() < 0.5:
+        parts += [
+            rod((x * width * 0.48, 0, z * 0.22), (x * width * 0.42, 0.4, z * 0.18), rng.uniform(0.02, 0.05))
+            for x, z in _CORNERS
+        ]
+    else:
+        parts.append(rod((0, 0.08, 0), (0, 0.4, 0), 0.05))
+        parts += [rod((0, 0.1, 0), yaw(spoke * 1.257) @ (0.3, 0.04, 0), 0.04) for spoke in range(5)]
+    if rng.random() < 0.88:
+        top, gap = rng.uniform(0.3, 0.75), rng.uniform(0, 0.18)
+        if rng.random() < 0.3:
+            back = [rod((x, 0, 0), (x, top, 0), 0.035) for x in np.linspace(-0.46, 0.46, rng.integers(2, 7)) * width]
+            back += [block((width, rng.uniform(0.04, 0.12), 0.03), (0, y * top, 0)) for y in (1, rng.uniform(0.3, 0.8))]
+        else:
+            back = [
+                block((width, top - gap, 0.07), (0, (top + gap) / 2, 0), soft),
+                rod((0, 0, 0), (0, top, -0.01), 0.05),
+            ]
+            if rng.random() < 0.3:
+                back.append(block((0.26, 0.17, 0.08), (0, top + 0.1, 0.02), 0.6))
+        if rng.random() < 0.15:  # a jacket over the back
+            back.append(crumpled(block((width + 0.08, 0.65, 0.16), (0, top - 0.28, -0.02), 0.6), 0.02, rng))
+        parts.append(join(back).moved(turn("x", -rng.uniform(0, 16)), (0, SEAT_HEIGHT_M, -SEAT_BACK_M - 0.03)))
+    if rng.random() < 0.4:
+        for x in (-width / 2 - 0.03, width / 2 + 0.03):
+            parts += [block((0.06, 0.04, 0.34), (x, 0.66, -0.03), soft), rod((x, 0.42, 0.05), (x, 0.66, 0.05), 0.03)]
+    return join(parts)
+
+
+def sofa(rng: Generator) -> Mesh:
+    """A sofa or an armchair, with cushions."""
+    seats, soft, top = rng.choice([1, 1, 2, 3, 3]), rng.choice([0, 0.2, 0.3, 0.5]), rng.uniform(0.72, 1.15)
+    width, arm, clear = seats * rng.uniform(0.55, 0.7), rng.uniform(0.08, 0.25), rng.choice([0, 0.05, 0.22])
+    parts = [block((width, SEAT_HEIGHT_M - clear, 0.7), (0, (SEAT_HEIGHT_M + clear) / 2, -0.08), soft / 2)]
+    lean = turn("x", -rng.uniform(0, 18))
+    for x in (np.arange(seats) - (seats - 1) / 2) * width / seats:
+        parts.append(
+            block((1.1 * width / seats, top - 0.3, 0.22), (x, (top - 0.3) / 2, 0), soft).moved(lean, (0, 0.3, -0.3))
+        )
+    height = rng.uniform(0.5, 0.72)
+    if rng.random() < 0.8:
+        parts += [
+            block((arm, height - clear, 0.7), (x * (width + arm) / 2, (height + clear) / 2, -0.08), soft)
+            for x in (-1, 1)
+        ]
+    parts += [
+        rod((x * width / 2, 0, z * 0.28 - 0.08), (x * width / 2, 0.3, z * 0.28 - 0.08), 0.05) for x, z in _CORNERS
+    ]
+    for _ in range(rng.integers(seats + 1)):
+        cushion = block(rng.uniform((0.3, 0.3, 0.1), (0.5, 0.5, 0.2)), (0, 0, 0), 0.6)
+        parts.append(cushion.moved(turn("xyz", *rng.normal(-10, 20, 3)), (rng.uniform(-0.5, 0.5) * width, 0.62, -0.16)))
+    whole = crumpled(join(parts), soft * 0.03, rng)
+    return whole.moved(np.eye(3), (rng.uniform(-0.5, 0.5) * (width - 0.55), 0, 0))
+
+
+def table(rng: Generator) -> Mesh:
+    """A table, desk or counter, 0.7 m deep, often with things on it."""
+    width, thick = rng.uniform(0.6, 1.9), rng.uniform(0.02, 0.1)
+    parts = [block((width, thick, 0.7), (0, TABLE_HEIGHT_M - thick / 2, 0))]
+    if rng.random() < 0.55:
+        parts += [block((0.05, 0.7, 0.05), (x * (width / 2 - 0.05), 0.35, z * 0.3)) for x, z in _CORNERS]
+    else:
+        parts += [block((rng.choice([0.04, 0.35]), 0.7, 0.66), (x * (width / 2 - 0.1), 0.35, 0)) for x in (-1, 1)]
+        panel = rng.uniform(0.1, 0.72)
+        parts.append(block((width, panel, 0.03), (0, 0.72 - panel / 2, rng.choice([-0.3, 0.3]))))
+    for _ in range(rng.choice([0, 0, 1, 2, 5])):
+        place = (rng.uniform(-0.45, 0.45) * width, TABLE_HEIGHT_M, rng.uniform(-0.2, 0.2))
+        parts.append(_ornament(rng).moved(yaw(rng.normal(0, 0.6)), place))
+    return join(parts)
+
+
+def dining_set(rng: Generator) -> Mesh:
+    """A table with chairs around it."""
+    parts = [table(rng)]
+    for side in rng.permutation(6)[: rng.integers(2, 6)]:
+        facing = yaw(side * np.pi / 3 + rng.normal(0, 0.3))
+        parts.append(chair(rng).moved(facing @ yaw(rng.normal(0, 0.4)), facing @ (0, 0, -rng.uniform(0.45, 0.9))))
+    return join(parts)
+
+
+def _ornament(rng: Generator) -> Mesh:
+    kind = rng.random()
+    if kind < 0.3:  # a monitor
+        return join(
+            [block((rng.uniform(0.3, 0.65), 0.33, 0.04), (0, 0.3, 0)), block((0.08, 0.2, 0.06), (0, 0.1, -0.03))]
+        )
+    if kind < 0.55:  # a vase or a lamp
+        return lathe(rng.uniform(0.02, 0.13, 4), np.linspace(0, rng.uniform(0.1, 0.55), 4), 8)
+    size = rng.uniform(0.06, 0.38, 3)
+    return block(size, (0, size[1] / 2, 0), rng.choice([0, 0, 0.5, 1]))
+
+
+def bed(rng: Generator) -> Mesh:
+    """A bed or bench with its top at the height of a seat."""
+    width = rng.uniform(0.6, 1.7)
+    mattress = crumpled(block((width, SEAT_HEIGHT_M, 2.1), (0, SEAT_HEIGHT_M / 2, 0), 0.2), 0.012, rng)
+    pillow = block((0.55, 0.14, 0.35), (rng.normal(0, 0.15), SEAT_HEIGHT_M, -0.8), 0.6)
+    return join([mattress, pillow, block((width, rng.uniform(0.5, 2), 0.05), (0, 0.2, -1.07))])
+
+
+def shelf(rng: Generator) -> Mesh:
+    """Open shelves with things on them."""
+    width, height, depth = rng.uniform((0.4, 0.8, 0.25), (1.6, 2.2, 0.5))
+    parts = [block((0.03, height, depth), (x * width / 2, height / 2, 0)) for x in (-1, 1)]
+    if rng.random() < 0.6:
+        parts.append(block((width, height, 0.02), (0, height / 2, -depth / 2)))
+    for y in np.linspace(0.05, height, rng.integers(3, 7)):
+        parts.append(block((width, 0.03, depth), (0, y, 0)))
+        for size in rng.uniform(0.08, 0.32, (rng.integers(4), 3)):
+            parts.append(block(size, (rng.uniform(-0.4, 0.4) * width, y + size[1] / 2, 0), rng.choice([0, 0, 0, 0.7])))
+    return join(parts)
+
+
+def cabinet(rng: Generator) -> Mesh:
+    """A stack of boxes: anything from a bin to a wardrobe."""
+    parts, base = [], 0.0
+    for level in range(rng.integers(1, 4)):
+        size = rng.uniform((0.2, 0.2, 0.2), (1.1, 1.7, 0.6)) / (1 + level)
+        parts.append(block(size, (0, base + size[1] / 2, 0), rng.choice([0, 0, 0.2])).moved(yaw(rng.normal(0, 0.3))))
+        base += size[1]
+    return join(parts)
+
+
+def column(rng: Generator) -> Mesh:
+    """A pillar, or something turned: a floor lamp, a fan, a water cooler."""
+    if rng.random() < 0.4:
+        return lathe([rng.uniform(0.06, 0.35)] * 2, [0, 3], rng.choice([4, 14]))
+    radii = rng.uniform(0.08, 0.28, 4)
+    radii[rng.integers(1, 3) : 3] = rng.choice([0.02, 0.07])
+    heights = np.sort(rng.uniform(0, 1, 6))
+    solid = lathe(np.repeat(radii, 2), np.r_[0, heights, heights[-1] + 0.15] * rng.uniform(1, 1.8), 12)
+    return solid.moved(np.diag([1, 1, rng.uniform(0.5, 1)]))
+
+
+def coat_stand(rng: Generator) -> Mesh:
+    """A pole with coats, bags and perhaps a hat: the usual ghost."""
+    height = rng.uniform(1.45, 1.95)
+    parts = [rod((0, 0, 0), (0, height, 0), rng.uniform(0.03, 0.06))]
+    parts += [
+        rod((0, rng.choice([0.03, 0.3]), 0), yaw(leg * 2.1) @ (0.25, 0, 0), 0.03) for leg in range(rng.choice([0, 3]))
+    ]
+    soft = rng.choice([0, 0.3, 0.5, 0.7, 0.9])
+    for coat in range(rng.integers(1, 4)):
+        size, top = rng.uniform((0.25, 0.5, 0.12), (0.55, 1.15, 0.3)), height - rng.uniform(0.05, 0.35)
+        cloth = [block(size, (0, top - size[1] / 2, 0.1 * coat), soft)]
+        if rng.random() < 0.35:
+            cloth += [block((0.1, 0.6, 0.09), (x * size[0] / 2, top - 0.38, 0.1 * coat), 0.6) for x in (-1, 1)]
+        parts.append(crumpled(join(cloth), soft * 0.035, rng).moved(yaw(coat * rng.uniform(0, 6.3))))
+    if rng.random() < 0.5:
+        parts.append(block(rng.uniform((0.15, 0.08, 0.15), (0.3, 0.25, 0.3)), (0, height - 0.05, 0), soft))
+    return join(parts)
+
+
+def plant(rng: Generator) -> Mesh:
+    """A potted plant."""
+    height, spread, leaf = rng.uniform((0.6, 0.08, 0.08), (2.0, 0.28, 0.3))
+    parts = [
+        lathe([0.13, rng.uniform(0.13, 0.25)], [0, rng.uniform(0.2, 0.6)], 8),
+        rod((0, 0, 0), (0, 0.8 * height, 0), 0.03),
+    ]
+    count = rng.integers(12, 60)
+    for rotation in turn("xyz", *rng.uniform(0, 360, (3, count))):
+        place = (rng.normal(0, spread), rng.uniform(0.35, 1) * height, rng.normal(0, spread))
+        parts.append(lathe([0.4 * leaf], [0], 4).moved(rotation * (0.7, 1, 2), place))
+    return join(parts)
+
+
+def heap(rng: Generator) -> Mesh:
+    """Bags, bedding, toys or machines: lumps on top of each other."""
+    height, spread = rng.uniform(0.3, 1.7), rng.uniform(0.04, 0.3)
+    parts = []
+    for y in np.linspace(0.15, height, rng.integers(2, 8)):
+        lump = block(rng.uniform(0.12, 0.62, 3), (0, 0, 0), rng.choice([0, 0.4, 0.7, 1]))
+        parts.append(lump.moved(turn("xyz", *rng.normal(0, 25, 3)), (rng.normal(0, spread), y, rng.normal(0, spread))))
+    return crumpled(join(parts), rng.uniform(0, 0.04), rng)
+
+
+def frame(rng: Generator) -> Mesh:
+    """Bars and legs: a tripod, an easel, a ladder, an exercise machine."""
+    height, thick = rng.uniform(0.8, 1.8), rng.uniform(0.025, 0.1)
+    hub = np.array([0, rng.uniform(0.5, 1) * height, 0])
+    parts = [
+        rod(yaw(leg * 2.1 + rng.normal(0, 0.3)) @ (rng.uniform(0.1, 0.45), 0, 0), hub, thick)
+        for leg in range(rng.integers(2, 5))
+    ]
+    parts += [rod(hub + rng.normal(0, 0.12, 3), hub + rng.normal(0, 0.35, 3), thick) for _ in range(rng.integers(5))]
+    parts.append(block(rng.uniform((0.1, 0.1, 0.04), (0.7, 0.7, 0.3)), (0, hub[1] + 0.1, 0), rng.choice([0, 0.5])))
+    return join(parts)
+
+
+def stairs(rng: Generator) -> Mesh:
+    """Straight or winding steps with a railing."""
+    wind, solid = rng.choice([0, 0.35]), rng.choice([0.04, 0.18])
+    parts = []
+    for step in range(rng.integers(4, 13)):
+        y = 0.18 * (step + 1)
+        tread = join([block((0.8, solid, 0.28), (0.4, y - solid / 2, 0)), block((0.03, 0.9, 0.03), (0.8, y + 0.45, 0))])
+        parts.append(tread.moved(yaw(wind * step), (-0.4, 0, 0 if wind else 0.6 - 0.25 * step)))
+    return join(parts)
+
+
+def curtain(rng: Generator) -> Mesh:
+    """A curtain, or a rail of clothes."""
+    top, length, depth = rng.uniform((1.4, 0.7, 0.08), (2.5, 2.3, 0.45))
+    folds = [
+        block(
+            (rng.uniform(0.1, 0.25), length * rng.uniform(0.8, 1), depth),
+            (x, top - length / 2, rng.normal(0, 0.03)),
+            0.6,
+        )
+        for x in np.arange(-rng.uniform(0.1, 0.7), 0.4, 0.13)
+    ]
+    return crumpled(join(folds), 0.02, rng)
+
+
+CLUTTER: tuple[Maker, ...] = (
+    *(chair, chair, chair, sofa, sofa, table, table, dining_set, bed, shelf, cabinet, cabinet),
+    *(column, column, coat_stand, coat_stand, plant, plant, heap, heap, frame, stairs, curtain),
+)

@@ -1,0 +1,154 @@
+"""The three networks, built only from operations that OpenCV 4.5 runs."""
+
+from __future__ import annotations
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+from torch.nn import functional
+
+from bodytrack_ros.sensing import crop, overview
+from bodytrack_ros.sensing.person_network import KEYPOINTS
+from bodytrack_ros.sensing.pooling import CELL, CELL_CENTRES_M, SURFACE_FEATURES, pool_surface
+
+JOINTS = len(KEYPOINTS)
+FEATURES, CONTEXT = 48, 176
+POOLED = 3 + FEATURES + SURFACE_FEATURES
+_COARSEST = (crop.HEIGHT // 16, crop.WIDTH // 16)
+
+
+def _conv(inputs: int, outputs: int, size: int = 3, stride: int = 1) -> nn.Sequential:
+    return nn.Sequential(nn.Conv2d(inputs, outputs, size, stride, size // 2, bias=False), nn.BatchNorm2d(outputs))
+
+
+def _layer(inputs: int, outputs: int, size: int = 3, stride: int = 1) -> nn.Sequential:
+    return nn.Sequential(*_conv(inputs, outputs, size, stride), nn.ReLU(inplace=True))
+
+
+def _stem(inputs: int, outputs: int) -> nn.Sequential:
+    """Down to a quarter of the size. The first layer is not normalised: at its size that would slow training."""
+    return nn.Sequential(nn.Conv2d(inputs, 16, 4, 2, 1), nn.ReLU(inplace=True), _layer(16, outputs, stride=2))
+
+
+class _Residual(nn.Module):
+    def __init__(self, width: int) -> None:
+        super().__init__()
+        self.branch = nn.Sequential(_layer(width, width), _conv(width, width))
+
+    def forward(self, x: Tensor) -> Tensor:
+        return functional.relu(x + self.branch(x), inplace=True)
+
+
+class _Merge(nn.Module):
+    """Adds coarse features to those of twice their resolution."""
+
+    def __init__(self, coarse: int, fine: int) -> None:
+        super().__init__()
+        self.narrow = _conv(coarse, fine, 1)
+
+    def forward(self, coarse: Tensor, fine: Tensor) -> Tensor:
+        return fine + functional.interpolate(self.narrow(coarse), scale_factor=2.0)
+
+
+class _Global(nn.Module):
+    """Fully connected layers over the whole crop: which way the person faces, and whether there is one."""
+
+    def __init__(self, width: int, narrow: int = 24) -> None:
+        super().__init__()
+        flat = narrow * _COARSEST[0] * _COARSEST[1]
+        self.squeeze, self.widen = _layer(width, narrow, 1), _conv(narrow, width, 1)
+        self.gather = nn.Sequential(_layer(flat, CONTEXT, 1), _layer(CONTEXT, CONTEXT, 1))
+        self.scatter = nn.Conv2d(CONTEXT, flat, 1)
+        self.flat, self.narrow = flat, narrow
+
+    def forward(self, x: Tensor) -> tuple[Tensor, Tensor]:
+        context = self.gather(self.squeeze(x).reshape(-1, self.flat, 1, 1))
+        spread = self.scatter(context).reshape(-1, self.narrow, *_COARSEST)
+        return x + self.widen(
+            spread.contiguous(memory_format=torch.channels_last) if self.training else spread
+        ), context
+
+
+class FeatureNetwork(nn.Module):
+    """A U-Net from a crop to heat maps, features, mask logits (a cell's pixels as channels) and a context vector."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.fine = nn.Sequential(_stem(crop.CHANNELS, 32), _layer(32, 32))
+        self.middle = nn.Sequential(_layer(32, 64, stride=2), _Residual(64))
+        self.coarse = nn.Sequential(_layer(64, 112, stride=2), _Residual(112))
+        self.whole, self.after_whole = _Global(112), _layer(112, 112)
+        self.to_middle, self.after_middle = _Merge(112, 64), _Residual(64)
+        self.to_fine, self.after_fine = _Merge(64, 32), _layer(32, FEATURES)
+        self.heat, self.mask = nn.Conv2d(FEATURES, JOINTS, 1), nn.Conv2d(FEATURES, CELL * CELL, 1)
+
+    def forward(self, image: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+        fine = self.fine(image)
+        middle = self.middle(fine)
+        coarse, context = self.whole(self.coarse(middle))
+        middle = self.after_middle(self.to_middle(self.after_whole(coarse), middle))
+        features = self.after_fine(self.to_fine(middle, fine))
+        return self.heat(features), features, self.mask(features), context
+
+
+class JointNetwork(nn.Module):
+    """From the features under each heat map to six numbers a joint, then the logit of presence.
+
+    Each joint reads its own features, and a small perceptron lets the joints correct each other.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.own = nn.Conv2d(JOINTS * POOLED, JOINTS * 6, 1, groups=JOINTS)
+        self.summary = nn.Conv2d(JOINTS * POOLED, JOINTS * 14, 1, groups=JOINTS)
+        self.hidden = nn.Sequential(_layer(JOINTS * 14 + CONTEXT, 192, 1), _layer(192, 192, 1))
+        self.shared, self.presence = nn.Conv2d(192, JOINTS * 6, 1), nn.Conv2d(192, 1, 1)
+        # Offsets are tenths of a metre inside the network, so that one learning rate suits every output.
+        self.units = nn.BatchNorm2d(JOINTS * 6, eps=1e-12).requires_grad_(False)
+        with torch.no_grad():
+            self.units.weight.copy_(torch.tensor([0.05, 0.05, 0.15, 0.5, 0.5, 1]).repeat(JOINTS))
+            self.units.bias.copy_(torch.tensor([0, 0, 0, -2.5, -2.5, 0]).repeat(JOINTS))
+
+    def forward(self, pooled: Tensor, context: Tensor) -> Tensor:
+        hidden = self.hidden(torch.cat([self.summary(pooled), context], dim=1))
+        rows = self.units.eval()(self.own(pooled) + self.shared(hidden))
+        return torch.cat([rows, self.presence(hidden)], dim=1)
+
+
+class TrunkNetwork(nn.Module):
+    """A U-Net from an overview to the logit, for each cell, that it shows the middle of a trunk."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.fine = _stem(overview.CHANNELS, 24)
+        self.middle = nn.Sequential(_layer(24, 48, stride=2), _layer(48, 48))
+        self.coarse = nn.Sequential(_layer(48, 64, stride=2), _Residual(64))
+        self.to_middle, self.after_middle = _Merge(64, 48), _layer(48, 32)
+        self.to_fine = _Merge(32, 24)
+        self.head = nn.Sequential(_layer(24, 16, 1), nn.Conv2d(16, 1, 1))
+
+    def forward(self, image: Tensor) -> Tensor:
+        fine = self.fine(image)
+        middle = self.middle(fine)
+        middle = self.after_middle(self.to_middle(self.coarse(middle), middle))
+        return self.head(self.to_fine(middle, fine))
+
+
+class Networks(nn.Module):
+    """All that is trained."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.features, self.joints, self.trunks = FeatureNetwork(), JointNetwork(), TrunkNetwork()
+
+
+def pool(heat: Tensor, features: Tensor, mask: Tensor, image: Tensor) -> tuple[Tensor, Tensor]:
+    """The runtime's pooling with gradients: the heat maps' log probabilities, and a row of POOLED numbers a joint."""
+    log_weights = heat.flatten(2).float().contiguous().log_softmax(dim=2)
+    weights, centres_m = log_weights.clamp(min=-30).exp(), torch.from_numpy(CELL_CENTRES_M)
+    mean_m = weights @ centres_m
+    variance = weights @ centres_m.square().sum(dim=1, keepdim=True) - mean_m.square().sum(dim=2, keepdim=True)
+    under = weights @ features.flatten(2).transpose(1, 2).float()
+    masks = functional.pixel_shuffle(mask.detach().float().clamp(min=-30).sigmoid(), CELL)[:, 0].contiguous()
+    surface = np.stack(list(map(pool_surface, mean_m.detach().numpy(), masks.numpy(), image.numpy())))
+    return log_weights, torch.cat([mean_m, (variance.detach() + 1e-3).sqrt(), under, torch.from_numpy(surface)], dim=2)

@@ -1,0 +1,197 @@
+"""What depth cameras and their drivers do to a perfect image."""
+
+from __future__ import annotations
+
+import cv2
+import numpy as np
+from numba import njit
+
+from bodytrack_ros.sensing.camera import Camera
+from training.bodies import Material
+from training.shot import FIRST_OBJECT, FLOOR, LABELS_A_PERSON, SEAT, WALL
+
+_FIELD_PX = 1024
+_KINDS = ("structured_light", "stereo", "filled_stereo", "time_of_flight", "coarse", "noisy")
+_KIND_SHARES = (0.3, 0.22, 0.22, 0.21, 0.035, 0.015)
+
+
+class Sensors:
+    """Degrades rendered images, each as a different random camera would."""
+
+    def __init__(self, rng: np.random.Generator) -> None:
+        self._rng = rng
+        self._fields = {}
+        for grain in (1, 2, 3, 5, 8, 14, 24, 40):
+            coarse = rng.standard_normal((_FIELD_PX // grain,) * 2, np.float32)
+            field = cv2.resize(coarse, (_FIELD_PX, _FIELD_PX), interpolation=cv2.INTER_CUBIC)
+            self._fields[grain] = field / field.std()
+
+    def measure(self, depth_m: np.ndarray, labels: np.ndarray, camera: Camera) -> tuple[np.ndarray, np.ndarray, Camera]:
+        """The measured depth, the label of the surface that each reading is on (0 for none), and their camera."""
+        rng, uniform = self._rng, self._rng.uniform
+        kind = _KINDS[rng.choice(len(_KINDS), p=_KIND_SHARES)]
+        if kind == "structured_light":
+            depth_m, labels = self._fray(depth_m, labels, uniform(0.2, 0.8), (1, 2, 3), uniform(0, 0.6))
+            steps = uniform(300, 700)
+            disparity = steps / depth_m + self._field(depth_m, 1, 2, 3) * uniform(0.15, 0.6)
+            measured_m = steps / np.maximum(np.rint(disparity), 1)
+            _cast_shadows(depth_m, camera.fx * uniform(0.03, 0.09), measured_m)
+        elif kind == "stereo":
+            depth_m, labels = self._fray(depth_m, labels, uniform(0.2, 1), (1, 2, 3, 5), uniform(0.3, 1.5))
+            measured_m = self._undulate(depth_m, labels, uniform(0.001, 0.0055))
+            _cast_shadows(depth_m, camera.fx * uniform(0.02, 0.07), measured_m)
+        elif kind == "filled_stereo":
+            depth_m, labels = self._fray(depth_m, labels, uniform(0.4, 1.5), (5, 8, 14), uniform(0.5, 2.5))
+            poor = rng.random() < 0.4
+            measured_m = self._undulate(self._smear(depth_m, camera.fx), labels, uniform(0.001, 0.006))
+            measured_m *= 1 + poor * uniform(0.003, 0.012) * np.minimum(depth_m, 3) * self._field(depth_m, 24, 40)
+            blur_px = (uniform(2.5, 5) if poor else uniform(0.7, 2.8)) * camera.fx / 300
+            measured_m = 1 / cv2.GaussianBlur(1 / measured_m, (0, 0), blur_px)
+        elif kind == "coarse":
+            step = int(rng.integers(2, 6))
+            camera, whole = camera.binned(step), np.s_[: camera.height // step * step, : camera.width // step * step]
+            measured_m = cv2.resize(depth_m[whole], (camera.width, camera.height), interpolation=cv2.INTER_AREA)
+            depth_m, labels = (image[whole][step // 2 :: step, step // 2 :: step].copy() for image in (depth_m, labels))
+            measured_m += self._field(depth_m, 1) * uniform(0.003, 0.035)
+        else:
+            depth_m, labels = self._fray(depth_m, labels, uniform(0, 0.4), (1,), uniform(0, 0.4))
+            mixed = self._field(depth_m, 1) > uniform(0, 2.5)
+            measured_m = np.where(mixed, cv2.blur(depth_m, (3, 3)), depth_m)
+            noise_m = uniform(0.03, 0.16) if kind == "noisy" else depth_m * uniform(0.0005, 0.005)
+            measured_m += self._field(depth_m, 1) * noise_m
+
+        tolerance_m = {"noisy": 0.5, "filled_stereo": 0.2}.get(kind, 0.1)
+        edge_m = uniform(0.03, 0.15) if rng.random() < {"noisy": 0, "filled_stereo": 0.3}.get(kind, 0.7) else 1e3
+        erosion = uniform(-1, 2) if kind != "filled_stereo" and rng.random() < 0.3 else 9.0
+        holes = self._field(depth_m, 1, 2, 3, 5, 8, 14)
+        measured_m = _drop(measured_m, depth_m, labels, holes, self._hole_levels(kind), edge_m, erosion, tolerance_m)
+        self._limit_view(measured_m)
+        labels *= measured_m > 0
+        return measured_m, labels, camera
+
+    def _field(self, like: np.ndarray, *grains: int) -> np.ndarray:
+        """Unit noise that is smooth over one of the given numbers of pixels."""
+        height, width = like.shape
+        top, left = self._rng.integers(_FIELD_PX - height), self._rng.integers(_FIELD_PX - width)
+        return self._fields[grains[self._rng.integers(len(grains))]][top : top + height, left : left + width]
+
+    def _fray(
+        self, depth_m: np.ndarray, labels: np.ndarray, ragged_px: float, grains: tuple[int, ...], fatten_px: float
+    ) -> tuple[np.ndarray, np.ndarray]:
+        fields = self._field(depth_m, *grains), self._field(depth_m, *grains), self._field(depth_m, *grains)
+        return _displace(depth_m, labels, *fields, ragged_px, fatten_px)
+
+    def _smear(self, depth_m: np.ndarray, focal_px: float) -> np.ndarray:
+        """Block matching on bare backgrounds closes the gaps between limbs and leaves a slope around the outline."""
+        rng = self._rng
+        if rng.random() < 0.4:
+            return depth_m
+        size = 2 * int(rng.uniform(1, 5.5) * focal_px / 300) + 1
+        closed_m = cv2.morphologyEx(depth_m, cv2.MORPH_OPEN, np.ones((size, size), np.uint8))
+        sloped_m = np.minimum(closed_m, 1 / cv2.blur(1 / closed_m, (size + 4, size + 4)))
+        share = np.clip(rng.uniform(0.5, 1.2) + 0.4 * self._field(depth_m, 14, 24), 0, 1)
+        return depth_m + share * (sloped_m - depth_m)
+
+    def _undulate(self, depth_m: np.ndarray, labels: np.ndarray, per_square_m: float) -> np.ndarray:
+        """Stereo's waves, which grow with the square of the distance up to 3 m, and on bare walls."""
+        gains = np.full(256, per_square_m, np.float32)
+        gains[FLOOR:SEAT] *= self._rng.choice([1, 1, 1, 2, 2, 4])
+        waves = 0.8 * self._field(depth_m, 3, 5, 8) + self._rng.uniform(0, 0.8) * self._field(depth_m, 14, 24)
+        return depth_m * np.exp(waves * cv2.LUT(labels, gains) * np.minimum(depth_m, 9 / depth_m))
+
+    def _hole_levels(self, kind: str) -> np.ndarray:
+        """For each label, the level of unit noise above which there is no reading."""
+        rng = self._rng
+        levels = np.full(256, 9 if kind == "filled_stereo" or rng.random() < 0.45 else rng.uniform(1.9, 3.3))
+        if kind != "filled_stereo":
+            chances = np.full(256, 0.1)
+            chances[:FLOOR] = 0.03
+            chances[Material.HAIR : FLOOR : LABELS_A_PERSON] = 0.25
+            chances[[FLOOR, WALL]] = 0.2
+            dark = rng.random(256) < chances
+            levels[dark] = rng.uniform(-2.5, 1.5, dark.sum())
+            levels[:FLOOR] = np.maximum(levels[:FLOOR], -0.7)
+        if rng.random() < 0.07:  # The driver has removed the room.
+            levels[FLOOR:] = -9
+            levels[SEAT:FIRST_OBJECT] = rng.choice([-9, 0, 9])
+        return levels.astype(np.float32)
+
+    def _limit_view(self, measured_m: np.ndarray) -> None:
+        """The sensor's range, and the empty margins that registration to a colour camera leaves."""
+        rng = self._rng
+        measured_m *= (measured_m > rng.uniform(0.15, 0.55)) & (measured_m < rng.choice([4.5, 6, 8, 8, 12, 12]))
+        if rng.random() < 0.3:
+            top, bottom, left, right = (rng.uniform(0, 0.09, 4) * len(measured_m)).astype(int) + 1
+            measured_m[:top] = measured_m[-bottom:] = measured_m[:, :left] = measured_m[:, -right:] = 0
+
+
+@njit(cache=True, fastmath=True)
+def _displace(
+    depth_m: np.ndarray,
+    labels: np.ndarray,
+    across: np.ndarray,
+    down: np.ndarray,
+    swell: np.ndarray,
+    ragged_px: float,
+    fatten_px: float,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Move each pixel's source by the noise, then let a much nearer neighbour take it over."""
+    height, width = labels.shape
+    new_depth_m, new_labels = np.empty_like(depth_m), np.empty_like(labels)
+    for row in range(height):
+        for column in range(width):
+            v = min(max(int(row + ragged_px * down[row, column] + 0.5), 0), height - 1)
+            u = min(max(int(column + ragged_px * across[row, column] + 0.5), 0), width - 1)
+            nearest_m, label = depth_m[v, u], labels[v, u]
+            reach = int(fatten_px + 0.4 * swell[row, column] + 0.3)
+            if reach > 0 and reach <= v < height - reach and reach <= u < width - reach:
+                for y, x in ((v - reach, u), (v + reach, u), (v, u - reach), (v, u + reach)):
+                    if depth_m[y, x] < nearest_m - 0.06:
+                        nearest_m, label = depth_m[y, x], labels[y, x]
+            new_depth_m[row, column], new_labels[row, column] = nearest_m, label
+    return new_depth_m, new_labels
+
+
+@njit(cache=True, fastmath=True, error_model="numpy")
+def _cast_shadows(depth_m: np.ndarray, disparity_at_1_m: float, measured_m: np.ndarray) -> None:
+    """Clear what a projector or second lens on the left cannot see."""
+    for row in range(depth_m.shape[0]):
+        covered = -1e9
+        for column in range(depth_m.shape[1]):
+            seen_at = column + disparity_at_1_m / depth_m[row, column]
+            if seen_at < covered - 0.2:
+                measured_m[row, column] = 0
+            covered = max(covered, seen_at)
+
+
+@njit(cache=True, fastmath=True)
+def _drop(
+    measured_m: np.ndarray,
+    true_m: np.ndarray,
+    labels: np.ndarray,
+    holes: np.ndarray,
+    hole_levels: np.ndarray,
+    edge_m: float,
+    erosion: float,
+    tolerance_m: float,
+) -> np.ndarray:
+    """Clear holes, eroded outlines and flying pixels, and take the label from readings far off their surface."""
+    height, width = labels.shape
+    kept_m = np.zeros((height, width), np.float32)
+    for row in range(1, height - 1):
+        for column in range(1, width - 1):
+            z = measured_m[row, column]
+            left, right = z - measured_m[row, column - 1], measured_m[row, column + 1] - z
+            above, below = z - measured_m[row - 1, column], measured_m[row + 1, column] - z
+            limit_m = edge_m * (0.5 + 0.2 * z)
+            flying = (left * right > 0 and min(abs(left), abs(right)) > limit_m) or (
+                above * below > 0 and min(abs(above), abs(below)) > limit_m
+            )
+            eroded = holes[row, column] > erosion and max(abs(left), abs(right), abs(above), abs(below)) > 0.15
+            if not (flying or eroded or holes[row, column] > hole_levels[labels[row, column]]):
+                kept_m[row, column] = z
+            if labels[row, column] < FLOOR and abs(z - true_m[row, column]) > tolerance_m + 0.008 * z * z:
+                labels[row, column] = 0
+    kept_m[0], kept_m[-1] = kept_m[1], kept_m[-2]
+    kept_m[:, 0], kept_m[:, -1] = kept_m[:, 1], kept_m[:, -2]
+    return kept_m
