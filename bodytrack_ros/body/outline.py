@@ -8,7 +8,7 @@ from bodytrack_ros.body.skeleton import Skeleton
 from bodytrack_ros.kernels import capsules
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, float_fields
 
-_SPACING = 0.055  # metres between samples on a person of typical size
+_SPACING = 0.075  # metres between samples on a person of typical size
 _CLEARANCE_M = 0.02  # around an outline point that must be free of the rest of the body
 
 

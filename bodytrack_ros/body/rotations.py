@@ -6,20 +6,21 @@ import math
 from collections.abc import Sequence
 from typing import TypeVar
 
-import cv2
 import numpy as np
+
+from bodytrack_ros.kernels.kinematics import rotation_matrix, rotation_vector
 
 Angle = TypeVar("Angle", float, np.ndarray)
 
 
 def from_vector(vector: np.ndarray) -> np.ndarray:
     """The matrix of a rotation vector."""
-    return cv2.Rodrigues(np.asarray(vector, np.float64))[0]
+    return rotation_matrix(*vector.tolist())
 
 
 def to_vector(rotation: np.ndarray) -> np.ndarray:
     """The rotation vector of a matrix."""
-    return cv2.Rodrigues(np.asarray(rotation, np.float64))[0].ravel()
+    return np.array(rotation_vector(rotation))
 
 
 def cross(a: np.ndarray, b: np.ndarray) -> np.ndarray:

@@ -11,7 +11,7 @@ from bodytrack_ros.cues.cue import Equations, View, sums_of
 from bodytrack_ros.kernels import terms
 from bodytrack_ros.sensing.person_network import KEYPOINTS
 
-_WEIGHT = 1.5
+_WEIGHT = 0.6  # the network errs alike on neighbouring joints, and from frame to frame
 _TAIL = 6.0  # the squared Mahalanobis distance at which a point's pull has halved
 
 

@@ -1,5 +1,8 @@
 import numpy as np
 
+def rotation_matrix(x: float, y: float, z: float) -> np.ndarray: ...
+def rotation_vector(m: np.ndarray) -> tuple[float, float, float]: ...
+
 class Tree:
     def __init__(
         self,

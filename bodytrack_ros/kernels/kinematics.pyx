@@ -1,11 +1,12 @@
 # cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Forward kinematics with Jacobians, and the chain rule from capsules to parameters."""
 
-from libc.math cimport cos, sin, sqrt
-from libc.stdlib cimport free, malloc
+from libc.math cimport atan2, cos, sin, sqrt
 from libc.string cimport memcpy, memset
 
 import numpy as np
+
+from bodytrack_ros.kernels.vector cimport vectorised
 
 
 cdef inline void multiply(const double* a, const double* b, double* out) noexcept nogil:
@@ -29,6 +30,48 @@ cdef inline void series(const double* v, double a, double b, double* out) noexce
     out[6], out[7], out[8] = b * x * z - a * y, b * y * z + a * x, 1 - b * (x * x + y * y)
 
 
+def rotation_matrix(double x, double y, double z):
+    """The matrix of a rotation vector."""
+    result = np.empty((3, 3))
+    cdef double[:, ::1] out = result
+    cdef double angle = sqrt(x * x + y * y + z * z) + 1e-20, half = sin(angle / 2) / angle
+    cdef double v[3]
+    v[0], v[1], v[2] = x, y, z
+    series(v, sin(angle) / angle, 2 * half * half, &out[0, 0])
+    return result
+
+
+def rotation_vector(const double[:, :] m):
+    """The rotation vector of a matrix, by way of its quaternion's largest component."""
+    cdef int i = 0, j, k
+    cdef double w, length, trace = m[0, 0] + m[1, 1] + m[2, 2]
+    cdef double v[3]
+    for k in range(1, 3):
+        i = k if m[k, k] > m[i, i] else i
+    j, k = (i + 1) % 3, (i + 2) % 3
+    if trace > m[i, i]:
+        w, v[0], v[1], v[2] = 1 + trace, m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]
+    else:
+        w, v[i], v[j], v[k] = m[k, j] - m[j, k], 1 + 2 * m[i, i] - trace, m[i, j] + m[j, i], m[i, k] + m[k, i]
+    length = sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]) + 1e-20
+    length = (2 * atan2(length, w) if w >= 0 else -2 * atan2(length, -w)) / length
+    return v[0] * length, v[1] * length, v[2] * length
+
+
+cdef tuple sparse_terms(coefficients):
+    """The non-zero coefficients of lengths that are sums of sizes: (length's flat index, size) and each factor."""
+    rows = coefficients.reshape(-1, coefficients.shape[2])
+    return np.ascontiguousarray(np.argwhere(rows), np.int32), rows[rows != 0]
+
+
+cdef inline void add_terms(const int[:, ::1] terms, const double[::1] factors, const double* size, double* lengths,
+                           int count) noexcept nogil:
+    cdef Py_ssize_t k
+    memset(lengths, 0, count * sizeof(double))
+    for k in range(factors.shape[0]):
+        lengths[terms[k, 0]] += factors[k] * size[terms[k, 1]]
+
+
 cdef class Tree:
     """Frames in a tree, each turned by the rotation vector of its parameters, and points fixed to them.
 
@@ -38,12 +81,16 @@ cdef class Tree:
     cdef const int[::1] parent, first, count, point_frame
     cdef const double[:, :, ::1] rest, offset, place
     cdef const double[:, ::1] axes
+    cdef const int[:, ::1] offset_terms, place_terms
+    cdef const double[::1] offset_factors, place_factors
     cdef int frames, points, sizes, size_start
 
     def __init__(self, parent, first, count, rest, offset, axes, point_frame, place):
         self.parent, self.first, self.count, self.rest = parent, first, count, rest
         self.offset, self.axes, self.point_frame, self.place = offset, axes, point_frame, place
         self.frames, self.points, self.sizes, self.size_start = len(parent), len(place), offset.shape[2], len(axes)
+        self.offset_terms, self.offset_factors = sparse_terms(offset)
+        self.place_terms, self.place_factors = sparse_terms(place)
 
     def place_points(self, const double[:, :, ::1] headings, const double[:, ::1] vectors, bint with_jacobian):
         """For each pose: its points as x, y, z, radius; its frames' rotations; and the points' Jacobian or None."""
@@ -67,13 +114,6 @@ cdef class Tree:
                                        &points[n, 0, 0], &jacobian[n, 0, 0, 0])
         return points_array, rotations_array, jacobian_array
 
-    cdef inline double sized(self, const double* coefficients, const double* size) noexcept nogil:
-        cdef double total = 0
-        cdef int k
-        for k in range(self.sizes):
-            total += coefficients[k] * size[k]
-        return total
-
     cdef void pose_frames(self, const double* heading, const double* vector, double* rotations, double* origins,
                           double* spins) noexcept nogil:
         """`spins` gets each angle's axis of rotation in the camera frame."""
@@ -83,6 +123,7 @@ cdef class Tree:
         cdef double before[9]
         cdef double local[9]
         cdef double left[9]
+        add_terms(self.offset_terms, self.offset_factors, vector + self.size_start, origins, 3 * self.frames)
         for f in range(self.frames):
             up = self.parent[f]
             if f == 0:
@@ -90,8 +131,7 @@ cdef class Tree:
                 memcpy(origins, vector, sizeof(v))
             else:
                 multiply(rotations + 9 * up, &self.rest[f, 0, 0], before)
-                for i in range(3):
-                    v[i] = self.sized(&self.offset[f, i, 0], vector + self.size_start)
+                memcpy(v, origins + 3 * f, sizeof(v))
                 turn(rotations + 9 * up, v, origins + 3 * f)
                 for i in range(3):
                     origins[3 * f + i] += origins[3 * up + i]
@@ -117,14 +157,13 @@ cdef class Tree:
                           double* points) noexcept nogil:
         cdef int p, i, f
         cdef double v[3]
+        add_terms(self.place_terms, self.place_factors, size, points, 4 * self.points)
         for p in range(self.points):
             f = self.point_frame[p]
-            for i in range(3):
-                v[i] = self.sized(&self.place[p, i, 0], size)
+            memcpy(v, points + 4 * p, sizeof(v))
             turn(rotations + 9 * f, v, points + 4 * p)
             for i in range(3):
                 points[4 * p + i] += origins[3 * f + i]
-            points[4 * p + 3] = self.sized(&self.place[p, 3, 0], size)
 
     cdef inline void stretch(self, const double* base, const double* m, const double* local, double* out,
                              int stride) noexcept nogil:
@@ -162,51 +201,52 @@ cdef class Tree:
                 f = self.parent[f]
 
 
+cdef vectorised chain_block(const double* start, const double* stop, const double* block, Py_ssize_t width,
+                            double* columns, int* which, double* hessian, double* gradient) noexcept nogil:
+    cdef Py_ssize_t i, j, a, b, used = 0
+    cdef double column[8]
+    cdef double weighted[8]
+    cdef double* products = columns + 8 * width
+    cdef bint moves
+    for a in range(width):
+        moves = False
+        for i in range(4):
+            column[i], column[4 + i] = start[i * width + a], stop[i * width + a]
+            moves |= (column[i] != 0) | (column[4 + i] != 0)
+        if not moves:  # a capsule depends on less than half of the parameters
+            continue
+        which[used] = a
+        for i in range(8):
+            columns[i * width + used], weighted[i] = column[i], 0
+            gradient[a] += block[64 + i] * column[i]
+        used += 1
+        for j in range(8):
+            for i in range(8):
+                weighted[i] += block[8 * j + i] * column[j]
+        for b in range(used):
+            products[b] = (weighted[0] * columns[b] + weighted[1] * columns[width + b]
+                           + weighted[2] * columns[2 * width + b] + weighted[3] * columns[3 * width + b]
+                           + weighted[4] * columns[4 * width + b] + weighted[5] * columns[5 * width + b]
+                           + weighted[6] * columns[6 * width + b] + weighted[7] * columns[7 * width + b])
+        hessian[a * width + a] += products[used - 1]
+        for b in range(used - 1):
+            hessian[a * width + which[b]] += products[b]
+            hessian[which[b] * width + a] += products[b]
+
+
 def chain_blocks(const double[:, :, :, ::1] jacobian, const int[:, ::1] ends, const double[:, :, :, ::1] blocks,
                  double[:, :, ::1] hessian, double[:, ::1] gradient):
-    """Add the capsules' blocks to the parameters' equations.
-
-    A block is 9 x 8: the Hessian over two ends' x, y, z and radius, and below it the gradient.
-    """
-    cdef Py_ssize_t n, c, i, j, a, b, used, width = gradient.shape[1]
-    cdef double total
-    cdef double column[8]
-    cdef double weighted[9]
-    cdef bint moves
-    cdef const double* block
-    cdef double* columns = <double*> malloc(8 * width * sizeof(double))
-    cdef int* which = <int*> malloc(width * sizeof(int))
+    """Add the capsules' blocks (see blocks.pxd) to the parameters' equations."""
+    cdef Py_ssize_t n, c, i, width = gradient.shape[1]
+    cdef double trace
+    cdef double[::1] columns = np.empty(9 * width)
+    cdef int[::1] which = np.empty(width, np.int32)
     with nogil:
         for n in range(blocks.shape[0]):
             for c in range(ends.shape[0]):
-                block = &blocks[n, c, 0, 0]
-                total = 0
+                trace = 0
                 for i in range(8):
-                    total += block[9 * i]
-                if total == 0:
-                    continue
-                used = 0  # a capsule depends on less than half of the parameters
-                for a in range(width):
-                    moves = False
-                    for i in range(8):
-                        column[i] = jacobian[n, ends[c, i >> 2], i & 3, a]
-                        moves |= column[i] != 0
-                    if not moves:
-                        continue
-                    memcpy(columns + 8 * used, column, sizeof(column))
-                    which[used] = a
-                    used += 1
-                    for i in range(9):
-                        weighted[i] = 0
-                        for j in range(8):
-                            weighted[i] += block[8 * i + j] * column[j]
-                    gradient[n, a] += weighted[8]
-                    for b in range(used):
-                        total = 0
-                        for i in range(8):
-                            total += weighted[i] * columns[8 * b + i]
-                        hessian[n, a, which[b]] += total
-                        if b != used - 1:
-                            hessian[n, which[b], a] += total
-    free(columns)
-    free(which)
+                    trace += blocks[n, c, i, i]
+                if trace != 0:
+                    chain_block(&jacobian[n, ends[c, 0], 0, 0], &jacobian[n, ends[c, 1], 0, 0], &blocks[n, c, 0, 0],
+                                width, &columns[0], &which[0], &hessian[n, 0, 0], &gradient[n, 0])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import deque
+from dataclasses import dataclass
 from functools import cache
 
 import cv2
@@ -15,7 +16,8 @@ from bodytrack_ros.sensing.frames import MATCH_POINT, ColorImage, Contour, Match
 _HUES, _SATURATIONS, _LIGHTNESSES = 16, 4, 8
 _BINS = _HUES * _SATURATIONS * _LIGHTNESSES
 _GREY_CHROMA = 12  # of 255. Below it, hue and saturation are noise.
-_MEMORY = 0.92  # of a histogram, from one frame to the next
+_LEARN_EVERY_NS = 90_000_000
+_MEMORY = 0.85  # of a histogram, from one lesson to the next
 _FULL_SHARE = 0.02  # a colour with this share of a segment's histogram belongs to it wholly
 _GRADIENT_SHARE = 0.6
 _MIN_CONFIDENCE = 0.25
@@ -42,44 +44,52 @@ def _pixels(image: ColorImage, *points_m: np.ndarray) -> np.ndarray:
     return np.ascontiguousarray(image.camera.project(_in_colour_frame(image, np.array(points_m))))
 
 
+def _with_rows(table: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """`table`, with a row for every segment of `points`."""
+    missing = int(points["segment"].max()) + 1 - len(table)
+    return np.pad(table, ((0, missing), (0, 0))) if missing > 0 else table
+
+
+@dataclass(frozen=True)
+class _Colours:
+    """One body's histograms, a row for each segment, and how wholly each colour belongs to it."""
+
+    stamp_ns: int
+    counts: np.ndarray
+    membership: np.ndarray
+
+
 class SilhouetteStage:
     """Keeps a colour histogram for each body segment. It knows nothing of the background."""
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
-        self._histograms: dict[int, np.ndarray] = {}
+        self._colours: dict[int, _Colours] = {}
         self._images: deque[ColorImage] = deque(maxlen=3)
 
     def match(self, image: ColorImage, contour: Contour) -> Matches:
         """Where `image` shows the outline. Points with no clear edge nearby are left out."""
         bodies = contour.points["body"]
         present = sorted(set(bodies.tolist()))
-        self._histograms = {body: counts for body, counts in self._histograms.items() if body in present}
+        self._colours = {body: colours for body, colours in self._colours.items() if body in present}
         self._images.append(image)
         solved_on = min(self._images, key=lambda each: abs(each.stamp_ns - contour.stamp_ns))
         found = []
         for body in present:
             points = contour.points[bodies == body] if len(present) > 1 else contour.points
-            if abs(solved_on.stamp_ns - contour.stamp_ns) < _SAME_MOMENT_NS:
-                self._learn(body, solved_on, points)
-            if body in self._histograms:
-                found.append(self._search(image, points, self._counts(body, points)))
+            colours = self._colours.get(body)
+            due = colours is None or abs(solved_on.stamp_ns - colours.stamp_ns) > _LEARN_EVERY_NS
+            if due and abs(solved_on.stamp_ns - contour.stamp_ns) < _SAME_MOMENT_NS:
+                colours = self._colours[body] = self._learn(colours, solved_on, points)
+            if colours:
+                found.append(self._search(image, points, colours.membership))
         return Matches(image.stamp_ns, contour.frame_id, joined(found, MATCH_POINT))
 
-    def _counts(self, body: int, points: np.ndarray) -> np.ndarray:
-        """The body's histograms, with a row for every segment of `points`."""
-        counts = self._histograms.get(body, np.zeros((0, _BINS), np.float32))
-        missing = int(points["segment"].max()) + 1 - len(counts)
-        if missing > 0:
-            counts = self._histograms[body] = np.pad(counts, ((0, missing), (0, 0)))
-        return counts
-
-    def _learn(self, body: int, image: ColorImage, points: np.ndarray) -> None:
+    def _learn(self, known: _Colours | None, image: ColorImage, points: np.ndarray) -> _Colours:
         """Colours are taken where the body was solved to be, in the image of that moment, not where it may be now."""
         fields = float_fields(points)
         rim_m, inward_m = fields[:, 6:9], -fields[:, 3:6] * fields[:, 9:10]
-        counts = self._counts(body, points)
-        counts *= _MEMORY
+        counts = _with_rows(np.zeros((0, _BINS), np.float32) if known is None else _MEMORY * known.counts, points)
         silhouette.count_colours(
             np.ascontiguousarray(image.pixels),
             _bin_of_colour(),
@@ -88,16 +98,17 @@ class SilhouetteStage:
             points["trust"].copy(),
             counts,
         )
+        membership = np.minimum(counts / (_FULL_SHARE * counts.sum(axis=1, keepdims=True) + 0.5), 1)
+        return _Colours(image.stamp_ns, counts, membership)
 
-    def _search(self, image: ColorImage, points: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    def _search(self, image: ColorImage, points: np.ndarray, membership: np.ndarray) -> np.ndarray:
         rim_m, outward = float_fields(points)[:, :3], float_fields(points)[:, 3:6]
         step_m = outward * (self.parameters.search_range / silhouette.SEARCH_STEPS)
         centres, stepped = _pixels(image, rim_m, rim_m + step_m)
-        membership = np.minimum(counts / (_FULL_SHARE * counts.sum(axis=1, keepdims=True) + 1), 1)
         offset, confidence = silhouette.search(
             np.ascontiguousarray(image.pixels),
             _bin_of_colour(),
-            membership,
+            _with_rows(membership, points),
             centres,
             stepped - centres,
             points["segment"].astype(np.int32),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -11,7 +12,7 @@ from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
 
 _SEARCH_EVERY_S = 0.16
-_LOOKS = 2  # for each frame
+_LOOKS = 2  # for each frame; the second only after a find, or with no one in view
 _WORTH_FOLLOWING = 0.4  # presence
 _SAME_PERSON_M = 0.3
 _SAME_PLACE_M = 0.25
@@ -28,7 +29,7 @@ class _EmptyPlace:
 
 
 def _apart(a_m: np.ndarray, b_m: np.ndarray) -> float:
-    return float(np.linalg.norm(a_m - b_m))
+    return math.dist(a_m.tolist(), b_m.tolist())
 
 
 class Detector:
@@ -51,7 +52,7 @@ class Detector:
 
         found: list[Sighting] = []
         looks = 0
-        while self._queue and looks < _LOOKS and len(found) < room:
+        while self._queue and looks < (_LOOKS if found or not known_m else 1) and len(found) < room:
             centre_m, score = self._queue.pop(0)
             taken_m = [*known_m, *(sighting.centre_m for sighting in found)]
             before = next((place for place in self._empty if _apart(place.centre_m, centre_m) < _SAME_PLACE_M), None)

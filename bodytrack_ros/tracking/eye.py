@@ -13,7 +13,6 @@ from bodytrack_ros.sensing.appearance import Appearance
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.sensing.frames import MATCH_POINT, Observation
 from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
-from bodytrack_ros.tracking.attention import Attention
 from bodytrack_ros.tracking.claims import Claimant, Predicted
 from bodytrack_ros.tracking.detection import Detector
 from bodytrack_ros.tracking.opinion import Opinion
@@ -21,6 +20,8 @@ from bodytrack_ros.tracking.person import Person, State
 from bodytrack_ros.tracking.support import Support, measure_support
 
 _BELIEVABLE = 0.25  # presence, below which a sighting's joints and mask are not used
+_SURE = 0.8  # presence, below which the network looks again in the next frame
+_PAUSE_S = 0.19  # between looks at a person whom the fit explains
 _MOST_STRAY = 0.03  # of the points around a person, before the network must say whose they are
 _LEAST_AREA = 0.006  # of the squared height
 _LEAST_POINTS = 10
@@ -32,7 +33,8 @@ class Eye:
     def __init__(self, skeleton: Skeleton, parameters: Parameters, network: PersonNetwork) -> None:
         self._skeleton, self._parameters, self._network = skeleton, parameters, network
         self._detector, self._appearance = Detector(network), Appearance(skeleton, parameters)
-        self._attention: dict[Person, Attention] = {}
+        self._presence: dict[Person, float] = {}
+        self._unwatched_s: dict[Person, float] = {}
         self._claimants: dict[Person, Claimant] = {}
         self.trust: dict[Person, np.ndarray] = {}  # how well this camera's depth confirmed each capsule
 
@@ -47,11 +49,15 @@ class Eye:
         return points if self.camera_from_output is None else moved(points, self.camera_from_output)
 
     def look_at(self, people: Sequence[Person], elapsed_s: float) -> None:
-        """Gather the points around each person, and run the network on those who need it."""
-        self._attention = {person: self._attention.get(person) or Attention(self._skeleton) for person in people}
-        for person, attention in self._attention.items():
-            attention.age_s += elapsed_s
-            if not attention.due:
+        """Gather the points around each person, and run the network on those who need it.
+
+        The network costs as much as all the rest, and adds little while a clear figure moves as predicted.
+        """
+        self._presence = {person: self._presence.get(person, 0.0) for person in people}
+        self._unwatched_s = {person: self._unwatched_s.get(person, 0.0) + elapsed_s for person in people}
+        for person in people:
+            settled = person.state is State.TRACKED and not person.disputed and self._presence[person] > _SURE
+            if settled and self._unwatched_s[person] < _PAUSE_S:
                 claimant = self._claimants[person] = Claimant(self.cloud, self._predicted(person), None)
                 if not self._guided(person) or claimant.stray_share() < _MOST_STRAY:
                     continue
@@ -65,14 +71,14 @@ class Eye:
 
     def recognise(self, person: Person, sighting: Sighting | None) -> None:
         """Note this frame's sighting of a person."""
-        self._attention.setdefault(person, Attention(self._skeleton)).take(sighting)
+        self._presence[person], self._unwatched_s[person] = sighting.presence if sighting else 0.0, 0.0
         self._claimants[person] = Claimant(
             self.cloud, self._predicted(person), sighting if self._guided(person) else None
         )
 
     def presence(self, person: Person) -> float:
         """The network's belief that the person is there."""
-        return self._attention[person].presence
+        return self._presence[person]
 
     def views(self) -> dict[Person, View]:
         """The view of each person of whom this camera sees enough to fit."""
@@ -83,8 +89,7 @@ class Eye:
         for person, claimant in self._claimants.items():
             claim, points = claimant.claim(claimants), claimant.person.points
             if len(claim.points_m) >= _LEAST_POINTS and claim.area_m2 >= _LEAST_AREA * person.height_m**2:
-                sighting = self._attention[person].carried_to(points) if self._guided(person) else None
-                own = matches[matches["body"] == person.id]
+                own, sighting = matches[matches["body"] == person.id], claimant.sighting
                 views[person] = View(
                     self.cloud, points, claim, sighting, own, self._appearance, self.camera_from_output
                 )
@@ -92,11 +97,8 @@ class Eye:
 
     def check(self, person: Person, view: View) -> Support:
         """How well this camera bears out the person's solved pose."""
-        solved = self.local(person.points)
-        support = measure_support(self._skeleton, solved, view.claim)
+        support = measure_support(self._skeleton, self.local(person.points), view.claim)
         self.trust[person] = support.trust
-        if person.state is State.TRACKED and not person.disputed:
-            self._attention[person].settle(solved)
         return support
 
     def _predicted(self, person: Person) -> Predicted:

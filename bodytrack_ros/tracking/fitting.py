@@ -56,6 +56,7 @@ class Fitter:
             return estimate
 
         gaps_m, sigma_m = opinion.compare(skeleton, skeleton.place(estimate.pose).points[0])
+        person.doubt_m = np.hypot(0.6 * sigma_m, 0.5 * gaps_m)
         astray = gaps_m > _ASTRAY_M + 1.5 * sigma_m
         person.disputed = bool(astray[skeleton.reported].any())
         if astray[skeleton.trunk].any():

@@ -166,4 +166,4 @@ class PoseStage:
             return None
         seen = np.logical_or.reduce([each.seen for each in supports])
         person.reporter.update(posed, sigma_m, person.size.mean_m, moment.elapsed_s)
-        return person.reporter.body(person.id, moment, confidences(self._skeleton, posed, sigma_m, seen, opinion), seen)
+        return person.reporter.body(person.id, moment, confidences(self._skeleton, sigma_m, person.doubt_m, seen), seen)
