@@ -2,7 +2,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
-PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 KERNELS := $(wildcard bodytrack_ros/kernels/*.pyx bodytrack_ros/kernels/*.pxd)
 MESSAGES := $(patsubst messages/%/package.xml,$(VENV)/.made-messages-%,$(wildcard messages/*/package.xml))
 

@@ -177,7 +177,7 @@ def _color_topic(depth: str, kinds: Mapping[str, str], color: str) -> str | None
 def _info_topic(name: str, root: str, kinds: Mapping[str, str]) -> str | None:
     folder = _folder(name)
     infos = [info for info, kind in kinds.items() if kind == CAMERA_INFO]
-    infos = [info for info in infos if _is_under(info, root) or _shared_parts(info, name) >= folder.count("/") > 1]
+    infos = [info for info in infos if _is_under(info, root) or _folder(info) == folder]
 
     def rank(info: str) -> tuple[object, ...]:
         # Where one folder holds two calibrations, the depth image's says so.

@@ -19,7 +19,7 @@ class SilhouetteNode(BaseNode):
     def __init__(self, exchange: Exchange) -> None:
         super().__init__("silhouette_node")
         self._stage = SilhouetteStage(self.options.parameters)
-        self._contour: Contour | None = None
+        self._contours: list[Contour] = []  # not yet used, the newest first
         self._picture: Message | None = None
         self._send = exchange.sender(self, Matches)
         if self.options.uses_color:
@@ -34,14 +34,16 @@ class SilhouetteNode(BaseNode):
             self._match()
 
     def _on_contour(self, contour: Contour) -> None:
-        self._contour = contour
+        # The one before is kept for an image that comes late. Its matches tell the pose node to wait next time.
+        self._contours = [contour, *self._contours[:1]]
         self._match()
 
     def _match(self) -> None:
-        contour, picture = self._contour, self._picture
-        if contour is None or picture is None:
+        if (picture := self._picture) is None:
             return
-        if _NEXT_FRAME_NS[0] < stamp_ns_of(picture) - contour.stamp_ns < _NEXT_FRAME_NS[1]:
-            self._contour = self._picture = None
-            if color := self._camera.color(picture, contour.frame_id):
-                self._send(self._stage.match(color, contour))
+        for age, contour in enumerate(self._contours):
+            if _NEXT_FRAME_NS[0] < stamp_ns_of(picture) - contour.stamp_ns < _NEXT_FRAME_NS[1]:
+                self._contours, self._picture = self._contours[:age], None
+                if color := self._camera.color(picture, contour.frame_id):
+                    self._send(self._stage.match(color, contour))
+                return
