@@ -60,7 +60,12 @@ def load_parzen(skeleton: Skeleton, path: str | Path) -> Parzen:
         raise InputError(f"prior:={path} cannot be read ({error.strerror or error}): {remedy}") from None
     except (KeyError, TypeError, ValueError, EOFError, zipfile.BadZipFile, zlib.error):
         raise InputError(f"prior:={path} is not a pose prior: {remedy}") from None
-    if kind != _KIND or samples.shape[1:] != (len(names),) or len(samples) < LEAST_SAMPLES or not np.isfinite(samples).all():
+    if (
+        kind != _KIND
+        or samples.shape[1:] != (len(names),)
+        or len(samples) < LEAST_SAMPLES
+        or not np.isfinite(samples).all()
+    ):
         raise InputError(f"prior:={path} is damaged: {remedy}")
     if missing := [name for name in skeleton.angle_names if name not in names]:
         raise InputError(f"prior:={path} lacks the joint {missing[0].split('/')[0]}: {remedy} and the same body:=")

@@ -13,7 +13,9 @@ _STEEPNESS = 10.0  # a distance d costs exp(10 d) - 1
 _REACH_M = 0.2  # beyond it, a distance costs no more
 _UNSEEN_M = 0.04  # the most that is charged for a place which the camera cannot see
 _CELL_M = 0.03
-_ALONGS = np.array([0.15, 0.5, 0.85], np.float32)
+# Points on the visible half of each capsule: the place along it, and the angle round it. The first four are its edges.
+_ALONG, _ROUND = np.array([0.25, 0.25, 0.8, 0.8, 0.15, 0.5, 0.5, 0.9]), np.radians([0, 180, 0, 180, 90, 50, 130, 90])
+_MESH, _EDGES = np.array([_ALONG, np.cos(_ROUND), np.sin(_ROUND)], np.float32), slice(0, 4)
 _CLUSTERS, _POINTS_EACH, _ROUNDS = 24, 8, 3
 _FULL_CLUSTER = 4  # points. A smaller one may be stray readings, and counts for less.
 _MESH_WEIGHT, _EDGE_WEIGHT, _CLUSTER_WEIGHT = 60.0, 60.0, 300.0  # of each term's mean
@@ -61,7 +63,7 @@ class CloudCue:
         self._shares = (shares / shares.sum()).astype(np.float32)
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        mesh, edges = cloud_grid.mesh_sums(self._grid, self._origin_m, _CELL_M, posed.points, self._ends, _ALONGS)
-        rings = len(self._ends) * len(_ALONGS)
+        sums = cloud_grid.mesh_sums(self._grid, self._origin_m, _CELL_M, posed.points, self._ends, _MESH)
+        model = (_MESH_WEIGHT * sums.mean(axis=1) + _EDGE_WEIGHT * sums[:, _EDGES].mean(axis=1)) / len(self._ends)
         clusters = _loss(np.abs(surface.nearest(self._samples, posed.points, self._ends)[2])) @ self._shares
-        return self._weight * ((_MESH_WEIGHT * mesh / 5 + _EDGE_WEIGHT * edges / 2) / rings + _CLUSTER_WEIGHT * clusters)
+        return self._weight * (model + _CLUSTER_WEIGHT * clusters)

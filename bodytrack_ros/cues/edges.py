@@ -4,18 +4,26 @@ from __future__ import annotations
 
 from functools import lru_cache
 
+import cv2
 import numpy as np
 
 from bodytrack_ros.body.outline import Outline
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, View
 from bodytrack_ros.kernels import pixel_map
-from bodytrack_ros.sensing.appearance import edge_map
-from bodytrack_ros.sensing.frames import vectors_of
+from bodytrack_ros.sensing.frames import float_fields
 from bodytrack_ros.sensing.picture import Picture
 
 _WEIGHT = 60.0
+_THRESHOLD = 80  # a step of 20 in 255, under the Sobel mask
+_BLUR_PX = 1.2
 _outline_of = lru_cache(maxsize=4)(Outline)
+
+
+def edge_map(rgb: np.ndarray) -> np.ndarray:
+    """Nearness to an edge from 0 to 1: the gradient, thresholded and blurred."""
+    edges = cv2.Canny(rgb, _THRESHOLD, _THRESHOLD, L2gradient=True).astype(np.float32) / 255
+    return np.minimum(cv2.GaussianBlur(edges, (0, 0), _BLUR_PX) * (_BLUR_PX * (2 * np.pi) ** 0.5), 1)
 
 
 class EdgesCue:
@@ -27,7 +35,7 @@ class EdgesCue:
         contour = _outline_of(skeleton).contour(0, predicted, predicted, np.ones(len(self._ends)))
         self._capsule = contour["segment"].astype(np.int32)
         start, end = predicted[self._ends[self._capsule].T, :3]
-        side = np.sign((vectors_of(contour, "normal_") * np.cross(end - start, start)).sum(axis=1))
+        side = np.sign((float_fields(contour)[:, 3:6] * np.cross(end - start, start)).sum(axis=1))
         self._places = np.column_stack([contour["along"], side]).astype(np.float32)
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:

@@ -13,10 +13,9 @@ from bodytrack_ros.estimators.particle_filter import ParticleFilter
 from bodytrack_ros.estimators.search import Search, sparse_depth
 from bodytrack_ros.parameters import Parameters
 
-SCATTER = 0.6  # paces, between frames
 DEPTH_POINTS = 192
 _SURVIVAL = 0.5
-_ADAPTIVE_SHARE = 0.3  # of the resampled set's covariance
+_ADAPTIVE_SHARE = 0.1  # of the resampled set's covariance
 _LEAST_SCATTER = 0.03  # paces: it keeps that covariance regular
 _PRIOR_SHARE = 0.1  # of each angle's variance in the prior
 
@@ -34,7 +33,7 @@ class AnnealedFilter(ParticleFilter):
 
     def __init__(self, skeleton: Skeleton, parameters: Parameters) -> None:
         super().__init__(skeleton, parameters)
-        self._layers, self._sigma = parameters.layers or self.default_layers, SCATTER * self._pace
+        self._layers = parameters.layers or self.default_layers
         if parameters.diffusion == "prior":
             self._sigma[skeleton.angles] = np.sqrt(_PRIOR_SHARE * load_parzen(skeleton, parameters.prior).variances)
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bodytrack_ros.body.skeleton import Poses
 from bodytrack_ros.estimators import sampling
-from bodytrack_ros.estimators.annealed import DEPTH_POINTS, SCATTER
+from bodytrack_ros.estimators.annealed import DEPTH_POINTS
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.particle_filter import ParticleFilter
 from bodytrack_ros.estimators.search import Search, sparse_depth
@@ -17,6 +17,6 @@ class Condensation(ParticleFilter):
 
     def estimate(self, problem: Problem, predicted: Poses) -> Estimate:
         search = Search(problem, predicted, self._parameters, sparse_depth(DEPTH_POINTS))
-        self.particles = search.confined(sampling.scatter(self._draw(self._count), SCATTER * self._pace, self._random))
+        self.particles = search.confined(sampling.scatter(self._draw(self._count), self._sigma, self._random))
         self.weights = sampling.weights_of(search.costs(self.particles))
         return search.conclude(self._centre_on_mean())

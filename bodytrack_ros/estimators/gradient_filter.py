@@ -40,7 +40,7 @@ class GradientFilter(ParticleFilter):
 
     def __init__(self, skeleton: Skeleton, parameters: Parameters) -> None:
         super().__init__(skeleton, parameters)
-        sigma = self._pace / 2
+        sigma = self._sigma.copy()
         sigma[skeleton.angles] = MERGE_ANGLE
         self._floor, self._covariances = _FLOOR * np.diag(sigma**2), np.diag(sigma**2)[None]
 

@@ -6,11 +6,12 @@ A grid is indexed z, y, x. Its first voxel's centre is at `origin`, and its voxe
 
 import numpy as np
 
-cdef extern from "math.h" nogil:
-    float sqrtf(float)
+from bodytrack_ros.kernels.vector cimport fabsf, sqrtf, vectorised
 
 cdef enum:
-    AROUND = 5
+    MESH = 8
+
+MESH_POINTS = MESH
 
 
 def distances(const float[:, ::1] points, const double[::1] origin, double cell, shape, double reach):
@@ -61,68 +62,72 @@ def cap_unseen(float[:, :, ::1] grid, const double[::1] origin, double cell, con
                         grid[z, y, x] = min(grid[z, y, x], cap)
 
 
-cdef inline float look_up(const float* grid, const int* size, const float* at) noexcept nogil:
-    """Trilinear, with the border's values beyond it."""
-    cdef float share[3]
-    cdef int whole[3]
-    cdef int k, down = size[0], back = size[0] * size[1]
-    cdef float near, far, top, bottom
-    for k in range(3):
-        share[k] = min(at[k] if at[k] > 0 else <float> 0, size[k] - <float> 1.001)
-        whole[k] = <int> share[k]
-        share[k] -= whole[k]
-    grid += whole[0] + down * whole[1] + back * whole[2]
-    top, bottom = grid[0] + share[0] * (grid[1] - grid[0]), grid[down] + share[0] * (grid[down + 1] - grid[down])
-    near = top + share[1] * (bottom - top)
-    grid += back
-    top, bottom = grid[0] + share[0] * (grid[1] - grid[0]), grid[down] + share[0] * (grid[down + 1] - grid[down])
-    far = top + share[1] * (bottom - top)
-    return near + share[2] * (far - near)
+cdef vectorised mesh_pose(const float* grid, const int* size, const double* origin, float per_metre,
+                          const double* points, const int* ends, Py_ssize_t capsules, const float* mesh,
+                          float* sums) noexcept nogil:
+    """Adds to each of the MESH sums its point's value on every capsule: trilinear, the border's beyond the grid."""
+    cdef float share[3][MESH]
+    cdef int index[MESH]
+    cdef float corner[8][MESH]
+    cdef float aside[3]
+    cdef float front[3]
+    cdef float axis[3]
+    cdef const double* a
+    cdef const double* b
+    cdef int c, i, k, whole, stride, down = size[0], back = size[0] * size[1]
+    cdef float start, radius, widening, to_aside, to_front, at, last, half = 0.5
+    for c in range(capsules):
+        a, b = points + 4 * ends[2 * c], points + 4 * ends[2 * c + 1]
+        for k in range(3):
+            axis[k] = (b[k] - a[k]) * per_metre
+        for k in range(3):
+            aside[k] = axis[(k + 1) % 3] * a[(k + 2) % 3] - axis[(k + 2) % 3] * a[(k + 1) % 3]
+        for k in range(3):
+            front[k] = axis[(k + 1) % 3] * aside[(k + 2) % 3] - axis[(k + 2) % 3] * aside[(k + 1) % 3]
+        to_aside = per_metre / sqrtf(aside[0] * aside[0] + aside[1] * aside[1] + aside[2] * aside[2] + 1e-12)
+        to_front = per_metre / sqrtf(front[0] * front[0] + front[1] * front[1] + front[2] * front[2] + 1e-12)
+        radius, widening, stride = a[3], b[3] - a[3], 1
+        for i in range(MESH):
+            index[i] = 0
+        for k in range(3):
+            start, last = (a[k] - origin[k]) * per_metre, size[k] - 1.01
+            for i in range(MESH):
+                at = start + mesh[i] * axis[k] + (radius + mesh[i] * widening) * (
+                    mesh[MESH + i] * to_aside * aside[k] + mesh[2 * MESH + i] * to_front * front[k])
+                at = half * (fabsf(at) - fabsf(at - last) + last)  # clamped with no branch
+                whole = max(min(<int> at, size[k] - 2), 0)
+                share[k][i] = at - whole
+                index[i] += stride * whole
+            stride *= size[k]
+        for i in range(MESH):
+            for k in range(8):
+                corner[k][i] = grid[index[i] + (k & 1) + (k >> 1 & 1) * down + (k >> 2) * back]
+        for k in range(4):
+            for i in range(MESH):
+                corner[k][i] += share[2][i] * (corner[k + 4][i] - corner[k][i])
+        for k in range(2):
+            for i in range(MESH):
+                corner[k][i] += share[1][i] * (corner[k + 2][i] - corner[k][i])
+        for i in range(MESH):
+            sums[i] += corner[0][i] + share[0][i] * (corner[1][i] - corner[0][i])
 
 
 def mesh_sums(const float[:, :, ::1] grid, const double[::1] origin, double cell, const double[:, :, ::1] points,
-              const int[:, ::1] ends, const float[::1] alongs):
-    """For each pose, the grid summed over a mesh on the capsules' visible side, and over that mesh's two edges.
+              const int[:, ::1] ends, const float[:, ::1] mesh):
+    """For each pose and each point of a mesh on a capsule, the grid's value there summed over the capsules.
 
-    The mesh has a half ring of five points at each of `alongs`.
+    `mesh` is 3 x MESH_POINTS: the place along the axis, and in radii the offsets sideways and towards the camera.
     """
-    result = np.zeros((2, points.shape[0]))
-    cdef double[:, ::1] sums = result
-    cdef float[:, ::1] ring = np.array([f(np.linspace(0, np.pi, AROUND)) for f in (np.cos, np.sin)], np.float32)
-    cdef Py_ssize_t n, c, s, j, k
-    cdef const double* a
-    cdef const double* b
+    if mesh.shape[0] != 3 or mesh.shape[1] != MESH:
+        raise ValueError("the mesh has the wrong shape")
+    result = np.zeros((points.shape[0], MESH), np.float32)
+    cdef float[:, ::1] sums = result
+    cdef Py_ssize_t n
     cdef int size[3]
-    cdef float start[3]
-    cdef float axis[3]
-    cdef float aside[3]
-    cdef float front[3]
-    cdef float at[3]
-    cdef float radius, value, whole, edges, to_aside, to_front, per_metre = 1 / cell
-    for k in range(3):
-        size[k] = grid.shape[2 - k]
+    for n in range(3):
+        size[n] = grid.shape[2 - n]
     with nogil:
         for n in range(points.shape[0]):
-            whole = edges = 0
-            for c in range(ends.shape[0]):
-                a, b = &points[n, ends[c, 0], 0], &points[n, ends[c, 1], 0]
-                for k in range(3):
-                    start[k], axis[k] = (a[k] - origin[k]) * per_metre, (b[k] - a[k]) * per_metre
-                for k in range(3):
-                    aside[k] = axis[(k + 1) % 3] * a[(k + 2) % 3] - axis[(k + 2) % 3] * a[(k + 1) % 3]
-                for k in range(3):
-                    front[k] = axis[(k + 1) % 3] * aside[(k + 2) % 3] - axis[(k + 2) % 3] * aside[(k + 1) % 3]
-                to_aside = per_metre / sqrtf(aside[0] * aside[0] + aside[1] * aside[1] + aside[2] * aside[2] + 1e-12)
-                to_front = per_metre / sqrtf(front[0] * front[0] + front[1] * front[1] + front[2] * front[2] + 1e-12)
-                for s in range(alongs.shape[0]):
-                    radius = a[3] + alongs[s] * (b[3] - a[3])
-                    for j in range(AROUND):
-                        for k in range(3):
-                            at[k] = start[k] + alongs[s] * axis[k] + radius * (
-                                ring[0, j] * to_aside * aside[k] + ring[1, j] * to_front * front[k])
-                        value = look_up(&grid[0, 0, 0], size, at)
-                        whole += value
-                        if j == 0 or j == AROUND - 1:
-                            edges += value
-            sums[0, n], sums[1, n] = whole, edges
+            mesh_pose(&grid[0, 0, 0], size, &origin[0], 1 / cell, &points[n, 0, 0], &ends[0, 0], ends.shape[0],
+                      &mesh[0, 0], &sums[n, 0])
     return result

@@ -3,11 +3,10 @@
 
 import numpy as np
 
-cdef extern from "math.h" nogil:
-    float sqrtf(float)
+from bodytrack_ros.kernels.vector cimport fabsf, sqrtf, vectorised
 
 cdef enum:
-    CHUNK = 64
+    CHUNK = 128
 
 
 def project(const double[:, :, ::1] points, const double[:, ::1] projection, double focal):
@@ -63,38 +62,38 @@ def mean_at(const float[:, ::1] image, const float[:, :, ::1] discs, const int[:
     return result
 
 
-def gaps(const float[:, ::1] pixels, const float[:, :, ::1] discs, const int[:, ::1] ends):
-    """For each pose and pixel, of 2 x count, how far the pixel lies outside the body. It is negative inside."""
-    cdef Py_ssize_t n, c, i, first, chunk, count = pixels.shape[1]
-    result = np.empty((discs.shape[0], count), np.float32)
-    cdef float[:, ::1] out = result
-    # Local arrays cannot overlap, which lets the compiler vectorise the inner loop.
-    cdef float us[CHUNK]
-    cdef float vs[CHUNK]
-    cdef float best[CHUNK]
+cdef vectorised gaps_in_chunk(const float* us, const float* vs, Py_ssize_t count, const float* discs, const int* ends,
+                              int capsules, float* out) noexcept nogil:
+    cdef float best[CHUNK]  # a local array cannot overlap the others, which lets the compiler vectorise
     cdef const float* a
     cdef const float* b
-    cdef float au, av, ar, du, dv, dr, inverse, u, v, t, gap, zero = 0, one = 1
+    cdef float au, av, ar, du, dv, dr, inverse, u, v, t, one = 1, half = 0.5
+    cdef Py_ssize_t c, i
+    for i in range(CHUNK):
+        best[i] = 1e9
+    for c in range(capsules):
+        a, b = discs + 3 * ends[2 * c], discs + 3 * ends[2 * c + 1]
+        au, av, ar, du, dv, dr = a[0], a[1], a[2], b[0] - a[0], b[1] - a[1], b[2] - a[2]
+        inverse = one / (du * du + dv * dv + <float> 1e-4)
+        for i in range(count):
+            u, v = us[i] - au, vs[i] - av
+            t = (u * du + v * dv) * inverse
+            t = half * (fabsf(t) - fabsf(t - one) + one)  # clamped to 0...1 with no branch
+            u, v = u - t * du, v - t * dv
+            best[i] = min(sqrtf(u * u + v * v) - ar - t * dr, best[i])
+    for i in range(count):
+        out[i] = best[i]
+
+
+def gaps(const float[:, ::1] pixels, const float[:, :, ::1] discs, const int[:, ::1] ends):
+    """For each pose and pixel, of 2 x count, how far the pixel lies outside the body. It is negative inside."""
+    cdef Py_ssize_t n, first, chunk, count = pixels.shape[1]
+    result = np.empty((discs.shape[0], count), np.float32)
+    cdef float[:, ::1] out = result
     with nogil:
-        for chunk in range((count + CHUNK - 1) // CHUNK):
-            first = chunk * CHUNK
-            for i in range(CHUNK):
-                us[i], vs[i] = pixels[0, min(first + i, count - 1)], pixels[1, min(first + i, count - 1)]
-            for n in range(discs.shape[0]):
-                for i in range(CHUNK):
-                    best[i] = 1e9
-                for c in range(ends.shape[0]):
-                    a, b = &discs[n, ends[c, 0], 0], &discs[n, ends[c, 1], 0]
-                    au, av, ar, du, dv, dr = a[0], a[1], a[2], b[0] - a[0], b[1] - a[1], b[2] - a[2]
-                    inverse = one / (du * du + dv * dv + <float> 1e-6)
-                    for i in range(CHUNK):
-                        u, v = us[i] - au, vs[i] - av
-                        t = (u * du + v * dv) * inverse
-                        t = t if t > zero else zero
-                        t = t if t < one else one
-                        u, v = u - t * du, v - t * dv
-                        gap = sqrtf(u * u + v * v) - ar - t * dr
-                        best[i] = gap if gap < best[i] else best[i]
-                for i in range(min(CHUNK, count - first)):
-                    out[n, first + i] = best[i]
+        for n in range(discs.shape[0]):
+            for chunk in range((count + CHUNK - 1) // CHUNK):
+                first = chunk * CHUNK
+                gaps_in_chunk(&pixels[0, first], &pixels[1, first], min(CHUNK, count - first), &discs[n, 0, 0],
+                              &ends[0, 0], ends.shape[0], &out[n, first])
     return result

@@ -5,7 +5,8 @@ from __future__ import annotations
 import cv2
 import numpy as np
 
-_RATE = 0.1  # by which a pixel follows the image
+_RATE = 0.1  # by which an unchanged pixel follows the image
+_CHANGED_RATE = 0.02  # slow, since it may be a limb that the tracker has missed
 _LEAST_CONTRAST = 10.0  # of 255, in the channel that differs most
 _NOISE_FACTOR = 2.5  # times the room's median difference
 
@@ -28,6 +29,6 @@ class Background:
         self.differs = difference > max(_LEAST_CONTRAST, _NOISE_FACTOR * np.median(room) if len(room) else 0)
         self.known &= ~(newly_covered & ~self.differs)
 
-        cv2.accumulateWeighted(rgb, self._mean, _RATE, (~covered).view(np.uint8))
-        cv2.accumulateWeighted(rgb, self._mean, 1.0, (~covered & ~self.known).view(np.uint8))
+        for rate, pixels in ((_RATE, ~self.differs), (_CHANGED_RATE, self.differs), (1.0, ~self.known)):
+            cv2.accumulateWeighted(rgb, self._mean, rate, (pixels & ~covered).view(np.uint8))
         self.known |= ~covered

@@ -7,11 +7,12 @@ import numpy as np
 
 _LENGTH_WEIGHT = 4.0  # nu
 _SHAPE_WEIGHT = 0.04  # lambda
-_ROUNDS, _STEPS = 2, 8  # the densities are estimated anew for each round
+_ROUNDS, _STEPS = 2, 4  # the densities are estimated anew for each round
 _TIME_STEP = 2.0
 _WINDOW_PX = 21  # over which a region's colours count as one Gaussian
 _LEAST_VARIANCE = 25.0
-_STRONGEST = 12.0  # the log ratio that one pixel can bring
+_STRONGEST = 6.0  # the log ratio that the local densities can bring
+_FIRST_PULL = 0.2  # log odds for each pixel from the expected outline
 
 
 def _log_density(colors: np.ndarray, region: np.ndarray) -> np.ndarray:
@@ -37,12 +38,18 @@ def _step(level: np.ndarray, evidence: np.ndarray, prior: np.ndarray) -> np.ndar
     return moved / (1 + 4 * rate * tension + hold)
 
 
-def segment(rgb: np.ndarray, prior: np.ndarray) -> np.ndarray:
-    """Which pixels are the person. `prior` is the expected outline's signed distance in pixels, positive inside."""
-    colors, level = cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb).astype(np.float32), prior
+def segment(rgb: np.ndarray, prior: np.ndarray, log_odds: np.ndarray) -> np.ndarray:
+    """Which pixels are the person. `prior` is the expected outline's signed distance in pixels, positive inside.
+
+    `log_odds` is what earlier frames say of each pixel's colour. Without it, the local densities would be estimated
+    from a wrong outline and confirm it.
+    """
+    colors = cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb).astype(np.float32)
+    level = np.clip(cv2.blur(log_odds, (3, 3)) + _FIRST_PULL * prior, -2, 2)
     for _ in range(_ROUNDS):
-        inside, outside = (level > 0.5).astype(np.float32), (level < -1.5).astype(np.float32)
+        inside, outside = (level > 0.5).astype(np.float32), (level < -0.5).astype(np.float32)
         evidence = np.clip(_log_density(colors, inside) - _log_density(colors, outside), -_STRONGEST, _STRONGEST)
+        evidence += log_odds
         for _ in range(_STEPS):
             level = _step(level, evidence, prior)
     return level > 0

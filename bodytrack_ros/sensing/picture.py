@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -16,6 +17,7 @@ _WIDTH = 320  # pixels, about
 _PIXEL_M = 0.0125  # the finest that a patch gets, at the person's distance
 _MARGIN_M = 0.25
 _LEAST_SIDE = 8
+_FAR_PX = 2000
 
 
 @lru_cache(maxsize=8)
@@ -38,6 +40,10 @@ class Window:
         """Each block's mean."""
         part = image[self.top : self.top + self.height * self.step, self.left : self.left + self.width * self.step]
         return cv2.resize(part, (self.width, self.height), interpolation=cv2.INTER_AREA)
+
+    def cut_mask(self, mask: np.ndarray) -> np.ndarray:
+        """Each block's majority."""
+        return self.cut(mask.view(np.uint8) * np.uint8(255)) > 127
 
 
 @dataclass(frozen=True)
@@ -80,6 +86,17 @@ class Picture:
         step, middle = window.step, (window.step - 1) / 2
         into = np.array([[1, 0, -window.left - middle], [0, 1, -window.top - middle], [0, 0, step]]) / step
         return Picture(window.cut(self.rgb), into @ self.projection, self.focal_px / step)
+
+    def silhouettes(self, people: Sequence[np.ndarray], ends: np.ndarray, margin_m: float) -> np.ndarray:
+        """Roughly the pixels that these poses cover, each grown by a margin."""
+        mask = np.zeros(self.rgb.shape[:2], np.uint8)
+        for points in people:
+            discs = np.clip(self.discs(points[None])[0], -_FAR_PX, _FAR_PX)[ends]
+            widths_px = np.rint(2 * (discs[..., 2].mean(axis=1) + margin_m / self.pixel_m(points))).astype(int)
+            for (start, end), width_px in zip(np.rint(discs[..., :2]).astype(int).tolist(), widths_px.tolist()):
+                if width_px > 1:
+                    cv2.line(mask, tuple(start), tuple(end), (1,), width_px)
+        return mask.view(bool)
 
     def outside_px(self, points: np.ndarray, ends: np.ndarray) -> np.ndarray:
         """How far each pixel lies outside one pose's silhouette. It is negative inside."""
