@@ -76,7 +76,10 @@ class Posed:
         turn = np.eye(4)
         turn[:3, :3] = new_from_old[:3, :3]
         jacobian = None if self.jacobian is None else turn @ self.jacobian
-        return Posed(self.poses, moved(self.points, new_from_old), turn[:3, :3] @ self.rotations, jacobian)
+        # One large product each: numpy takes far longer over a batch of small ones.
+        points = (self.points.reshape(-1, 4) @ turn.T + np.append(new_from_old[:3, 3], 0)).reshape(self.points.shape)
+        turned = (self.rotations.reshape(-1, 9) @ np.kron(turn[:3, :3].T, np.eye(3))).reshape(self.rotations.shape)
+        return Posed(self.poses, points, turned, jacobian)
 
 
 def moved(points: np.ndarray, new_from_old: np.ndarray) -> np.ndarray:
