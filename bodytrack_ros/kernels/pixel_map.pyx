@@ -5,9 +5,6 @@ import numpy as np
 
 from bodytrack_ros.kernels.vector cimport fabsf, sqrtf, vectorised
 
-cdef enum:
-    CHUNK = 128
-
 
 def project(const double[:, :, ::1] points, const double[:, ::1] projection, double focal):
     """The discs of spheres under a 3 x 4 projection. What is behind the lens lands far outside."""
@@ -62,38 +59,28 @@ def mean_at(const float[:, ::1] image, const float[:, :, ::1] discs, const int[:
     return result
 
 
-cdef vectorised gaps_in_chunk(const float* us, const float* vs, Py_ssize_t count, const float* discs, const int* ends,
-                              int capsules, float* out) noexcept nogil:
-    cdef float best[CHUNK]  # a local array cannot overlap the others, which lets the compiler vectorise
-    cdef const float* a
-    cdef const float* b
-    cdef float au, av, ar, du, dv, dr, inverse, u, v, t, one = 1, half = 0.5
-    cdef Py_ssize_t c, i
-    for i in range(CHUNK):
-        best[i] = 1e9
-    for c in range(capsules):
-        a, b = discs + 3 * ends[2 * c], discs + 3 * ends[2 * c + 1]
-        au, av, ar, du, dv, dr = a[0], a[1], a[2], b[0] - a[0], b[1] - a[1], b[2] - a[2]
-        inverse = one / (du * du + dv * dv + <float> 1e-4)
-        for i in range(count):
-            u, v = us[i] - au, vs[i] - av
-            t = (u * du + v * dv) * inverse
-            t = half * (fabsf(t) - fabsf(t - one) + one)  # clamped to 0...1 with no branch
-            u, v = u - t * du, v - t * dv
-            best[i] = min(sqrtf(u * u + v * v) - ar - t * dr, best[i])
+cdef vectorised lower_to_capsule(const float* us, const float* vs, Py_ssize_t count, const float* a, const float* b,
+                                 float* least) noexcept nogil:
+    # One capsule a call: with the loop over capsules around this one, GCC 12 merges the two and stops vectorising.
+    cdef float au = a[0], av = a[1], ar = a[2], du = b[0] - a[0], dv = b[1] - a[1], dr = b[2] - a[2]
+    cdef float u, v, t, one = 1, half = 0.5, inverse = 1 / (du * du + dv * dv + 1e-4)
+    cdef Py_ssize_t i
     for i in range(count):
-        out[i] = best[i]
+        u, v = us[i] - au, vs[i] - av
+        t = (u * du + v * dv) * inverse
+        t = half * (fabsf(t) - fabsf(t - one) + one)  # clamped to 0...1 with no branch
+        u, v = u - t * du, v - t * dv
+        least[i] = min(sqrtf(u * u + v * v) - ar - t * dr, least[i])
 
 
 def gaps(const float[:, ::1] pixels, const float[:, :, ::1] discs, const int[:, ::1] ends):
     """For each pose and pixel, of 2 x count, how far the pixel lies outside the body. It is negative inside."""
-    cdef Py_ssize_t n, first, chunk, count = pixels.shape[1]
-    result = np.empty((discs.shape[0], count), np.float32)
+    result = np.full((discs.shape[0], pixels.shape[1]), np.inf, np.float32)
     cdef float[:, ::1] out = result
+    cdef Py_ssize_t n, c
     with nogil:
         for n in range(discs.shape[0]):
-            for chunk in range((count + CHUNK - 1) // CHUNK):
-                first = chunk * CHUNK
-                gaps_in_chunk(&pixels[0, first], &pixels[1, first], min(CHUNK, count - first), &discs[n, 0, 0],
-                              &ends[0, 0], ends.shape[0], &out[n, first])
+            for c in range(ends.shape[0]):
+                lower_to_capsule(&pixels[0, 0], &pixels[1, 0], pixels.shape[1], &discs[n, ends[c, 0], 0],
+                                 &discs[n, ends[c, 1], 0], &out[n, 0])
     return result

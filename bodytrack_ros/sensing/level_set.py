@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import cv2
 import numpy as np
 
@@ -10,21 +12,24 @@ _SHAPE_WEIGHT = 0.04  # lambda
 _ROUNDS, _STEPS = 2, 4  # the densities are estimated anew for each round
 _TIME_STEP = 2.0
 _WINDOW_PX = 21  # over which a region's colours count as one Gaussian
+_OVERALL_SHARE = 0.02
 _LEAST_VARIANCE = 25.0
 _STRONGEST = 6.0  # the log ratio that the local densities can bring
 _FIRST_PULL = 0.2  # log odds for each pixel from the expected outline
 
 
-def _log_density(colors: np.ndarray, region: np.ndarray) -> np.ndarray:
+def _log_density(channels: Sequence[np.ndarray], region: np.ndarray) -> np.ndarray:
     """Each pixel's log density under the region's colours around it, or under all of them where it has none nearby."""
-    share = cv2.merge([region] * 3)
-    moments = []
-    for weighted in (share, share * colors, share * colors * colors):
-        overall = np.array(cv2.mean(weighted)[:3], np.float32)
-        moments.append(cv2.blur(weighted, (_WINDOW_PX, _WINDOW_PX)) + 0.02 * overall + np.float32(1e-9))
-    mean = moments[1] / moments[0]
-    variance = np.maximum(moments[2] / moments[0] - mean * mean, 0) + np.float32(_LEAST_VARIANCE)
-    return ((colors - mean) ** 2 / variance + np.log(variance)) @ np.full(3, -0.5, np.float32)
+
+    def local_mean(image: np.ndarray) -> np.ndarray:
+        return cv2.blur(image, (_WINDOW_PX, _WINDOW_PX)) + np.float32(_OVERALL_SHARE * cv2.mean(image)[0] + 1e-9)
+
+    share, logs = local_mean(region), np.zeros_like(region)
+    for channel in channels:
+        mean = local_mean(region * channel) / share
+        variance = np.maximum(local_mean(region * channel * channel) / share - mean * mean, 0) + _LEAST_VARIANCE
+        logs -= ((channel - mean) ** 2 / variance + np.log(variance)) / 2
+    return logs
 
 
 def _step(level: np.ndarray, evidence: np.ndarray, prior: np.ndarray) -> np.ndarray:
@@ -44,7 +49,7 @@ def segment(rgb: np.ndarray, prior: np.ndarray, log_odds: np.ndarray) -> np.ndar
     `log_odds` is what earlier frames say of each pixel's colour. Without it, the local densities would be estimated
     from a wrong outline and confirm it.
     """
-    colors = cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb).astype(np.float32)
+    colors = cv2.split(cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb).astype(np.float32))
     level = np.clip(cv2.blur(log_odds, (3, 3)) + _FIRST_PULL * prior, -2, 2)
     for _ in range(_ROUNDS):
         inside, outside = (level > 0.5).astype(np.float32), (level < -0.5).astype(np.float32)

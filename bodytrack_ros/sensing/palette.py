@@ -11,8 +11,8 @@ _UNSEEN_SHARE = 1e-4  # of a histogram, for a colour that it has not met
 
 
 def _bins(rgb: np.ndarray) -> np.ndarray:
-    red, green, blue = (channel.astype(np.intp) for channel in cv2.split(rgb // (256 // _BINS)))
-    return (red * _BINS + green) * _BINS + blue
+    levels = (rgb // (256 // _BINS)).astype(np.uint16)
+    return (levels[..., 0] * _BINS + levels[..., 1]) * _BINS + levels[..., 2]
 
 
 class Palette:
@@ -25,8 +25,10 @@ class Palette:
         """Take in the pixels under two masks."""
         if person.any() and room.any():
             self._frames += 1
-            bins = _bins(rgb)
-            shares = np.array([np.bincount(bins[mask], minlength=_BINS**3) / mask.sum() for mask in (person, room)])
+            counts = [
+                cv2.calcHist([rgb], [0, 1, 2], m.view(np.uint8), [_BINS] * 3, [0, 256] * 3) for m in (person, room)
+            ]
+            shares = np.array([each.ravel() / each.sum() for each in counts])
             self._shares += max(1 / self._frames, _LEAST_RATE) * (shares - self._shares)
 
     def log_odds(self, rgb: np.ndarray) -> np.ndarray:
