@@ -24,7 +24,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="bodytrack", description="People's 3D body pose from a depth camera.", allow_abbrev=False)
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{track,live,demo}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{track,live,demo,prior}")
 
     def command(name: str, usage: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(
@@ -48,6 +48,10 @@ def _parser() -> argparse.ArgumentParser:
     demo.add_argument(
         "--video", metavar="OUT", type=Path, default=Path("bodytrack_demo.gif"), help="the overlay (%(default)s)"
     )
+    prior = command("prior", "BVH... --out FILE ", "Learn a pose prior for prior:=FILE from your own motions.")
+    prior.epilog = "body:=NAME learns it for another body than full."
+    prior.add_argument("motions", metavar="BVH", type=Path, nargs="+", help="motion capture files, or folders of them")
+    prior.add_argument("--out", metavar="FILE", type=Path, required=True, help="the prior to write")
     return parser
 
 
