@@ -27,9 +27,10 @@ lint: install
 	$(BIN)/ruff check .
 	$(BIN)/mypy bodytrack_ros training benchmarks launch/track.launch.py
 
-# Rewrites config/bodytrack.yaml and docs/parameters.md from the declarations.
+# Rewrites config/bodytrack.yaml and docs/parameters.md from the declarations, and the URDF from the description.
 reference: install
 	$(BIN)/python -m bodytrack_ros.cli.reference
+	$(BIN)/python -m bodytrack_ros.body.urdf > urdf/human.urdf
 
 install: system $(VENV)/.made-package $(ROS)
 

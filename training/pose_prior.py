@@ -24,8 +24,8 @@ _LEAST_SPREAD = 1.5  # paces: people are freer than any collection of motions
 def to_vector(skeleton: Skeleton, pose: np.ndarray) -> np.ndarray:
     """One pose of the training rig as the skeleton's parameters, with no root and no sizes."""
     world = _BODY_FROM_RIG @ pose.astype(float) @ _BODY_FROM_RIG.T
-    for bone, parent in list(enumerate(PARENTS))[1:]:
-        world[bone] = world[parent] @ world[bone]
+    for child, parent in list(enumerate(PARENTS))[1:]:
+        world[child] = world[parent] @ world[child]
     vector, chest = np.zeros(skeleton.width), world[CHEST]
     skeleton.set_rotation(vector, "y_waist", world[0].T @ chest)
     skeleton.set_rotation(vector, "p_head", chest.T @ world[BONE["Head"]])

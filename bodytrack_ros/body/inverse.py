@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from itertools import pairwise
 
 import numpy as np
 
@@ -55,7 +56,7 @@ def aim_limbs(skeleton: Skeleton, pose: Poses, positions_m: Mapping[str, np.ndar
 
 def _height_m(skeleton: Skeleton, positions_m: Mapping[str, np.ndarray], typical: Mapping[str, np.ndarray]) -> float:
     description = skeleton.description
-    bones = [pair for joints in description.limbs.values() for pair in zip(joints, joints[1:])]
+    bones = [pair for joints in description.limbs.values() for pair in pairwise(joints)]
     bones += [(a, b) for i, a in enumerate(TRUNK) for b in TRUNK[:i]]
     bones = [(a, b) for a, b in bones if a in positions_m and b in positions_m]
     measured, usual = (sum(np.linalg.norm(at[a] - at[b]) for a, b in bones) for at in (positions_m, typical))
@@ -79,7 +80,8 @@ def pose_from_positions(skeleton: Skeleton, positions_m: Mapping[str, np.ndarray
     own, measured = np.array([template[name] for name in positions_m]), np.array(list(positions_m.values()), float)
     own_centre, centre = (np.average(points, axis=0, weights=weights) for points in (own, measured))
     correlation = (measured - centre).T @ (weights[:, None] * (own - own_centre))
-    correlation += 2e-3 * np.outer(up, [0, 0, 1]) + 2e-4 * np.outer(-rotations.unit(centre), [1, 0, 0])
+    to_camera = rotations.unit(up * (centre @ up) - centre)
+    correlation += 2e-3 * np.outer(up, [0, 0, 1]) + 2e-4 * np.outer(to_camera, [1, 0, 0])
     left, _, right = np.linalg.svd(correlation)
     heading = left @ np.diag([1, 1, np.linalg.det(left @ right)]) @ right
     pose.vectors[0, POSITION] = centre - heading @ own_centre

@@ -25,10 +25,8 @@ class PoseMixture:
 
 def save_mixture(path: Path, names: list[str], shares: np.ndarray, means: np.ndarray, covariances: np.ndarray) -> None:
     """Write a fitted mixture over the angles with these names."""
-    arrays = {"shares": shares, "means": means, "covariances": covariances}
-    np.savez_compressed(
-        path, version=FORMAT_VERSION, names=names, **{k: v.astype(np.float32) for k, v in arrays.items()}
-    )
+    shares, means, covariances = (array.astype(np.float32) for array in (shares, means, covariances))
+    np.savez_compressed(path, version=FORMAT_VERSION, names=names, shares=shares, means=means, covariances=covariances)
 
 
 def load_mixture(skeleton: Skeleton, path: Path = FILE) -> PoseMixture:

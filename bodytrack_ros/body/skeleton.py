@@ -177,7 +177,8 @@ class Skeleton:
 
     def published_angles(self, vector: np.ndarray, last: Mapping[str, float]) -> dict[str, float]:
         """The URDF's joint angles. Where several sets give this pose, the one nearest to `last`."""
-        angles, values = {}, vector.tolist()
+        angles: dict[str, float] = {}
+        values = vector.tolist()
         for name, link in self._jointed.items():
             if ball := self.description.balls.get(name):
                 joints = [each.joint for each in ball.links]

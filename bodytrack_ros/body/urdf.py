@@ -10,6 +10,7 @@ import numpy as np
 
 from bodytrack_ros.body.chain import link_poses
 from bodytrack_ros.body.description import ROOT, Description, Link
+from bodytrack_ros.body.description_file import load_description
 
 _COLOURS = {"left": "0.95 0.55 0.2 1", "right": "0.25 0.6 0.95 1", "middle": "0.8 0.8 0.8 1"}
 _MAX_SPEED = 50  # rad/s. URDF demands a speed and an effort for every limited joint.
@@ -69,3 +70,13 @@ def to_urdf(description: Description, size: np.ndarray, link_prefix: str = "", s
         _add_joint(robot, link, size, link_prefix, suffix)
     xml.indent(robot)
     return f'<?xml version="1.0"?>\n{xml.tostring(robot, encoding="unicode")}\n'
+
+
+def typical_urdf() -> str:
+    """urdf/human.urdf: the whole body at its typical size."""
+    description = load_description()
+    return to_urdf(description, description.sizes.typical_m)
+
+
+if __name__ == "__main__":
+    print(typical_urdf(), end="")

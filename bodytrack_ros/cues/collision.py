@@ -21,5 +21,5 @@ class CollisionCue:
         self._stiffness = weight / _OVERLAP_M**2
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        jacobian = equations and equations.jacobian
+        jacobian = posed.jacobian if equations else None
         return capsules.collide(posed.points, self._pairs, _SOLID, self._stiffness, jacobian, *sums_of(equations))

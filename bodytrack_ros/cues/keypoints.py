@@ -27,11 +27,12 @@ class PointsCue:
         self._weight = weight
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        goals, jacobian = (self._points, self._targets_m, self._information), equations and equations.jacobian
+        goals, jacobian = (self._points, self._targets_m, self._information), posed.jacobian if equations else None
         return terms.targets(posed.points, *goals, _TAIL * blur * blur, self._weight, jacobian, *sums_of(equations))
 
 
 def keypoints_cue(skeleton: Skeleton, view: View, weight: float) -> PointsCue | None:
     """The network's keypoints, each weighted by its own uncertainty."""
-    sighting = view.sighting
-    return sighting and PointsCue(skeleton, KEYPOINTS, sighting.keypoints_m, sighting.information, weight * _WEIGHT)
+    if view.sighting is None:
+        return None
+    return PointsCue(skeleton, KEYPOINTS, view.sighting.keypoints_m, view.sighting.information, weight * _WEIGHT)

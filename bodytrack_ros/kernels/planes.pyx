@@ -61,7 +61,7 @@ cdef vectorised classify(const float* points, Py_ssize_t count, const float* pla
         flag = (fabsf(height) < tolerance) & (z > <float> 0)
         on[i] = flag
         on_it += flag
-        below += height < <float> -5 * tolerance
+        below += height < <float> -3.5 * tolerance
     tally[0], tally[1] = on_it, below
 
 

@@ -38,6 +38,9 @@ def mark_floor(depth_m: np.ndarray, camera: Camera) -> np.ndarray:
     candidates = candidates[:: 1 + len(candidates) // _CANDIDATES]
     for _ in range(2):
         candidates = _fit(grid_m, planes.best_floor(grid_m, candidates, _THICKNESS_M, _MAX_BELOW))
+    # The foot of a wall lies within the thickness too, and tilts the plane. A thin slice leaves most of it out.
+    refined = _fit(grid_m, planes.best_floor(grid_m, candidates, _THICKNESS_M / 3, np.inf))
+    candidates = refined if len(refined) else candidates
     if not len(candidates):
         return np.zeros(depth_m.shape, bool)
     return planes.mark_under(depth_m, camera.matrix, candidates[0], _THICKNESS_M)

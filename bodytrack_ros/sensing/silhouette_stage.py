@@ -90,10 +90,12 @@ class SilhouetteStage:
         fields = float_fields(points)
         rim_m, inward_m = fields[:, 6:9], -fields[:, 3:6] * fields[:, 9:10]
         counts = _with_rows(np.zeros((0, _BINS), np.float32) if known is None else _MEMORY * known.counts, points)
+        shallow, deep = _pixels(image, rim_m + 0.4 * inward_m, rim_m + 1.1 * inward_m)
         silhouette.count_colours(
             np.ascontiguousarray(image.pixels),
             _bin_of_colour(),
-            *_pixels(image, rim_m + 0.4 * inward_m, rim_m + 1.1 * inward_m),
+            shallow,
+            deep,
             points["segment"].astype(np.int32),
             points["trust"].copy(),
             counts,

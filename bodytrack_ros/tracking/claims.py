@@ -70,18 +70,17 @@ class Claimant:
         return self.person.covers(points_m) * affinity
 
     def stray_share(self) -> float:
-        """With no sighting: the share of nearby points that are off the predicted body, as clutter or a fast limb is."""
-        nearby = np.count_nonzero(self._affinity > 1 - _MARGIN_M / (2 * _REACH_M))
+        """With no sighting: the share of nearby points that are off the predicted body: clutter, or a fast limb."""
+        nearby = int(np.count_nonzero(self._affinity > 1 - _MARGIN_M / (2 * _REACH_M)))
         return 1 - np.count_nonzero(self._affinity > 1 - _STRAY_M / (2 * _REACH_M)) / max(nearby, 1)
 
     def claim(self, everyone: Sequence[Claimant]) -> Claim:
         """The points that this person wants more than anyone else does. A tie goes to the earlier."""
-        won, beats = np.flatnonzero(self._affinity > 0.5), np.greater
-        for other in everyone:
-            if other is self:
-                beats = np.greater_equal
-            elif (other._low_m < self._high_m).all() and (other._high_m > self._low_m).all():
-                won = won[beats(self._affinity[won], other._wants(self._points_m[won]))]
+        won = np.flatnonzero(self._affinity > 0.5)
+        for index, other in enumerate(everyone):
+            if other is not self and (other._low_m < self._high_m).all() and (other._high_m > self._low_m).all():
+                lead = self._affinity[won] - other._wants(self._points_m[won])
+                won = won[lead > 0 if index < everyone.index(self) else lead >= 0]
 
         (rows, columns), camera, depth_m = self._region, self._cloud.camera, self._cloud.depth_m
         owned, points_m = np.zeros(depth_m[rows, columns].shape, bool), self._points_m[won]

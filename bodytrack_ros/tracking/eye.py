@@ -41,7 +41,7 @@ class Eye:
     def observe(self, observation: Observation) -> None:
         """Begin a frame."""
         self._observation, self.cloud, self.up = observation, observation.cloud, upward(observation.cloud)
-        self.camera_from_output = observation.mount and np.linalg.inv(observation.mount.output_from_camera)
+        self.camera_from_output = np.linalg.inv(observation.mount.output_from_camera) if observation.mount else None
         self._claimants, self.trust = {}, {}
 
     def local(self, points: np.ndarray) -> np.ndarray:

@@ -154,7 +154,7 @@ class PoseStage:
         """Fit a person, judge whether they are still there, and report them if so."""
         if not views:
             person.coast()
-            self._roster.review(person, 0.0, None)
+            self._roster.review(person, 0.0, 0.0)
             return None
         opinion = Opinion.surest(list(views.values()))
         posed, sigma_m = person.accept(self._fitter.fit(person, list(views.values()), opinion, moment.up))

@@ -59,11 +59,11 @@ class Roster:
             person.id = next(self._ids)
         person.state = State.TRACKED
 
-    def review(self, person: Person, presence: float, explained: float | None) -> None:
-        """Judge one frame: the network's `presence`, and the share of points `explained`, None with too few to fit."""
+    def review(self, person: Person, presence: float, explained: float) -> None:
+        """Judge one frame: the network's `presence`, and the share of points `explained`, zero with too few to fit."""
         gain = max(1 / max(person.frames, 1), 1 - np.exp(-person.elapsed_s / _PRESENCE_MEMORY_S))
         person.presence += gain * (presence - person.presence)
-        seen = explained is not None and person.presence > _KEEP_PRESENCE
+        seen = explained > 0 and person.presence > _KEEP_PRESENCE
         person.unseen_s = 0.0 if seen else person.unseen_s + person.elapsed_s
         if person.state is State.TRACKED:
             person.state = State.LOST if person.unseen_s > _PATIENCE_S else State.TRACKED

@@ -8,6 +8,7 @@ from bodytrack_ros.body.skeleton import moved
 
 _LEAST_GAIN = 0.15
 _DRIFT_GAIN = 0.5
+_SUDDEN = 0.1  # how much one frame's error counts beside the steady one
 _SURPRISE = 2.0  # standard deviations of steady error at which the filter follows about half way
 
 
@@ -32,7 +33,9 @@ class PointFilter:
         predicted_m = self.points_m + self.velocities * elapsed_s
         error_m = measured_m - predicted_m
         self._drift_m += _DRIFT_GAIN * (error_m - self._drift_m)
-        surprise = (self._drift_m**2).sum(axis=1, keepdims=True) / (_SURPRISE * sigma_m[:, None] + 1e-9) ** 2
+        surprise = (self._drift_m**2 + _SUDDEN * error_m**2).sum(axis=1, keepdims=True) / (
+            _SURPRISE * sigma_m[:, None] + 1e-9
+        ) ** 2
         gain = _LEAST_GAIN + (1 - _LEAST_GAIN) * surprise / (1 + surprise)
         self.points_m = predicted_m + gain * error_m
         # A jump that no limb can make is a correction. It must not become a velocity.

@@ -39,7 +39,7 @@ class Tracker:
 
     def _match(self, frame: Frame) -> Matches | None:
         camera = frame.depth.frame_id
-        return frame.color and self._silhouettes[camera].match(frame.color, self._pose.contour(camera))
+        return self._silhouettes[camera].match(frame.color, self._pose.contour(camera)) if frame.color else None
 
     def reset(self) -> None:
         """Forget everyone."""

@@ -1,0 +1,132 @@
+"""Each cue of the Gauss-Newton core gives the gradient of its own cost."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from bodytrack_ros.body.outline import Outline
+from bodytrack_ros.body.size import SizeBelief
+from bodytrack_ros.body.skeleton import Poses, load_skeleton
+from bodytrack_ros.cues.cameras import OverCameras
+from bodytrack_ros.cues.catalogue import IMAGE_CUES, anatomy_cues
+from bodytrack_ros.cues.cue import View
+from bodytrack_ros.cues.motion import MotionCue
+from bodytrack_ros.cues.size import SizeCue
+from bodytrack_ros.estimators.estimator import Problem
+from bodytrack_ros.estimators.gauss_newton import SEARCHING, descend
+from bodytrack_ros.kernels import surface
+from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.sensing.claim import samples_of
+from bodytrack_ros.sensing.depth_stage import DepthStage
+from bodytrack_ros.sensing.floor import upward
+from bodytrack_ros.sensing.frames import Contour
+from bodytrack_ros.sensing.person_network import PersonNetwork
+from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
+from bodytrack_ros.simulation.scene import camera_pose
+from bodytrack_ros.tracking.claims import Claimant, Predicted
+
+SKELETON = load_skeleton()
+
+
+@pytest.fixture(scope="module")
+def truth(exercise_shots):
+    shot = exercise_shots[30]
+    camera_from_body = np.linalg.inv(camera_pose())
+    camera_from_body[:3, :3] = (
+        camera_from_body[:3, :3] @ Rotation.from_euler("z", shot.truths[0].pose.heading).as_matrix()
+    )
+    camera_from_body[:3, 3] = shot.truths[0].positions["body"]
+    return SKELETON.pose(camera_from_body, shot.truths[0].pose.angles, SKELETON.description.typical_size(1.75))
+
+
+@pytest.fixture(scope="module")
+def view(exercise_shots, truth):
+    frame, points = exercise_shots[30].frame, SKELETON.place(truth).points[0]
+    cloud = DepthStage(Parameters()).process(frame.depth)
+    claimant = Claimant(cloud, Predicted(SKELETON, points, truth.vectors[0, SKELETON.sizes], upward(cloud)), None)
+    sighting = PersonNetwork().look(cloud.depth_m, cloud.camera, points[SKELETON.trunk, :3].mean(axis=0), upward(cloud))
+    contour = Contour(cloud.stamp_ns, "", Outline(SKELETON).contour(1, points, points, np.ones(len(SKELETON.ends))))
+    matches = SilhouetteStage(Parameters()).match(frame.color, contour).points
+    return View(cloud, points, claimant.claim([claimant]), sighting, matches, None, None)
+
+
+def disturbed(pose, paces):
+    return pose.with_vectors(
+        pose.vectors + paces * SKELETON.pace * np.random.default_rng(3).normal(size=SKELETON.width)
+    )
+
+
+def check_gradient(cue, pose):
+    problem, steps = Problem(SKELETON, {"cue": cue}, []), 1e-7 * np.eye(SKELETON.width)
+    _, cost, equations = problem.linearise(pose)
+    headings = np.repeat(pose.headings, SKELETON.width, axis=0)
+    ahead, behind = (problem.costs(SKELETON.place(Poses(headings, pose.vectors + s * steps))) for s in (1, -1))
+    steepest = np.abs(equations.gradient).max()
+    assert steepest > 1
+    np.testing.assert_allclose(equations.gradient[0], (ahead - behind) / 2e-7, atol=1e-4 * steepest)
+    assert cost == pytest.approx(problem.costs(SKELETON.place(pose)))
+    np.testing.assert_allclose(equations.hessian[0], equations.hessian[0].T, atol=1e-6 * equations.hessian.max())
+    assert np.linalg.eigvalsh(equations.hessian[0]).min() > -1e-7 * equations.hessian.max()
+
+
+@pytest.mark.parametrize("name", ["free_space", "silhouette", "keypoints"])
+def test_image_cues(view, truth, name):
+    check_gradient(IMAGE_CUES[name](SKELETON, view, 1.0), disturbed(truth, 1))
+
+
+def test_the_depth_cue_with_its_pairs_held(view, truth, monkeypatch):
+    pose = disturbed(truth, 1)
+    pairs = surface.nearest(samples_of(view.claim.points_m), SKELETON.place(pose).points, SKELETON.ends)
+    monkeypatch.setattr(surface, "nearest", lambda _, points, __: [np.repeat(a, len(points), axis=0) for a in pairs])
+    check_gradient(IMAGE_CUES["depth"](SKELETON, view, 1.0), pose)
+
+
+def test_a_cue_of_another_camera(view, truth):
+    camera_from_output = np.eye(4)
+    camera_from_output[:3] = np.c_[Rotation.from_rotvec([0.2, 1.5, -0.1]).as_matrix(), [1, 0.2, 3]]
+    cue, pose = IMAGE_CUES["silhouette"](SKELETON, view, 1.0), disturbed(truth, 1)
+    seen_from_aside, in_output = (
+        OverCameras([(cue, camera_from_output)]),
+        pose.transformed(np.linalg.inv(camera_from_output)),
+    )
+    check_gradient(seen_from_aside, in_output)
+    expected = cue.evaluate(SKELETON.place(pose), None, 1)
+    assert seen_from_aside.evaluate(SKELETON.place(in_output), None, 1) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("name", ["limits", "collision", "prior"])
+def test_anatomy_cues(name):
+    tangled = {"l_p_shoulder": -0.3, "l_elbow": 0.3, "r_p_hip": -0.35, "r_r_hip": 0.1, "l_knee": 0.3}
+    pose = SKELETON.pose(np.eye(4), tangled, SKELETON.description.sizes.typical_m)
+    check_gradient(anatomy_cues(SKELETON, Parameters())[name], disturbed(pose, 0.1))
+
+
+def test_motion_and_size(truth):
+    check_gradient(MotionCue(truth.vectors[0], SKELETON.pace[: SKELETON.sizes.start], 1.0), disturbed(truth, 2))
+    check_gradient(SizeCue(SKELETON, SizeBelief(SKELETON.description, 1.5)), truth)
+
+
+def test_gauss_newton_finds_the_pose_from_depth_alone(view, truth):
+    cues = {name: IMAGE_CUES[name](SKELETON, view, 1.0) for name in ("depth", "free_space")}
+    cues |= anatomy_cues(SKELETON, Parameters()) | {"size": SizeCue(SKELETON, SizeBelief(SKELETON.description, 1.75))}
+
+    def error_m(pose):
+        return np.linalg.norm((SKELETON.place(pose).points[0] - view.predicted)[SKELETON.reported, :3], axis=1).mean()
+
+    start = disturbed(truth, 1.2)
+    assert error_m(start) > 0.08
+    assert error_m(descend(Problem(SKELETON, cues, [view]), start, SEARCHING).pose) < 0.04
+
+
+def test_matches_that_are_not_finite_are_ignored(view, truth):
+    matches = view.matches.copy()
+    matches["x"][0], matches["segment"][1] = np.nan, 999
+    costs = [
+        IMAGE_CUES["silhouette"](SKELETON, dataclasses.replace(view, matches=each), 1.0).evaluate(
+            SKELETON.place(truth), None, 1
+        )
+        for each in (matches, view.matches[2:])
+    ]
+    assert costs[0] == costs[1]
