@@ -35,7 +35,7 @@ setup(
         "bodytrack_ros.kernels": ["*.pyi", "*.pyx", "*.pxd"],
         "bodytrack_ros.sensing": ["weights/*.onnx"],
     },
-    ext_modules=cythonize(KERNELS),
+    ext_modules=cythonize(KERNELS, quiet=True),  # colcon parses what this script prints
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/bodytrack"]),
         ("share/bodytrack", ["package.xml"]),

@@ -36,10 +36,11 @@ class Bag:
             raise InputError("reading a bag needs the Python package rosbags: pip install rosbags") from None
         self.path = path
         files = _files(Path(path).expanduser())
+        self._ros2_types = get_typestore(Stores.ROS2_HUMBLE)
         # rosbags raises whatever its storage libraries raise, here and below.
         try:
             # Bags of Humble and earlier do not carry their message definitions.
-            self._reader = AnyReader(files, default_typestore=get_typestore(Stores.ROS2_HUMBLE))
+            self._reader = AnyReader(files, default_typestore=self._ros2_types)
             self._reader.open()
         except Exception as error:
             raise InputError(
@@ -87,7 +88,7 @@ class Bag:
 
     def cdr(self, record: Record) -> bytes:
         """The record as ROS 2 sends it."""
-        return bytes(record.raw if self._reader.is2 else self._convert(self._reader.typestore.ros1_to_cdr, record))
+        return bytes(record.raw if self._reader.is2 else self._convert(self._ros2_types.ros1_to_cdr, record))
 
     @staticmethod
     def _convert(conversion: Any, record: Record) -> Any:

@@ -16,6 +16,7 @@ from bodytrack_ros.io.headers import Message
 from bodytrack_ros.io.topics import Stream
 from bodytrack_ros.io.transforms import TransformTree
 from bodytrack_ros.nodes.base import BaseNode
+from bodytrack_ros.nodes.environment import has_small_udp_buffer
 from bodytrack_ros.nodes.messages import latched
 from bodytrack_ros.sensing.frames import ColorImage, DepthImage
 
@@ -128,6 +129,11 @@ class CameraInput:
             topic, kind, reliability, durability = key
             # Work is on the newest frame. An image that has to be sent again needs a place beside the next one.
             depth = 2 if reliability == ReliabilityPolicy.RELIABLE else 1
+            if reliability != ReliabilityPolicy.RELIABLE and kind != topics.CAMERA_INFO and has_small_udp_buffer():
+                self._node.get_logger().warning(
+                    f"{topic} is best-effort and the UDP buffer is small, so images may be lost: "
+                    "run `sudo sysctl -w net.core.rmem_max=16777216` and start again"
+                )
             qos = QoSProfile(depth=depth, reliability=reliability, durability=durability)
             self._subscriptions[key] = self._node.create_subscription(MESSAGE_TYPES[kind], topic, wanted[key], qos)
 

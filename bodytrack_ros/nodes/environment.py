@@ -54,6 +54,13 @@ def _profile_variable() -> str:
     return _PROFILE_VARIABLES[is_old]
 
 
+def has_small_udp_buffer() -> bool:
+    """Whether our profile has images arrive over UDP while Linux grants it less than an image's worth of buffer."""
+    limit = Path("/proc/sys/net/core/rmem_max")
+    is_in_use = any(os.environ.get(name, "").endswith("fastdds_subscriber.xml") for name in _PROFILE_VARIABLES)
+    return is_in_use and limit.exists() and int(limit.read_text()) < 1 << 20
+
+
 def require_ros() -> None:
     """Refuse to go on where the nodes cannot run."""
     for module in ("rclpy", "sensor_msgs", "tf2_msgs", "visualization_msgs"):
