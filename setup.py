@@ -57,7 +57,7 @@ setup(
     ],
     extras_require={
         "demo": SIMULATION,
-        "test": [*SIMULATION, "pytest>=6.2", "yourdfpy"],
+        "test": [*SIMULATION, "matplotlib", "pytest>=6.2", "yourdfpy"],
         "lint": ["mypy", "ruff", "types-PyYAML"],
     },
     zip_safe=False,
