@@ -8,8 +8,7 @@ from bodytrack_ros.body.parzen import Parzen
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations
 
-ENERGY_UNIT = 10.0  # the cost that stands for an energy of one in the paper
-_WEIGHT = 4.0
+_WEIGHT = 8.0  # the paper's 0.08, since our image cues weigh about 100 where its errors weigh one
 
 
 class ParzenCue:

@@ -5,8 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.parzen import load_parzen
-from bodytrack_ros.body.skeleton import Poses, Skeleton
-from bodytrack_ros.cues.parzen import ENERGY_UNIT
+from bodytrack_ros.body.skeleton import POSITION, Poses, Skeleton
 from bodytrack_ros.estimators import sampling
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.particle_filter import ParticleFilter
@@ -15,6 +14,7 @@ from bodytrack_ros.parameters import Parameters
 
 DEPTH_POINTS = 192
 _SURVIVAL = 0.5
+_GALL_UNIT = 25.0  # the cost that stands for an energy of one
 _ADAPTIVE_SHARE = 0.1  # of the resampled set's covariance
 _LEAST_SCATTER = 0.03  # paces: it keeps that covariance regular
 _PRIOR_SHARE = 0.1  # of each angle's variance in the prior
@@ -26,6 +26,17 @@ def gall_beta(layer: int, layers: int) -> float:
     return 8 * (1 - 1.6 ** (remaining - 11))
 
 
+def _places_along_limbs(skeleton: Skeleton) -> np.ndarray:
+    """Each entry's place in an order that keeps a limb's angles together, so that crossover exchanges whole limbs."""
+    links = skeleton.description.links
+
+    def path(link: str) -> tuple[str, ...]:
+        return (*path(links[link].parent), link) if link in links else ()
+
+    slots = [POSITION, *(skeleton.slots[link] for link in sorted(skeleton.frames, key=path))]
+    return np.argsort([entry for slot in slots for entry in range(slot.start, slot.stop)])
+
+
 class AnnealedFilter(ParticleFilter):
     """Weighs, resamples and diffuses once a layer, so that the particles close in on the best pose."""
 
@@ -34,6 +45,7 @@ class AnnealedFilter(ParticleFilter):
     def __init__(self, skeleton: Skeleton, parameters: Parameters) -> None:
         super().__init__(skeleton, parameters)
         self._layers = parameters.layers or self.default_layers
+        self._places = _places_along_limbs(skeleton)
         if parameters.diffusion == "prior":
             self._sigma[skeleton.angles] = np.sqrt(_PRIOR_SHARE * load_parzen(skeleton, parameters.prior).variances)
 
@@ -50,7 +62,7 @@ class AnnealedFilter(ParticleFilter):
 
     def _beta(self, costs: np.ndarray, layer: int) -> float:
         if self._parameters.annealing == "gall":
-            return gall_beta(layer, self._layers) / ENERGY_UNIT
+            return gall_beta(layer, self._layers) / _GALL_UNIT
         return sampling.beta_for_survival(costs, _SURVIVAL)
 
     def _between_frames(self, search: Search) -> np.ndarray:
@@ -63,7 +75,7 @@ class AnnealedFilter(ParticleFilter):
         """Particles resampled, crossed and diffused."""
         particles = self._draw(count)
         if self._parameters.crossover:
-            particles = sampling.cross_over(particles, self._draw(count), self._random)
+            particles = sampling.cross_over(particles, self._draw(count), self._places, self._random)
         if self._parameters.diffusion != "adaptive":  # equation 13
             return sampling.scatter(particles, self._sigma * _SURVIVAL ** (layer / 2), self._random)
         covariance = _ADAPTIVE_SHARE * sampling.covariance_about(particles, particles.mean(axis=0))  # equation 18

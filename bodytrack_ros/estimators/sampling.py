@@ -34,11 +34,10 @@ def resample(weights: np.ndarray, count: int, random: np.random.Generator) -> np
     return random.permutation(np.searchsorted(np.cumsum(weights)[:-1], pointers))
 
 
-def cross_over(first: np.ndarray, second: np.ndarray, random: np.random.Generator) -> np.ndarray:
-    """Children of `first`, each with one run of entries from the same row of `second`."""
+def cross_over(first: np.ndarray, second: np.ndarray, places: np.ndarray, random: np.random.Generator) -> np.ndarray:
+    """Children of `first`, each with one run of entries from the same row of `second`. `places` orders the entries."""
     cuts = np.sort(random.integers(0, first.shape[1] + 1, (len(first), 2)), axis=1)
-    entries = np.arange(first.shape[1])
-    return np.where((entries >= cuts[:, :1]) & (entries < cuts[:, 1:]), second, first)
+    return np.where((places >= cuts[:, :1]) & (places < cuts[:, 1:]), second, first)
 
 
 def scatter(particles: np.ndarray, sigma: np.ndarray, random: np.random.Generator) -> np.ndarray:
