@@ -78,7 +78,8 @@ class Posed:
         jacobian = None if self.jacobian is None else turn @ self.jacobian
         # One large product each: numpy takes far longer over a batch of small ones.
         points = (self.points.reshape(-1, 4) @ turn.T + np.append(new_from_old[:3, 3], 0)).reshape(self.points.shape)
-        turned = (self.rotations.reshape(-1, 9) @ np.kron(turn[:3, :3].T, np.eye(3))).reshape(self.rotations.shape)
+        on_flat = (turn[:3, :3].T[:, None, :, None] * np.eye(3)[:, None]).reshape(9, 9)
+        turned = (self.rotations.reshape(-1, 9) @ on_flat).reshape(self.rotations.shape)
         return Posed(self.poses, points, turned, jacobian)
 
 
