@@ -1,5 +1,6 @@
 """Package metadata and the compiled kernels. colcon needs the metadata here, not in pyproject.toml."""
 
+import os
 from glob import glob
 from pathlib import Path
 from xml.etree import ElementTree
@@ -36,6 +37,7 @@ setup(
         "bodytrack_ros.sensing": ["weights/*.onnx"],
     },
     ext_modules=cythonize(KERNELS, quiet=True),  # colcon parses what this script prints
+    options={"build_ext": {"parallel": os.cpu_count()}},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/bodytrack"]),
         ("share/bodytrack", ["package.xml"]),

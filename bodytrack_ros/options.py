@@ -110,6 +110,6 @@ class Options:
         return dataclasses.asdict(self.inputs) | dataclasses.asdict(self.parameters)
 
     @property
-    def uses_color(self) -> bool:
-        """Whether tracking looks at colour images."""
+    def uses_silhouette(self) -> bool:
+        """Whether the silhouette stage has work."""
         return "silhouette" in self.parameters.cue_names and self.inputs.color.lower() != "none"

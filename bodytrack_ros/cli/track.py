@@ -38,7 +38,8 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
         video = stack.enter_context(VideoWriter(arguments.video)) if arguments.video else None
         bag = stack.enter_context(Bag(arguments.bag))
         tracker = Tracker(**dataclasses.asdict(options.parameters))
-        frames = BagFrames(bag, options.inputs, options.uses_color or video is not None, _warn)
+        with_color = options.uses_silhouette or options.parameters.needs_color or video is not None
+        frames = BagFrames(bag, options.inputs, with_color, _warn)
         # An earlier result is replaced only once this run has a frame to put in its place.
         remaining = iter(frames)
         first = next(remaining)

@@ -74,6 +74,8 @@ def read_start(path: str | os.PathLike[str]) -> list[tuple[int | None, dict[str,
             raise InputError(f"{path} has format_version {row['format_version']}: update bodytrack to read it")
         stamp_ns = _stamp_ns(place, row)
         first_ns = people[0][0] if people else None
+        if people and (stamp_ns is None) != (first_ns is None):
+            raise InputError(f"{place}: some rows have a stamp and others none: give each row its stamp")
         if people and (stamp_ns is None or first_ns is None or stamp_ns > first_ns):
             continue
         if joints := _positions(place, row):
@@ -95,8 +97,10 @@ def _rows(path: str | os.PathLike[str]) -> Iterator[tuple[str, dict[str, str]]]:
         table = csv.reader(lines[first + 1 :], delimiter=separator, skipinitialspace=True)
         for cells in table:
             place = f"{path}, line {first + 1 + table.line_num}"
-            if not "".join(cells).strip() or cells[0].startswith("#") or _column_name(cells[0]) == names[0] != "":
-                continue
+            if not "".join(cells).strip() or _column_name(cells[0]) == names[0] != "":
+                continue  # an empty row, or the header again
+            if cells[0].startswith("#") and len(cells) < len(names):
+                continue  # a comment; a full row that starts so holds a spreadsheet's error
             if "".join(cells[len(names) :]).strip():
                 raise InputError(f"{place} has more cells than the header: write decimals with a point")
             yield place, dict(zip(names, cells))

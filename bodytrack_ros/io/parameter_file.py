@@ -16,12 +16,15 @@ _DEEPEST = 8
 
 def read_parameter_file(path: str, known: Mapping[str, Declaration]) -> dict[str, object]:
     """The file's values, each checked against its declaration. Other nodes' sections are passed over."""
-    text = read_text(path, max_bytes=1 << 20).replace("\N{NO-BREAK SPACE}", " ").expandtabs(2)
+    text = read_text(path, max_bytes=1 << 20).replace("\N{NO-BREAK SPACE}", " ")
     try:
         # Composing builds no objects, and leaves every value as the text that its declaration parses.
-        documents = list(yaml.compose_all(text, Loader=yaml.SafeLoader))
+        documents = list(yaml.compose_all(text.expandtabs(2), Loader=yaml.SafeLoader))
     except (yaml.YAMLError, RecursionError) as error:
-        raise InputError(f"{path} is not valid YAML: {' '.join(str(error).split())}") from None
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}," if mark else path
+        fix = "indent with spaces, not tabs" if "\t" in text else "check its indentation, quotes and brackets"
+        raise InputError(f"{place} is not valid YAML ({getattr(error, 'problem', 'unreadable')}): {fix}") from None
     values: dict[str, object] = {}
     for key, node in (entry for document in documents for entry in _entries(path, document, known)):
         name = str(key.value).strip().lower()

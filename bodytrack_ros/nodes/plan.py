@@ -52,7 +52,7 @@ def plan(options: Options) -> list[Process]:
         processes.append(Process("composed_nodes", arguments))
     else:
         processes += [Process("depth_node", arguments), Process("pose_node", arguments)]
-        if options.uses_color:
+        if options.uses_silhouette:
             processes.append(Process("silhouette_node", arguments, is_required=False))
 
     if run.rviz:

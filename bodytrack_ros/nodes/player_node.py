@@ -38,9 +38,9 @@ class PlayerNode(BaseNode):
     def _play_demo(self) -> None:
         from bodytrack_ros.simulation.demo import DEMO_FRAMES, RATE_HZ, demo_scene
 
-        self.get_logger().info("rendering the simulated camera")
         scene = demo_scene()
-        frames = [scene.shoot(index / RATE_HZ).frame for index in range(DEMO_FRAMES) if not self._is_stopped()]
+        # The first round is played as it is rendered, which may be slowly; the later ones come from memory.
+        frames = (scene.shoot(index / RATE_HZ).frame for index in range(DEMO_FRAMES))
         camera, due_s = CameraOutput(self, DEMO_CAMERA), time.monotonic()
         for frame in itertools.cycle(frames):
             due_s = max(due_s + 1 / RATE_HZ, time.monotonic())

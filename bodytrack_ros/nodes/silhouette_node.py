@@ -22,7 +22,7 @@ class SilhouetteNode(BaseNode):
         self._contours: list[Contour] = []  # not yet used, the newest first
         self._picture: Message | None = None
         self._send = exchange.sender(self, Matches)
-        if self.options.uses_color:
+        if self.options.uses_silhouette:
             self._camera = CameraInput(self, "color", self._on_color, TransformInput(self))
             self._watchdog = Watchdog(self, self._camera.describe_wait)
             exchange.subscribe(self, Contour, self._on_contour)
