@@ -1,5 +1,6 @@
 import numpy as np
 
+def smeared(depth: np.ndarray, indices: np.ndarray, gap: int, rise: float) -> np.ndarray: ...
 def on_grid(
     depth: np.ndarray,
     floor: np.ndarray,

@@ -6,6 +6,23 @@ from libc.math cimport fabs, sqrt
 import numpy as np
 
 
+cdef inline bint on_ramp(float before, float here, float after, double rise) noexcept nogil:
+    cdef float first = here - before, second = after - here
+    return before > 0 and after > 0 and (min(first, second) > rise or max(first, second) < -rise)
+
+
+def smeared(const float[:, ::1] depth, const Py_ssize_t[::1] indices, Py_ssize_t gap, double rise):
+    """For each flat index, whether the depth changes by over `rise` in the `gap` pixels before it, and again after."""
+    result = np.zeros(indices.shape[0], bool)
+    cdef unsigned char[::1] out = result.view(np.uint8)
+    cdef Py_ssize_t i, v, u, height = depth.shape[0], width = depth.shape[1]
+    for i in range(indices.shape[0]):
+        v, u = indices[i] // width, indices[i] % width
+        out[i] = (gap <= u < width - gap and on_ramp(depth[v, u - gap], depth[v, u], depth[v, u + gap], rise)
+                  or gap <= v < height - gap and on_ramp(depth[v - gap, u], depth[v, u], depth[v + gap, u], rise))
+    return result
+
+
 def on_grid(const float[:, ::1] depth, const unsigned char[:, ::1] floor, const double[:, ::1] matrix, rows, columns,
             const double[::1] low, const double[::1] high):
     """The points of depth[rows, columns] that are off the floor and inside a box.

@@ -20,6 +20,9 @@ _REACH_M = 0.16  # with no mask: how far from the predicted surface a point is s
 _NEAR_M = 0.05
 _NEAR_BONUS = 0.25  # on the mask's probability, for a point on the predicted surface
 _STRAY_M = 0.07
+_STEEPEST = 1.5  # slope of a surface, beyond which its points are left out of the fit
+# Noise that is smooth over many pixels shows only as misfit. So does a coat.
+_USUAL_MISFIT_M, _NOISE_PER_MISFIT = 0.008, 4.0
 
 
 @dataclass(frozen=True)
@@ -30,6 +33,12 @@ class Predicted:
     points: np.ndarray
     size_m: np.ndarray
     headward: np.ndarray  # the root's z axis
+    misfit_m: float = 0.0  # the median distance of the points from the last solutions
+
+    @property
+    def centre_m(self) -> np.ndarray:
+        """The mean of the shoulders and hips."""
+        return self.points[self.skeleton.trunk, :3].sum(axis=0) / 4
 
     def distance_m(self, points_m: np.ndarray) -> np.ndarray:
         """Each point's distance from the surface."""
@@ -83,7 +92,12 @@ class Claimant:
                 won = won[lead > 0 if index < everyone.index(self) else lead >= 0]
 
         (rows, columns), camera, depth_m = self._region, self._cloud.camera, self._cloud.depth_m
-        owned, points_m = np.zeros(depth_m[rows, columns].shape, bool), self._points_m[won]
+        owned = np.zeros(depth_m[rows, columns].shape, bool)
         owned.ravel()[self._cells[won]] = True
+        sigma_m = noise_m(depth_m, self._pixels[won], rows.step)
+        # Stereo cameras smear an outline into a ramp down to the background, too gentle for the variance filter.
+        rise_m = _STEEPEST * rows.step / camera.fx * self.person.points[0, 2] + sigma_m
+        points_m = self._points_m[won[~samples.smeared(depth_m, self._pixels[won], rows.step, rise_m)]]
         area_m2 = float(points_m[:, 2] @ points_m[:, 2]) * rows.step**2 / (camera.fx * camera.fy)
-        return Claim(rows, columns, owned, points_m, area_m2, noise_m(depth_m, self._pixels[won], rows.step))
+        rough_m = _NOISE_PER_MISFIT * (self.person.misfit_m - _USUAL_MISFIT_M)
+        return Claim(rows, columns, owned, points_m, area_m2, max(sigma_m, rough_m))

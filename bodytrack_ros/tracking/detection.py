@@ -10,10 +10,14 @@ import numpy as np
 
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
+from bodytrack_ros.tracking.belief import belief
+from bodytrack_ros.tracking.claims import Predicted
 
 _SEARCH_EVERY_S = 0.16
 _LOOKS = 2  # for each frame; the second only after a find, or with no one in view
-_WORTH_FOLLOWING = 0.4  # presence
+_WORTH_FOLLOWING = 0.3  # belief
+_ADULT_M = 1.8
+_ON_A_BODY_M = 0.12
 _SAME_PERSON_M = 0.3
 _SAME_PLACE_M = 0.25
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before an empty place is looked at again
@@ -42,9 +46,9 @@ class Detector:
         self._empty: list[_EmptyPlace] = []
 
     def find(
-        self, cloud: Cloud, up: np.ndarray, elapsed_s: float, known_m: Sequence[np.ndarray], room: int
+        self, cloud: Cloud, up: np.ndarray, elapsed_s: float, known: Sequence[Predicted], room: int
     ) -> list[Sighting]:
-        """Up to `room` sightings of people away from the trunks at `known_m`."""
+        """Up to `room` sightings of people other than those `known`."""
         self._now_s += elapsed_s
         self._empty = [place for place in self._empty if self._now_s < place.until_s + _LONGEST_PAUSE_S]
         if room > 0 and self._now_s - self._searched_s > _SEARCH_EVERY_S:
@@ -52,17 +56,19 @@ class Detector:
 
         found: list[Sighting] = []
         looks = 0
-        while self._queue and looks < (_LOOKS if found or not known_m else 1) and len(found) < room:
+        while self._queue and looks < (_LOOKS if found or not known else 1) and len(found) < room:
             centre_m, score = self._queue.pop(0)
-            taken_m = [*known_m, *(sighting.centre_m for sighting in found)]
+            taken_m = [each.centre_m for each in (*known, *found)]
             before = next((place for place in self._empty if _apart(place.centre_m, centre_m) < _SAME_PLACE_M), None)
             if any(_apart(centre_m, at) < _SAME_PERSON_M for at in taken_m) or (
                 before and self._now_s < before.until_s and score < before.score + _BRIGHTER
             ):
                 continue
+            if any(person.distance_m(centre_m[None])[0] < _ON_A_BODY_M for person in known):
+                continue
             looks += 1
             sighting = self._network.look(cloud.depth_m, cloud.camera, centre_m, up)
-            if sighting.presence > _WORTH_FOLLOWING and all(
+            if belief(sighting, _ADULT_M) > _WORTH_FOLLOWING and all(
                 _apart(sighting.centre_m, at) > _SAME_PERSON_M for at in taken_m
             ):
                 found.append(sighting)

@@ -13,13 +13,14 @@ from bodytrack_ros.sensing.appearance import Appearance
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.sensing.frames import MATCH_POINT, Observation
 from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
+from bodytrack_ros.tracking.belief import belief
 from bodytrack_ros.tracking.claims import Claimant, Predicted
 from bodytrack_ros.tracking.detection import Detector
 from bodytrack_ros.tracking.opinion import Opinion
 from bodytrack_ros.tracking.person import Person, State
 from bodytrack_ros.tracking.support import Support, measure_support
 
-_BELIEVABLE = 0.25  # presence, below which a sighting's joints and mask are not used
+_BELIEVABLE = 0.05  # presence, below which a sighting's joints and mask are not used
 _SURE = 0.8  # presence, below which the network looks again in the next frame
 _PAUSE_S = 0.19  # between looks at a person whom the fit explains
 _MOST_STRAY = 0.03  # of the points around a person, before the network must say whose they are
@@ -65,13 +66,13 @@ class Eye:
 
     def find(self, people: Sequence[Person], elapsed_s: float, room: int) -> list[tuple[Opinion, Sighting]]:
         """Up to `room` people besides these."""
-        known_m = [self.local(person.centre_m) for person in people]
-        found = self._detector.find(self.cloud, self.up, elapsed_s, known_m, room)
+        known = [self._claimants[person].person for person in people]
+        found = self._detector.find(self.cloud, self.up, elapsed_s, known, room)
         return [(Opinion.of(sighting, self.camera_from_output), sighting) for sighting in found]
 
     def recognise(self, person: Person, sighting: Sighting | None) -> None:
         """Note this frame's sighting of a person."""
-        self._presence[person], self._unwatched_s[person] = sighting.presence if sighting else 0.0, 0.0
+        self._presence[person], self._unwatched_s[person] = belief(sighting, person.height_m), 0.0
         self._claimants[person] = Claimant(
             self.cloud, self._predicted(person), sighting if self._guided(person) else None
         )
@@ -104,7 +105,7 @@ class Eye:
     def _predicted(self, person: Person) -> Predicted:
         headward = person.orientation[:, 2]
         headward = headward if self.camera_from_output is None else self.camera_from_output[:3, :3] @ headward
-        return Predicted(self._skeleton, self.local(person.points), person.size.mean_m, headward)
+        return Predicted(self._skeleton, self.local(person.points), person.size.mean_m, headward, person.misfit_m)
 
     def _look(self, person: Person, people: Sequence[Person]) -> Sighting | None:
         """None if the network sees one of the others there, as when they pass in front."""

@@ -41,6 +41,7 @@ class Person:
         self.elapsed_s = FRAME_S  # since the last frame
         self.unseen_s = 0.0
         self.presence = 0.0  # the network's, averaged
+        self.misfit_m = 0.0  # the median distance of the points from the body, averaged
         self.disputed = False  # whether the network and the last fit disagreed
         self.doubt_m = np.zeros(len(skeleton.point_index))  # for each point, by the network's last look
         self.turned_frames = 0  # in a row, in which the body fitted better turned round

@@ -159,6 +159,7 @@ class PoseStage:
         opinion = Opinion.surest(list(views.values()))
         posed, sigma_m = person.accept(self._fitter.fit(person, list(views.values()), opinion, moment.up))
         supports = [eye.check(person, view) for eye, view in views.items()]
+        person.misfit_m += 0.3 * (min(each.misfit_m for each in supports) - person.misfit_m)
         self._roster.review(
             person, max(eye.presence(person) for eye in views), max(each.explained for each in supports)
         )

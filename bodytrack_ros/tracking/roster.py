@@ -9,10 +9,10 @@ import numpy as np
 from bodytrack_ros.tracking.moment import Moment
 from bodytrack_ros.tracking.person import Person, State
 
-_CONFIRM_FRAMES, _GIVE_UP_FRAMES = 3, 8
-_CONFIRM_PRESENCE, _KEEP_PRESENCE = 0.8, 0.3
-_CONFIRM_EXPLAINED = 0.6
-_PRESENCE_MEMORY_S = 0.25
+_CONFIRM_FRAMES, _GIVE_UP_FRAMES = 3, 6
+_CONFIRM_PRESENCE, _KEEP_PRESENCE = 0.93, 0.25
+_CONFIRM_EXPLAINED = 0.5
+_PRESENCE_MEMORY_S = 0.3
 _PATIENCE_S = 0.15  # unseen, before a person is lost
 _MEMORY_S = 4.0  # unseen, before a person is forgotten
 _LONGEST_GAP_S = 1.0  # between frames, over which a pose is still worth following

@@ -21,6 +21,7 @@ class Support:
     """`explained` is the share of the points on the body. `trust` is the share of each capsule that they cover."""
 
     explained: float
+    misfit_m: float  # the points' median distance from the body
     trust: np.ndarray
     seen: np.ndarray  # bool, for each reported point
 
@@ -33,4 +34,9 @@ def measure_support(skeleton: Skeleton, points: np.ndarray, claim: Claim) -> Sup
     covered, on_body = samples.coverage(capsule[0], gap_m[0], points, skeleton.ends, _ON_SURFACE_M + slack_m, cell_m2)
     across_m = math.sqrt(_AROUND_JOINT_M**2 + cell_m2)
     seen = samples.seen(rays, points, skeleton.reported, across_m, _BELOW_SKIN_M + slack_m)
-    return Support(on_body / count, np.minimum(1.5 * covered, 1), seen)
+    return Support(
+        on_body / count,
+        float(np.partition(np.abs(gap_m[0]), count // 2)[count // 2]),
+        np.minimum(1.5 * covered, 1),
+        seen,
+    )
