@@ -14,7 +14,7 @@ from benchmarks.experiments.motions import walk
 from benchmarks.experiments.trial import SKELETON
 from bodytrack_ros.body.parzen import save_samples
 
-_DEPTH_FRAMES, _COLOR_FRAMES = 75, 40
+_DEPTH_FRAMES, _COLOR_FRAMES = 60, 30
 _PRIOR_SAMPLES = 480
 
 

@@ -16,28 +16,39 @@ from bodytrack_ros.body.skeleton import Poses, Skeleton
 EXTENSION = 0.6  # what is left of the angle between the upper bone and the line to the limb's end
 
 
-def swung_bones(upper: np.ndarray, lower: np.ndarray, angle: float) -> tuple[np.ndarray, np.ndarray]:
-    """Two bones, straightened a little and turned by `angle` about the line from their start to their end.
+def _angle_between(a: np.ndarray, b: np.ndarray) -> float:
+    return math.atan2(np.linalg.norm(rotations.cross(a, b)), a @ b)
 
-    Algorithm 1, with the triangle closed: the end moves out along that line, and both bones keep their lengths.
+
+def extended_bones(upper: np.ndarray, lower: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Two bones, straightened a little.
+
+    Algorithm 1, with the triangle closed: the end moves out along its line, and both bones keep their lengths.
     """
     axis, upper_m = rotations.unit(upper + lower), math.sqrt(upper @ upper)
-    opening = EXTENSION * math.acos(min(max(upper @ axis / upper_m, -1), 1))
-    aside = rotations.from_vector(angle * axis) @ rotations.unit(upper - (upper @ axis) * axis)
-    aside_m = min(upper_m * math.sin(opening), math.sqrt(lower @ lower))
+    aside = rotations.unit(upper - (upper @ axis) * axis)
+    aside_m = min(upper_m * math.sin(EXTENSION * _angle_between(upper, axis)), math.sqrt(lower @ lower))
     return (
-        math.sqrt(upper_m**2 - aside_m**2) * axis + aside_m * aside,
+        math.sqrt(max(upper @ upper - aside_m**2, 0)) * axis + aside_m * aside,
         math.sqrt(max(lower @ lower - aside_m**2, 0)) * axis - aside_m * aside,
     )
 
 
-def swing_limb(skeleton: Skeleton, vector: np.ndarray, limb: str, angle: float) -> None:
-    """Apply `swung_bones` to a limb's angles in `vector`."""
-    description, posed = skeleton.description, skeleton.place(Poses(np.eye(3)[None], vector[None]))
-    joints = description.limbs[limb]
-    root_from_parent = posed.rotations[0, skeleton.frames.index(chain_to(description.links, joints[0])[0].parent)]
-    top, middle, end = posed.points[0, skeleton.point_indices(joints), :3] @ root_from_parent
-    aim_limb(skeleton, vector, limb, *swung_bones(middle - top, end - middle, angle))
+def swung_poses(skeleton: Skeleton, pose: Poses, limb: str, angles: np.ndarray) -> np.ndarray:
+    """One pose's vector with a limb extended, and turned by each angle about the line from its top to its end."""
+    description, posed = skeleton.description, skeleton.place(pose)
+    top, middle, _ = joints = description.limbs[limb]
+    camera_from_parent = posed.rotations[0, skeleton.frames.index(chain_to(description.links, top)[0].parent)]
+    upper, lower = np.diff(posed.points[0, skeleton.point_indices(joints), :3], axis=0) @ camera_from_parent
+    new_upper, new_lower = extended_bones(upper, lower)
+    opened = rotations.from_vector(rotations.unit(rotations.cross(upper, new_upper)) * _angle_between(upper, new_upper))
+    extended = opened @ camera_from_parent.T @ posed.rotations[0, skeleton.frames.index(top)]
+
+    vectors, hinge, axis = np.repeat(pose.vectors, len(angles), axis=0), skeleton.slots[middle], upper + lower
+    vectors[:, hinge] = np.copysign(_angle_between(new_upper, new_lower), vectors[:, hinge])
+    for vector, turn in zip(vectors, np.outer(angles, rotations.unit(axis))):
+        skeleton.set_rotation(vector, top, rotations.from_vector(turn) @ extended)
+    return vectors
 
 
 def static_arm_poses(skeleton: Skeleton, arms: Sequence[str]) -> np.ndarray:

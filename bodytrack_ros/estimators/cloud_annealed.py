@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from bodytrack_ros.body.limb_moves import static_arm_poses, swing_limb
+from bodytrack_ros.body.limb_moves import static_arm_poses, swung_poses
 from bodytrack_ros.body.skeleton import Poses, Skeleton
 from bodytrack_ros.cues.cloud import CloudCue
 from bodytrack_ros.estimators import sampling
@@ -48,15 +48,13 @@ class CloudFilter(AnnealedFilter):
 
     def _swung(self, search: Search) -> np.ndarray:
         """The last estimate, each time with one elbow swung."""
-        count = int(self._parameters.ik_share * self._count) if self._arms else 0
-        poses = search.poses(np.zeros((count, len(self._pace))))
-        for index, arm in enumerate(self._arms):
-            vectors = poses.vectors[index :: len(self._arms)]
-            for vector, angle in zip(vectors, self._random.normal(0, _SWING, len(vectors))):
-                swing_limb(self._skeleton, vector, arm, angle)
-        return search.particles(poses)
+        pose, swung = search.poses(np.zeros((1, len(self._pace)))), [np.empty((0, self._skeleton.width))]
+        for arm in self._arms:
+            angles = self._random.normal(0, _SWING, int(self._parameters.ik_share * self._count / len(self._arms)))
+            swung.append(swung_poses(self._skeleton, pose, arm, angles))
+        return search.particles(np.concatenate(swung))
 
     def _resting(self, search: Search) -> np.ndarray:
         """Particles of the last frame with their arms in the static poses."""
-        poses = search.poses(self._draw(len(self._static)))
-        return search.particles(poses.with_vectors(np.where(np.isnan(self._static), poses.vectors, self._static)))
+        vectors = search.poses(self._draw(len(self._static))).vectors
+        return search.particles(np.where(np.isnan(self._static), vectors, self._static))

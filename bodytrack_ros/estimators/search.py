@@ -55,9 +55,9 @@ class Search:
         vectors[:, self._moving] += particles
         return Poses(np.repeat(self._predicted.headings, len(particles), axis=0), vectors)
 
-    def particles(self, poses: Poses) -> np.ndarray:
-        """The reverse of `poses`."""
-        return poses.vectors[:, self._moving] - self._centre
+    def particles(self, vectors: np.ndarray) -> np.ndarray:
+        """The reverse of `poses`, from their vectors."""
+        return vectors[:, self._moving] - self._centre
 
     def confined(self, particles: np.ndarray) -> np.ndarray:
         """The particles with every joint in its range."""

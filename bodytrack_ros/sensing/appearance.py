@@ -15,7 +15,7 @@ from bodytrack_ros.sensing.level_set import segment
 from bodytrack_ros.sensing.palette import Palette
 from bodytrack_ros.sensing.picture import Picture, Window
 
-_CLEARANCE_M = 0.12  # around a predicted body, within which nothing is learned as the room
+_TIGHT_M, _CLEARANCE_M = 0.04, 0.15  # around a predicted body
 _CORE_M = 0.02  # under a predicted body's outline, from where colours are learned as a person's
 _SAME_PERSON_M = 0.4  # from one frame to the next
 _SURELY_ROOM = -2.0  # log odds. A changed pixel of such a colour is a shadow, or a place that someone has left.
@@ -36,14 +36,21 @@ class Appearance:
         picture = self.picture = Picture.of(color) if color and self._parameters.needs_color else None
         if picture is None or "foreground" not in self._parameters.cue_names:
             return
-        covered = picture.silhouettes(people, self._ends, _CLEARANCE_M)
-        around = picture.silhouettes(people, self._ends, 4 * _CLEARANCE_M) & ~covered
+        covered = self._covered(picture, people)
+        around = picture.silhouettes(people, self._ends, 3 * _CLEARANCE_M) & ~covered
         self._palette.learn(picture.rgb, picture.silhouettes(people, self._ends, -_CORE_M), around)
         if self._parameters.segmentation == "background":
             if self._background is None or self._background.known.shape != covered.shape:
                 self._background = Background(picture.rgb.shape)
             newly_covered = picture.silhouettes(self._newcomers(people), self._ends, _CLEARANCE_M)
             self._background.update(picture.rgb, covered, newly_covered)
+
+    def _covered(self, picture: Picture, people: Sequence[np.ndarray]) -> np.ndarray:
+        """Where someone may be: at a predicted body, or near it and in a person's colour."""
+        covered = picture.silhouettes(people, self._ends, _CLEARANCE_M)
+        if self._palette.frames:
+            covered[covered] = self._palette.log_odds(picture.rgb[covered]) > 0
+        return covered | picture.silhouettes(people, self._ends, _TIGHT_M)
 
     def _newcomers(self, people: Sequence[np.ndarray]) -> list[np.ndarray]:
         last_m, self._centres_m = self._centres_m, [points[:, :3].mean(axis=0) for points in people]

@@ -11,7 +11,7 @@ _LENGTH_WEIGHT = 4.0  # nu
 _SHAPE_WEIGHT = 0.04  # lambda
 _ROUNDS, _STEPS = 2, 4  # the densities are estimated anew for each round
 _TIME_STEP = 2.0
-_WINDOW_PX = 21  # over which a region's colours count as one Gaussian
+_WINDOW_PX = 31  # over which a region's colours count as one Gaussian
 _OVERALL_SHARE = 0.02
 _LEAST_VARIANCE = 25.0
 _STRONGEST = 6.0  # the log ratio that the local densities can bring
@@ -50,7 +50,7 @@ def segment(rgb: np.ndarray, prior: np.ndarray, log_odds: np.ndarray) -> np.ndar
     from a wrong outline and confirm it.
     """
     colors = cv2.split(cv2.cvtColor(rgb, cv2.COLOR_RGB2YCrCb).astype(np.float32))
-    level = np.clip(cv2.blur(log_odds, (3, 3)) + _FIRST_PULL * prior, -2, 2)
+    level = np.clip(cv2.blur(np.clip(log_odds, -3, 3), (3, 3)) + _FIRST_PULL * prior, -2, 2)
     for _ in range(_ROUNDS):
         inside, outside = (level > 0.5).astype(np.float32), (level < -0.5).astype(np.float32)
         evidence = np.clip(_log_density(colors, inside) - _log_density(colors, outside), -_STRONGEST, _STRONGEST)
