@@ -9,7 +9,7 @@ from bodytrack_ros.cues.cue import Equations, sums_of
 from bodytrack_ros.kernels import capsules
 
 _SOLID = 0.75  # of the radii: clothes and flesh give way
-_OVERLAP_M = 0.012  # one standard deviation
+_OVERLAP_M = 0.02  # one standard deviation
 
 
 class CollisionCue:

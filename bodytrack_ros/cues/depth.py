@@ -11,9 +11,9 @@ from bodytrack_ros.cues.cue import Equations, View, blocks_of
 from bodytrack_ros.kernels import surface
 from bodytrack_ros.sensing.claim import samples_of
 
-_SHAPE_ERROR_M = 0.02  # how far a clothed body strays from capsules
+_SHAPE_ERROR_M = 0.025  # how far a clothed body strays from capsules
 # Neighbouring points share that error, so the cue's weight goes by the area seen and not by the number of points.
-_WEIGHT_PER_M2 = 200.0
+_WEIGHT_PER_M2 = 280.0
 
 
 class DepthCue:

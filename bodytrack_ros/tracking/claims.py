@@ -19,7 +19,8 @@ _MARGIN_M = 0.25
 _REACH_M = 0.16  # with no mask: how far from the predicted surface a point is still the person's
 _NEAR_M = 0.05
 _NEAR_BONUS = 0.25  # on the mask's probability, for a point on the predicted surface
-_STRAY_M = 0.07
+_STRAY_M, _NEARBY_M = 0.07, 0.3
+_ROUGH_M = 0.02
 _STEEPEST = 1.5  # slope of a surface, beyond which its points are left out of the fit
 # Noise that is smooth over many pixels shows only as misfit. So does a coat.
 _USUAL_MISFIT_M, _NOISE_PER_MISFIT = 0.008, 4.0
@@ -62,6 +63,7 @@ class Claimant:
         if sighting:
             extent_m = np.concatenate([extent_m, sighting.keypoints_m[sighting.visibility > 0.3]])
         self._low_m, self._high_m = extent_m.min(axis=0) - _MARGIN_M, extent_m.max(axis=0) + _MARGIN_M
+        self._low_m[2] -= _MARGIN_M  # an arm that points at the camera is the easiest to miss
         cell_m = person.skeleton.description.height_m(person.size_m) / _CELLS
         self._region = region_around(cloud, extent_m, _MARGIN_M, cell_m)
         self._points_m, self._cells, self._pixels = samples.on_grid(
@@ -80,7 +82,7 @@ class Claimant:
 
     def stray_share(self) -> float:
         """With no sighting: the share of nearby points that are off the predicted body: clutter, or a fast limb."""
-        nearby = int(np.count_nonzero(self._affinity > 1 - _MARGIN_M / (2 * _REACH_M)))
+        nearby = int(np.count_nonzero(self._affinity > 1 - _NEARBY_M / (2 * _REACH_M)))
         return 1 - np.count_nonzero(self._affinity > 1 - _STRAY_M / (2 * _REACH_M)) / max(nearby, 1)
 
     def claim(self, everyone: Sequence[Claimant]) -> Claim:
@@ -95,9 +97,11 @@ class Claimant:
         owned = np.zeros(depth_m[rows, columns].shape, bool)
         owned.ravel()[self._cells[won]] = True
         sigma_m = noise_m(depth_m, self._pixels[won], rows.step)
-        # Stereo cameras smear an outline into a ramp down to the background, too gentle for the variance filter.
-        rise_m = _STEEPEST * rows.step / camera.fx * self.person.points[0, 2] + sigma_m
-        points_m = self._points_m[won[~samples.smeared(depth_m, self._pixels[won], rows.step, rise_m)]]
-        area_m2 = float(points_m[:, 2] @ points_m[:, 2]) * rows.step**2 / (camera.fx * camera.fy)
         rough_m = _NOISE_PER_MISFIT * (self.person.misfit_m - _USUAL_MISFIT_M)
+        if rough_m > _ROUGH_M:
+            # Stereo cameras smear an outline into a ramp down to the background, too gentle for the variance filter.
+            rise_m = _STEEPEST * rows.step / camera.fx * self.person.centre_m[2] + sigma_m
+            won = won[~samples.smeared(depth_m, self._pixels[won], rows.step, rise_m)]
+        points_m = self._points_m[won]
+        area_m2 = float(points_m[:, 2] @ points_m[:, 2]) * rows.step**2 / (camera.fx * camera.fy)
         return Claim(rows, columns, owned, points_m, area_m2, max(sigma_m, rough_m))

@@ -23,7 +23,7 @@ from bodytrack_ros.tracking.support import Support, measure_support
 _BELIEVABLE = 0.05  # presence, below which a sighting's joints and mask are not used
 _SURE = 0.8  # presence, below which the network looks again in the next frame
 _PAUSE_S = 0.19  # between looks at a person whom the fit explains
-_MOST_STRAY = 0.03  # of the points around a person, before the network must say whose they are
+_MOST_STRAY = 0.02  # of the points around a person, before the network must say whose they are
 _LEAST_AREA = 0.006  # of the squared height
 _LEAST_POINTS = 10
 

@@ -22,7 +22,7 @@ from bodytrack_ros.tracking.person import Person, State
 
 _FIRST_POSE_CUES = ("depth", "free_space", "keypoints")
 _SETTLING_FRAMES = 2
-_ASTRAY_M = 0.07  # beyond the network's own uncertainty
+_ASTRAY_M = 0.04  # beyond the network's own uncertainty
 _MARGIN = 1.0  # of cost, by which a restart must win
 _TURNED_FRAMES = 5  # in a row, before a tracked body is turned round
 _TURNED_ANGLE = np.radians(70)
