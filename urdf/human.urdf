@@ -107,14 +107,14 @@
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="-0.007 0.1702 0.0131" rpy="0 0 0" />
+      <origin xyz="-0.007 0.1702 0.0134" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0625" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="-0.0108 0.0851 0.021" rpy="0 1.6624 1.5269" />
+      <origin xyz="-0.0108 0.0851 0.0211" rpy="0 1.6609 1.5269" />
       <geometry>
         <cylinder radius="0.0720" length="0.1711" />
       </geometry>
@@ -128,14 +128,14 @@
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="-0.007 -0.1702 0.0131" rpy="0 0 0" />
+      <origin xyz="-0.007 -0.1702 0.0134" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0625" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="-0.0108 -0.0851 0.021" rpy="0 1.6624 -1.5269" />
+      <origin xyz="-0.0108 -0.0851 0.0211" rpy="0 1.6609 -1.5269" />
       <geometry>
         <cylinder radius="0.0720" length="0.1711" />
       </geometry>
@@ -199,46 +199,46 @@
   <link name="r_p_shoulder" />
   <link name="l_shoulder">
     <visual>
-      <origin xyz="-0.007 -0.0038 0.0131" rpy="0 0 0" />
+      <origin xyz="-0.007 -0.0038 0.0134" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0625" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.263" rpy="0 0 0" />
+      <origin xyz="0 0 -0.268" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0442" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="-0.0035 -0.0019 -0.1249" rpy="0 3.1127 0.49" />
+      <origin xyz="-0.0035 -0.0019 -0.1273" rpy="0 3.1132 0.49" />
       <geometry>
-        <cylinder radius="0.0533" length="0.2763" />
+        <cylinder radius="0.0533" length="0.2815" />
       </geometry>
       <material name="left" />
     </visual>
   </link>
   <link name="r_shoulder">
     <visual>
-      <origin xyz="-0.007 0.0038 0.0131" rpy="0 0 0" />
+      <origin xyz="-0.007 0.0038 0.0134" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0625" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.263" rpy="0 0 0" />
+      <origin xyz="0 0 -0.268" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0442" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="-0.0035 0.0019 -0.1249" rpy="0 3.1127 -0.49" />
+      <origin xyz="-0.0035 0.0019 -0.1273" rpy="0 3.1132 -0.49" />
       <geometry>
-        <cylinder radius="0.0533" length="0.2763" />
+        <cylinder radius="0.0533" length="0.2815" />
       </geometry>
       <material name="right" />
     </visual>
@@ -252,16 +252,16 @@
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.235" rpy="0 0 0" />
+      <origin xyz="0 0 -0.242" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0301" />
+        <sphere radius="0.0297" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.1175" rpy="0 3.1416 0" />
+      <origin xyz="0 0 -0.121" rpy="0 3.1416 0" />
       <geometry>
-        <cylinder radius="0.0371" length="0.2350" />
+        <cylinder radius="0.0370" length="0.2420" />
       </geometry>
       <material name="left" />
     </visual>
@@ -275,16 +275,16 @@
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.235" rpy="0 0 0" />
+      <origin xyz="0 0 -0.242" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0301" />
+        <sphere radius="0.0297" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.1175" rpy="0 3.1416 0" />
+      <origin xyz="0 0 -0.121" rpy="0 3.1416 0" />
       <geometry>
-        <cylinder radius="0.0371" length="0.2350" />
+        <cylinder radius="0.0370" length="0.2420" />
       </geometry>
       <material name="right" />
     </visual>
@@ -293,21 +293,21 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0301" />
+        <sphere radius="0.0297" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.1404" rpy="0 0 0" />
+      <origin xyz="0 0 -0.1368" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0370" />
+        <sphere radius="0.0361" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.0702" rpy="0 3.1416 0" />
+      <origin xyz="0 0 -0.0684" rpy="0 3.1416 0" />
       <geometry>
-        <cylinder radius="0.0336" length="0.1404" />
+        <cylinder radius="0.0329" length="0.1368" />
       </geometry>
       <material name="left" />
     </visual>
@@ -316,21 +316,21 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0301" />
+        <sphere radius="0.0297" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.1404" rpy="0 0 0" />
+      <origin xyz="0 0 -0.1368" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0370" />
+        <sphere radius="0.0361" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.0702" rpy="0 3.1416 0" />
+      <origin xyz="0 0 -0.0684" rpy="0 3.1416 0" />
       <geometry>
-        <cylinder radius="0.0336" length="0.1404" />
+        <cylinder radius="0.0329" length="0.1368" />
       </geometry>
       <material name="right" />
     </visual>
@@ -435,46 +435,46 @@
   <link name="r_ankle" />
   <link name="l_foot">
     <visual>
-      <origin xyz="-0.0098 0 -0.0332" rpy="0 0 0" />
+      <origin xyz="-0.0095 0 -0.0323" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0468" />
+        <sphere radius="0.0456" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0.1599 0 -0.0565" rpy="0 0 0" />
+      <origin xyz="0.1558 0 -0.0551" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0410" />
+        <sphere radius="0.0399" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0.0751 0 -0.0448" rpy="0 1.7079 0" />
+      <origin xyz="0.0731 0 -0.0437" rpy="0 1.7079 0" />
       <geometry>
-        <cylinder radius="0.0439" length="0.1713" />
+        <cylinder radius="0.0427" length="0.1669" />
       </geometry>
       <material name="left" />
     </visual>
   </link>
   <link name="r_foot">
     <visual>
-      <origin xyz="-0.0098 0 -0.0332" rpy="0 0 0" />
+      <origin xyz="-0.0095 0 -0.0323" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0468" />
+        <sphere radius="0.0456" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0.1599 0 -0.0565" rpy="0 0 0" />
+      <origin xyz="0.1558 0 -0.0551" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0410" />
+        <sphere radius="0.0399" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0.0751 0 -0.0448" rpy="0 1.7079 0" />
+      <origin xyz="0.0731 0 -0.0437" rpy="0 1.7079 0" />
       <geometry>
-        <cylinder radius="0.0439" length="0.1713" />
+        <cylinder radius="0.0427" length="0.1669" />
       </geometry>
       <material name="right" />
     </visual>
@@ -598,26 +598,26 @@
   <joint name="l_elbow" type="revolute">
     <parent link="l_shoulder" />
     <child link="l_elbow" />
-    <origin xyz="0 0 -0.263" rpy="0 0 0" />
+    <origin xyz="0 0 -0.268" rpy="0 0 0" />
     <axis xyz="0 -1 0" />
     <limit lower="-0.0873" upper="2.7053" effort="0" velocity="50" />
   </joint>
   <joint name="r_elbow" type="revolute">
     <parent link="r_shoulder" />
     <child link="r_elbow" />
-    <origin xyz="0 0 -0.263" rpy="0 0 0" />
+    <origin xyz="0 0 -0.268" rpy="0 0 0" />
     <axis xyz="0 -1 0" />
     <limit lower="-0.0873" upper="2.7053" effort="0" velocity="50" />
   </joint>
   <joint name="l_wrist" type="fixed">
     <parent link="l_elbow" />
     <child link="l_wrist" />
-    <origin xyz="0 0 -0.235" rpy="0 0 0" />
+    <origin xyz="0 0 -0.242" rpy="0 0 0" />
   </joint>
   <joint name="r_wrist" type="fixed">
     <parent link="r_elbow" />
     <child link="r_wrist" />
-    <origin xyz="0 0 -0.235" rpy="0 0 0" />
+    <origin xyz="0 0 -0.242" rpy="0 0 0" />
   </joint>
   <joint name="l_y_hip" type="revolute">
     <parent link="body" />
