@@ -63,7 +63,7 @@ def experiments(prior: Path) -> dict[str, Experiment]:
         ),
         "layers": Experiment(
             "2,000 evaluations a frame",
-            {"three cameras": partial(walking, cameras=3)},
+            {"three cameras": walking},
             {
                 "Condensation": annealed | {"estimator": "condensation", "particles": 2000},
                 "one layer": annealed | {"particles": 2000, "layers": 1},
@@ -73,7 +73,7 @@ def experiments(prior: Path) -> dict[str, Experiment]:
         ),
         "variants": Experiment(
             "Diffusion and crossover at 100 x 10",
-            {"three cameras": partial(walking, cameras=3)},
+            {"three cameras": walking},
             {
                 diffusion + name: annealed | {"particles": 100, "diffusion": diffusion, "crossover": crossover}
                 for name, crossover in (("", False), (" and crossover", True))
@@ -84,7 +84,7 @@ def experiments(prior: Path) -> dict[str, Experiment]:
         "prior": Experiment(
             "The pose prior",
             {
-                name: partial(walking, cameras=4, spoil=spoil)
+                name: partial(walking, spoil=spoil)
                 for name, spoil in (("clean", None), ("25% noise", clips.speckle), ("30 rectangles", clips.occlude))
             },
             {"without": gall | {"prior": prior, "prior_weight": 0}, "with": gall | {"prior": prior}},

@@ -14,7 +14,7 @@ from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import Scene, Truth, camera_pose, pinhole
 
 _CAMERA_DISTANCE_M = 2.85
-_HEADINGS = (0, 120, 240, 90)  # degrees. No two face each other: they would see the same outline.
+_HEADINGS_DEGREES = (0, 120, 240)
 
 
 @dataclass(frozen=True)
@@ -55,10 +55,10 @@ def gestures(seed: int, count: int, noise_m: float = 0.002) -> Clip:
     return _record([replace(scene, has_color=False)], count)
 
 
-def walking(seed: int, count: int, cameras: int, spoil: Callable[..., None] | None = None) -> Clip:
-    """A walk amid a ring of 320 x 240 cameras. `spoil` is given each colour image and a random generator."""
+def walking(seed: int, count: int, spoil: Callable[..., None] | None = None) -> Clip:
+    """A walk amid three 320 x 240 cameras. `spoil` is given each colour image and a random generator."""
     scenes, person = [], _person(walk, seed)
-    for heading in np.radians(_HEADINGS[:cameras]):
+    for heading in np.radians(_HEADINGS_DEGREES):
         x_m, y_m = STAGE_M - _CAMERA_DISTANCE_M * np.array([np.cos(heading), np.sin(heading)])
         place = camera_pose(x_m, y_m, 1.2, heading, 0.11)
         scenes.append(Scene([person], FURNITURE, camera=pinhole(320, 240, 70), room_from_camera=place, seed=seed))

@@ -32,10 +32,14 @@ class CloudFilter(AnnealedFilter):
         return Search(problem, predicted, self._parameters, CloudCue)
 
     def _between_frames(self, search: Search) -> np.ndarray:
-        """Algorithm 2."""
-        placed = np.concatenate([self._swung(search), self._resting(search)])
+        """Algorithm 2, but only the arms are placed and scattered slightly.
+
+        A particle with little noise on all its joints would win for that reason alone, whatever its arms do.
+        """
+        placed = np.concatenate([self._swung(search), search.particles(self._static)])
+        placed = sampling.scatter(placed, _SLIGHT * self._sigma, self._random)
         particles = super()._between_frames(search)
-        particles[: len(placed)] = sampling.scatter(placed, _SLIGHT * self._sigma, self._random)
+        np.copyto(particles[: len(placed)], placed, where=~np.isnan(placed))
         return particles
 
     def _between_layers(self, layer: int) -> np.ndarray:
@@ -47,14 +51,10 @@ class CloudFilter(AnnealedFilter):
         return np.concatenate([self._offspring(self._count - wide, layer), scattered])
 
     def _swung(self, search: Search) -> np.ndarray:
-        """The last estimate, each time with one elbow swung."""
+        """One arm of the last estimate in each, with its elbow swung. The other entries are NaN."""
         pose, swung = search.poses(np.zeros((1, len(self._pace)))), [np.empty((0, self._skeleton.width))]
         for arm in self._arms:
             angles = self._random.normal(0, _SWING, int(self._parameters.ik_share * self._count / len(self._arms)))
-            swung.append(swung_poses(self._skeleton, pose, arm, angles))
+            vectors = swung_poses(self._skeleton, pose, arm, angles)
+            swung.append(np.where(vectors == pose.vectors, np.nan, vectors))
         return search.particles(np.concatenate(swung))
-
-    def _resting(self, search: Search) -> np.ndarray:
-        """Particles of the last frame with their arms in the static poses."""
-        vectors = search.poses(self._draw(len(self._static))).vectors
-        return search.particles(np.where(np.isnan(self._static), vectors, self._static))

@@ -19,7 +19,7 @@ def test_every_experiment_has_valid_options_and_no_network(tmp_path):
 
 
 def test_colour_alone_follows_a_walk_and_a_failure_is_not_repaired():
-    clip, options = clips.walking(0, 14, cameras=3), {"estimator": "annealed_pf", "cues": "edges,foreground"}
+    clip, options = clips.walking(0, 14), {"estimator": "annealed_pf", "cues": "edges,foreground"}
     assert trial.measure(clip, options | {"particles": 100})["joints_mm"] < 80
     assert trial.measure(clip, options | {"particles": 1, "layers": 1})["joints_mm"] > 120
 

@@ -14,7 +14,8 @@ KNEE_DEGREES = (10, 35, 60, 85)
 SCHEMES = {
     "cmu": "{Side}Shoulder {Side}Arm {Side}ForeArm {Side}Hand {Side}UpLeg {Side}Leg {Side}Foot",
     "biovision": "{Side}Collar {Side}Shoulder {Side}Elbow {Side}Wrist {Side}Hip {Side}Knee {Side}Ankle",
-    "mixamo": "rig:{Side}Shoulder rig:{Side}Arm/rig:{Side}ArmRoll rig:{Side}ForeArm rig:{Side}Hand a{s} b{s} {Side}Foot",
+    "mixamo": "rig:{Side}Shoulder rig:{Side}Arm/rig:{Side}ArmRoll rig:{Side}ForeArm rig:{Side}Hand "
+    "rig:{Side}UpLeg rig:{Side}Leg rig:{Side}Foot",
     "daz": "{s}Collar {s}ShldrBend/{s}ShldrTwist {s}ForearmBend/{s}ForearmTwist {s}Hand {s}Thigh {s}Shin {s}Foot",
     "unreal": "clavicle_{s} upperarm_{s} lowerarm_{s} hand_{s} thigh_{s} calf_{s} foot_{s}",
     "makehuman": "clavicle.{S} upperarm01.{S}/upperarm02.{S} lowerarm01.{S}/lowerarm02.{S} wrist.{S} "
