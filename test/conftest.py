@@ -45,7 +45,7 @@ class Messages:
         return self.new("sensor_msgs/CompressedImage", self.header(stamp_ns, frame), format_name, data)
 
     def info(self, camera, stamp_ns=0, frame="optical"):
-        lens = ("plumb_bob", np.array(camera.distortion[:5] or [0.0] * 5), camera.matrix.ravel(), np.eye(3).ravel())
+        lens = ("plumb_bob", np.array(camera.distortion[:5] or [0.0] * 5), camera.matrix.flatten(), np.eye(3).ravel())
         whole = self.new("sensor_msgs/RegionOfInterest", 0, 0, 0, 0, False)
         head = (self.header(stamp_ns, frame), camera.height, camera.width)
         return self.new("sensor_msgs/CameraInfo", *head, *lens, np.c_[camera.matrix, [0, 0, 0]].ravel(), 0, 0, whole)
