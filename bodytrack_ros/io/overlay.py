@@ -28,7 +28,7 @@ _SUBPIXEL_BITS = 3
 
 def body_color(body_id: int) -> tuple[int, int, int]:
     """An RGB colour that differs well from those of neighbouring ids."""
-    red, green, blue = colorsys.hsv_to_rgb((0.33 + 0.618 * body_id) % 1, 0.75, 255)
+    red, green, blue = colorsys.hsv_to_rgb((0.33 + 0.618 * (body_id - 1)) % 1, 0.75, 255)
     return int(red), int(green), int(blue)
 
 
