@@ -14,7 +14,7 @@ else
 ROS := $(MESSAGES)
 endif
 
-.PHONY: demo test lint install system reference clean
+.PHONY: demo test benchmark lint install system reference clean
 .NOTPARALLEL:
 
 demo: install
@@ -22,6 +22,11 @@ demo: install
 
 test: install
 	$(BIN)/python -m pytest
+
+benchmark: install
+	$(BIN)/python -m benchmarks.speed $(if $(BAG),--bag '$(BAG)') $(if $(PEER),--peer '$(PEER)')
+	@echo "Live, composed:=true" && $(BIN)/python benchmarks/live.py composed:=true
+	@echo "Live, three processes" && $(BIN)/python benchmarks/live.py
 
 lint: install
 	$(BIN)/ruff check .

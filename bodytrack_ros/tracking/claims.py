@@ -80,18 +80,27 @@ class Claimant:
         affinity[likely] += _NEAR_BONUS / (1 + (self.person.distance_m(points_m[likely]) / _NEAR_M) ** 2)
         return self.person.covers(points_m) * affinity
 
-    def stray_share(self) -> float:
-        """With no sighting: the share of nearby points that are off the predicted body: clutter, or a fast limb."""
-        nearby = int(np.count_nonzero(self._affinity > 1 - _NEARBY_M / (2 * _REACH_M)))
-        return 1 - np.count_nonzero(self._affinity > 1 - _STRAY_M / (2 * _REACH_M)) / max(nearby, 1)
+    def stray_share(self, everyone: Sequence[Claimant]) -> float:
+        """With no sighting: the share of nearby points that are on no predicted body: clutter, or a fast limb."""
+        nearby = self._affinity > 1 - _NEARBY_M / (2 * _REACH_M)
+        stray_m = self._points_m[nearby & (self._affinity < 1 - _STRAY_M / (2 * _REACH_M))]
+        for other in self._neighbours(everyone):
+            stray_m = stray_m[other.person.distance_m(stray_m) > _STRAY_M] if len(stray_m) else stray_m
+        return len(stray_m) / max(int(np.count_nonzero(nearby)), 1)
+
+    def _neighbours(self, everyone: Sequence[Claimant]) -> list[Claimant]:
+        others = (other for other in everyone if other is not self)
+        return [other for other in others if max(other._low_m - self._high_m) < 0 < min(other._high_m - self._low_m)]
 
     def claim(self, everyone: Sequence[Claimant]) -> Claim:
         """The points that this person wants more than anyone else does. A tie goes to the earlier."""
         won = np.flatnonzero(self._affinity > 0.5)
-        for index, other in enumerate(everyone):
-            if other is not self and (other._low_m < self._high_m).all() and (other._high_m > self._low_m).all():
-                lead = self._affinity[won] - other._wants(self._points_m[won])
-                won = won[lead > 0 if index < everyone.index(self) else lead >= 0]
+        for other in self._neighbours(everyone):
+            points_m = self._points_m[won]
+            shared = np.flatnonzero(((points_m > other._low_m) & (points_m < other._high_m)).all(axis=1))
+            if len(shared):
+                lead = self._affinity[won[shared]] - other._wants(points_m[shared])
+                won = np.delete(won, shared[lead <= 0 if everyone.index(other) < everyone.index(self) else lead < 0])
 
         (rows, columns), camera, depth_m = self._region, self._cloud.camera, self._cloud.depth_m
         owned = np.zeros(depth_m[rows, columns].shape, bool)

@@ -22,7 +22,7 @@ from bodytrack_ros.tracking.support import Support, measure_support
 
 _BELIEVABLE = 0.05  # presence, below which a sighting's joints and mask are not used
 _SURE = 0.8  # presence, below which the network looks again in the next frame
-_PAUSE_S = 0.19  # between looks at a person whom the fit explains
+_PAUSE_S = 0.19  # between looks at a person whom the fit explains; longer in a crowd
 _MOST_STRAY = 0.02  # of the points around a person, before the network must say whose they are
 _LEAST_AREA = 0.006  # of the squared height
 _LEAST_POINTS = 10
@@ -56,13 +56,14 @@ class Eye:
         """
         self._presence = {person: self._presence.get(person, 0.0) for person in people}
         self._unwatched_s = {person: self._unwatched_s.get(person, 0.0) + elapsed_s for person in people}
-        for person in people:
+        self._claimants = {person: Claimant(self.cloud, self._predicted(person), None) for person in people}
+        unguided = list(self._claimants.values())
+        pause_s = _PAUSE_S * max(1, len(people) / 2)
+        for person, claimant in zip(people, unguided):
             settled = person.state is State.TRACKED and not person.disputed and self._presence[person] > _SURE
-            if settled and self._unwatched_s[person] < _PAUSE_S:
-                claimant = self._claimants[person] = Claimant(self.cloud, self._predicted(person), None)
-                if not self._guided(person) or claimant.stray_share() < _MOST_STRAY:
-                    continue
-            self.recognise(person, self._look(person, people))
+            due = not settled or self._unwatched_s[person] > pause_s
+            if due or (self._guided(person) and claimant.stray_share(unguided) > _MOST_STRAY):
+                self.recognise(person, self._look(person, people))
 
     def find(self, people: Sequence[Person], elapsed_s: float, room: int) -> list[tuple[Opinion, Sighting]]:
         """Up to `room` people besides these."""
@@ -73,9 +74,9 @@ class Eye:
     def recognise(self, person: Person, sighting: Sighting | None) -> None:
         """Note this frame's sighting of a person."""
         self._presence[person], self._unwatched_s[person] = belief(sighting, person.height_m), 0.0
-        self._claimants[person] = Claimant(
-            self.cloud, self._predicted(person), sighting if self._guided(person) else None
-        )
+        if self._guided(person) or person not in self._claimants:
+            guide = sighting if self._guided(person) else None
+            self._claimants[person] = Claimant(self.cloud, self._predicted(person), guide)
 
     def presence(self, person: Person) -> float:
         """The network's belief that the person is there."""
