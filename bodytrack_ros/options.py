@@ -20,7 +20,8 @@ class InputOptions(ParameterGroup):
 
     camera: str = parameter(
         "auto",
-        "The camera's namespace, such as /camera, or its depth Image or PointCloud2 topic. "
+        "The camera's namespace, such as /camera, its depth Image or PointCloud2 topic, or a driver: realsense, "
+        "orbbec, azure_kinect, zed, depthai, openni2 or gazebo. "
         "auto: the first depth camera by name, also when it appears later.",
     )
     color: str = parameter("auto", "The colour image's topic. auto: the one beside the depth topic. none: no colour.")
@@ -32,6 +33,13 @@ class InputOptions(ParameterGroup):
         "What one unit of a depth pixel measures. 0: a millimetre for integers and a metre for floats.",
         unit="m",
         limits=(0.0, 10.0),
+    )
+    camera_roll: float = parameter(
+        0.0,
+        "How far the camera is turned clockwise, seen from behind: at 90, heads point left in the image. "
+        "0: as TF has it, or else upright.",
+        unit="deg",
+        limits=(-360.0, 360.0),
     )
     fixed_frame: str = parameter(
         "", "A TF frame that stands still, such as odom, when the camera moves. Empty: the camera stands still."

@@ -2,8 +2,9 @@
 # Made by `make reference`.
 /**:
   ros__parameters:
-    # The camera's namespace, such as /camera, or its depth Image or PointCloud2 topic. auto: the first depth camera
-    # by name, also when it appears later.
+    # The camera's namespace, such as /camera, its depth Image or PointCloud2 topic, or a driver: realsense, orbbec,
+    # azure_kinect, zed, depthai, openni2 or gazebo. auto: the first depth camera by name, also when it appears
+    # later.
     camera: "auto"
 
     # The colour image's topic. auto: the one beside the depth topic. none: no colour.
@@ -14,6 +15,10 @@
 
     # What one unit of a depth pixel measures. 0: a millimetre for integers and a metre for floats. (0 to 10 m)
     depth_scale: 0.0
+
+    # How far the camera is turned clockwise, seen from behind: at 90, heads point left in the image. 0: as TF has
+    # it, or else upright. (-360 to 360 deg)
+    camera_roll: 0.0
 
     # A TF frame that stands still, such as odom, when the camera moves. Empty: the camera stands still.
     fixed_frame: ""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from bodytrack_ros.errors import InputError
@@ -13,10 +15,10 @@ MAX_POINTS = 10_000_000
 _DATATYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 8: "f8"}  # sensor_msgs/PointField
 
 # PointCloud2 has no place for a camera, and a CameraInfo beside it could be lost or late. So the first points'
-# `calibration` words, which would be padding otherwise, spell the format's version, fx, fy, cx and cy as float64.
+# `calibration` words, which would be padding otherwise, spell the format's version, fx, fy, cx, cy and up as float64.
 CLOUD_POINT = np.dtype([("x", "<f4"), ("y", "<f4"), ("z", "<f4"), ("floor", "<u2"), ("calibration", "<u2")])
 _CLOUD_VERSION = 1
-_CALIBRATION_WORDS = 20
+_CALIBRATION_WORDS = 32
 
 
 def fields_of(dtype: np.dtype) -> list[dict[str, object]]:
@@ -35,7 +37,7 @@ def decode_points(message: Message) -> np.ndarray:
         raise InputError(f"the cloud has {height * width:,} points: publish at most {MAX_POINTS:,}")
     order = ">" if message.is_bigendian else "<"
     fields = {field.name: field for field in message.fields if field.datatype in _DATATYPES}
-    if not {"x", "y", "z"} <= set(fields):
+    if not all(axis in fields and fields[axis].count <= 1 for axis in "xyz"):
         raise InputError(f"the cloud has the fields {', '.join(fields) or 'none'}: publish one with x, y and z")
     # Some publishers leave row_step at zero.
     row_step = max(message.row_step, width * point_step)
@@ -77,7 +79,7 @@ def pack_cloud(cloud: Cloud) -> np.ndarray:
     points["x"] = depth_m * ((np.arange(width) - camera.cx) / camera.fx).astype(np.float32)
     points["y"] = depth_m * ((np.arange(height)[:, None] - camera.cy) / camera.fy).astype(np.float32)
     points["floor"] = cloud.floor
-    numbers = np.array([_CLOUD_VERSION, camera.fx, camera.fy, camera.cx, camera.cy], "<f8")
+    numbers = np.array([_CLOUD_VERSION, camera.fx, camera.fy, camera.cx, camera.cy, *cloud.up], "<f8")
     points.reshape(-1)["calibration"][:_CALIBRATION_WORDS] = numbers.view("<u2")
     return points
 
@@ -85,8 +87,9 @@ def pack_cloud(cloud: Cloud) -> np.ndarray:
 def unpack_cloud(stamp_ns: int, frame_id: str, points: np.ndarray) -> Cloud:
     """The Cloud that `pack_cloud` was given."""
     words = as_type(points, CLOUD_POINT)["calibration"][:_CALIBRATION_WORDS].copy()
-    version, *pinhole = words.view("<f8").tolist() if len(words) == _CALIBRATION_WORDS else [None]
-    if version != _CLOUD_VERSION:
+    version, *numbers = words.view("<f8").tolist() if len(words) == _CALIBRATION_WORDS else [None]
+    if version != _CLOUD_VERSION or not 0.99 < math.hypot(*numbers[4:]) < 1.01:
         raise InputError("the cloud carries no calibration: it must come unchanged from this version's depth_node")
     depth_m = np.fmax(points["z"], np.float32(0))
-    return Cloud(stamp_ns, frame_id, Camera(points.shape[1], points.shape[0], *pinhole), depth_m, points["floor"] > 0)
+    camera = Camera(points.shape[1], points.shape[0], *numbers[:4])
+    return Cloud(stamp_ns, frame_id, camera, depth_m, points["floor"] > 0, tuple(numbers[4:]))

@@ -18,6 +18,16 @@ _COLOR = re.compile(r"colou?r|rgb(?!d)", re.IGNORECASE)
 _NEITHER = re.compile(r"to_depth|confidence|disparity|colou?ri[sz]ed|infra|(^|/)ir(/|_|$)", re.IGNORECASE)
 _ALIGNED = re.compile(r"aligned|registered|_to_", re.IGNORECASE)
 _LIDAR = re.compile(r"lidar|laser|scan|velodyne|ouster|livox|map", re.IGNORECASE)
+# Each driver's usual namespace, and its depth image there.
+PRESETS = {
+    "realsense": ("/camera/camera", "/depth/image_rect_raw"),
+    "orbbec": ("/camera", "/depth/image_raw"),
+    "azure_kinect": ("", "/depth/image_raw"),
+    "zed": ("/zed/zed_node", "/depth/depth_registered"),
+    "depthai": ("/oak", "/stereo/image_raw"),
+    "openni2": ("/camera", "/depth/image_raw"),
+    "gazebo": ("/rgbd_camera", "/depth_image"),
+}
 _TRANSPORT = re.compile(r"/(compressed|compressedDepth|zstd|theora)$")
 
 
@@ -79,6 +89,10 @@ def find_cameras(topics: Mapping[str, str], camera: str = "auto", color: str = "
 def describe_missing(topics: Mapping[str, str], camera: str) -> str:
     """What is needed and what there is, for when `find_cameras` finds none."""
     wanted = "a depth Image or a PointCloud2" + ("" if camera.lower() == "auto" else f" at or under {camera}")
+    if preset := PRESETS.get(camera.lower()):
+        wanted = f"{camera}'s {''.join(preset)}"
+    elif "/" not in camera and camera.lower() != "auto":
+        wanted += f" (the presets are {', '.join(PRESETS)})"
     seen = [name for name, kind in sensor_topics(topics).items() if kind != CAMERA_INFO]
     if not seen:
         return f"{wanted}, but no topic has images or clouds"
@@ -130,6 +144,10 @@ def _depth_topics(kinds: Mapping[str, str], camera: str) -> list[str]:
     if named := [name for name in readable if name == wanted] or [name for name in readable if _plain(name) == wanted]:
         return named
     inside = [name for name in readable if _is_under(name, wanted) and not _NEITHER.search(name)]
+    if not inside and camera.lower() in PRESETS:
+        namespace, ending = PRESETS[camera.lower()]
+        usual = [name for name in readable if _plain(name) == namespace + ending]
+        return usual or [name for name in readable if _plain(name).endswith(ending)]
     images = [name for name in inside if kinds[name] != POINT_CLOUD and _depth_part(name) is not None]
     return images or [name for name in inside if kinds[name] == POINT_CLOUD and not _LIDAR.search(name)]
 

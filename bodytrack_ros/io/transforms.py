@@ -12,16 +12,20 @@ from bodytrack_ros.io.headers import Message, frame_of, stamp_ns_of
 
 _HISTORY_NS = 5 * 10**9
 _MOST_SAMPLES = 2000
+_FARTHEST_M = 1e9
+_LEVEL_FRAMES = ("odom", "map", "world", "base_footprint", "base_link")  # their z is up (REP-105)
 # How far past a link's newest sample its motion is continued. Images often arrive before the odometry of their time.
 _REACH_NS = 200 * 10**6
 
 
 def pose_matrix(pose: Sequence[float] | np.ndarray) -> np.ndarray:
     """The 4 x 4 matrix of (x, y, z, qx, qy, qz, qw)."""
-    from scipy.spatial.transform import Rotation
-
-    matrix = np.eye(4)
-    matrix[:3, :3], matrix[:3, 3] = Rotation.from_quat(pose[3:]).as_matrix(), pose[:3]
+    # Not scipy's, which takes longer to import than a bag takes to open.
+    length = math.hypot(*pose[3:]) or 1.0
+    x, y, z, w = (part / length for part in pose[3:])
+    cross, matrix = np.array([[0, -z, y], [z, 0, -x], [-y, x, 0]]), np.eye(4)
+    matrix[:3, :3] += 2 * (w * cross + cross @ cross)
+    matrix[:3, 3] = pose[:3]
     return matrix
 
 
@@ -70,7 +74,7 @@ class TransformTree:
             shift, turn = stamped.transform.translation, stamped.transform.rotation
             pose = (shift.x, shift.y, shift.z, turn.x, turn.y, turn.z, turn.w)
             parent, child = frame_of(stamped), stamped.child_frame_id.lstrip("/")
-            if not (math.isfinite(sum(pose)) and 0.5 < math.hypot(*pose[3:]) < 2):
+            if not (math.hypot(*pose[:3]) < _FARTHEST_M and 0.5 < math.hypot(*pose[3:]) < 2):
                 continue
             if is_static:
                 self.set_static(parent, child, pose_matrix(pose))
@@ -91,6 +95,13 @@ class TransformTree:
         for frame, frame_from_source in self._poses_above(source, stamp_ns).items():
             if frame in above_target:
                 return np.linalg.solve(above_target[frame], frame_from_source)
+        return None
+
+    def up(self, frame: str, stamp_ns: int, level_frame: str = "") -> np.ndarray | None:
+        """In `frame`, the z axis of the highest frame above it that is `level_frame` or named as level ones are."""
+        for name, pose in reversed(list(self._poses_above(frame, stamp_ns).items())[1:]):
+            if name == level_frame or name.rpartition("/")[2] in _LEVEL_FRAMES:
+                return pose[2, :3]
         return None
 
     def _poses_above(self, frame: str, stamp_ns: int) -> dict[str, np.ndarray]:

@@ -50,4 +50,4 @@ class DepthStage:
         if camera.distortion:
             depth_m = cv2.remap(depth_m, _undistortion(camera), np.empty(0), cv2.INTER_NEAREST)
             camera = dataclasses.replace(camera, distortion=())
-        return Cloud(image.stamp_ns, image.frame_id, camera, depth_m, mark_floor(depth_m, camera))
+        return Cloud(image.stamp_ns, image.frame_id, camera, depth_m, mark_floor(depth_m, camera, image.up), image.up)

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.sensing.camera import Camera
+
+IMAGE_TOP = (0.0, -1.0, 0.0)
 
 
 def _check_size(kind: str, shape: tuple[int, ...], expected: tuple[int, ...]) -> None:
@@ -22,17 +25,24 @@ def _check_transform(name: str, transform: np.ndarray) -> None:
 
 @dataclass(frozen=True)
 class DepthImage:
-    """Depth along z (REP-118): uint16 millimetres, or float metres. Zero, NaN and infinity are no reading."""
+    """Depth along z (REP-118): uint16 millimetres, or float metres. Zero, NaN and infinity are no reading.
+
+    `up` points against gravity in the optical frame. It may be off by 50 degrees where the floor is in view.
+    """
 
     stamp_ns: int
     pixels: np.ndarray
     camera: Camera
     frame_id: str = "camera"
+    up: tuple[float, ...] = IMAGE_TOP
 
     def __post_init__(self) -> None:
         _check_size("depth", self.pixels.shape, (self.camera.height, self.camera.width))
         if self.pixels.dtype != np.uint16 and self.pixels.dtype.kind != "f":
             raise InputError(f"depth of type {self.pixels.dtype} has no known unit: give uint16 mm or float metres")
+        if len(self.up) != 3 or not 0 < (length := math.hypot(*self.up)) < math.inf:
+            raise InputError(f"up is {self.up}: give a direction as three numbers")
+        object.__setattr__(self, "up", tuple(float(part) / length for part in self.up))
 
 
 @dataclass(frozen=True)
@@ -89,6 +99,7 @@ class Cloud:
     camera: Camera
     depth_m: np.ndarray  # float32, 0 where there is no reading
     floor: np.ndarray  # bool
+    up: tuple[float, ...] = IMAGE_TOP  # the image's; `floor.upward` knows better
 
     def points_m(self) -> np.ndarray:
         """Every pixel's point, (height, width, 3); zero where there is no reading."""
