@@ -5,6 +5,7 @@ from glob import glob
 from pathlib import Path
 from xml.etree import ElementTree
 
+import Cython
 from Cython.Build import cythonize
 from setuptools import Extension, find_packages, setup
 
@@ -17,6 +18,16 @@ KERNELS = [
     )
     for source in sorted(Path("bodytrack_ros/kernels").glob("*.pyx"))
 ]
+DIRECTIVES = {
+    "language_level": 3,
+    "boundscheck": False,
+    "wraparound": False,
+    "cdivision": True,
+    "initializedcheck": False,
+}
+if not Cython.__version__.startswith("0."):
+    # Ubuntu 22.04's Cython cannot parse `noexcept`. No C function of the kernels raises.
+    DIRECTIVES["legacy_implicit_noexcept"] = True
 SIMULATION = [
     "open3d-cpu>=0.17; platform_system == 'Linux' and platform_machine == 'x86_64'",
     "open3d>=0.17; platform_system != 'Linux' or platform_machine != 'x86_64'",
@@ -36,7 +47,7 @@ setup(
         "bodytrack_ros.kernels": ["*.pyi", "*.pyx", "*.pxd"],
         "bodytrack_ros.sensing": ["weights/*.onnx"],
     },
-    ext_modules=cythonize(KERNELS, quiet=True),  # colcon parses what this script prints
+    ext_modules=cythonize(KERNELS, compiler_directives=DIRECTIVES, quiet=True),  # colcon parses what this script prints
     options={"build_ext": {"parallel": os.cpu_count()}},
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/bodytrack"]),
@@ -49,6 +60,8 @@ setup(
     ],
     entry_points={"console_scripts": ["bodytrack = bodytrack_ros.cli.main:main"]},
     install_requires=[
+        "backports.zstd; python_version < '3.14'",
+        "lz4",
         "numpy>=1.21",
         "opencv-python-headless>=4.5",
         "pillow>=9",

@@ -1,7 +1,7 @@
 # A capsule's block is 9 x 8 doubles: the Hessian over its two ends' x, y, z and radius, and below it the gradient.
 
 cdef inline void add_residual(double* block, double along, const double* slope, double residual,
-                              double weight) noexcept nogil:
+                              double weight) nogil:
     """Add weight * residual^2 / 2, where `slope` is its derivative by the sphere at `along` between the ends."""
     cdef double row[8]
     cdef double scaled
@@ -16,7 +16,7 @@ cdef inline void add_residual(double* block, double along, const double* slope, 
         block[64 + j] += weight * residual * row[j]
 
 
-cdef inline void sphere_at(const double* start, const double* end, double along, double* sphere) noexcept nogil:
+cdef inline void sphere_at(const double* start, const double* end, double along, double* sphere) nogil:
     cdef int i
     for i in range(4):
         sphere[i] = start[i] + along * (end[i] - start[i])

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Capsules against each other, and against lines of sight."""
 
 from libc.math cimport sqrt
@@ -8,12 +7,12 @@ import numpy as np
 from bodytrack_ros.kernels.blocks cimport sphere_at
 
 
-cdef inline double clamped(double t) noexcept nogil:
+cdef inline double clamped(double t) nogil:
     return 0 if t < 0 else 1 if t > 1 else t
 
 
 cdef inline void closest_places(const double* a0, const double* a1, const double* b0, const double* b1,
-                                double* s, double* t) noexcept nogil:
+                                double* s, double* t) nogil:
     """The fractions along two line segments at which they come closest."""
     cdef double aa = 1e-12, bb = 1e-12, ab = 0, ad = 0, bd = 0, a, b, d
     cdef int k
@@ -76,7 +75,7 @@ def collide(const double[:, :, ::1] points, const int[:, ::1] pairs, double give
 
 
 cdef inline void rim(const double* a, const double* b, double along, double side, double* sphere,
-                     double* outward) noexcept nogil:
+                     double* outward) nogil:
     """Turns the sphere at `along` into the point where a line of sight grazes it, keeping its radius."""
     cdef int k
     for k in range(3):
@@ -88,7 +87,7 @@ cdef inline void rim(const double* a, const double* b, double along, double side
         sphere[k] += sphere[3] * outward[k]
 
 
-cdef inline bint blocks_sight(const double* target, const double* a, const double* b) noexcept nogil:
+cdef inline bint blocks_sight(const double* target, const double* a, const double* b) nogil:
     cdef double s, t, squared = 0
     cdef double origin[3]
     cdef double sphere[4]

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Small positive definite systems. At this size, LAPACK's cost through numpy is mostly overhead."""
 
 from libc.math cimport sqrt
@@ -9,7 +8,7 @@ import numpy as np
 from bodytrack_ros.kernels.vector cimport vectorised
 
 
-cdef vectorised factor(double* a, Py_ssize_t size) noexcept nogil:
+cdef vectorised factor(double* a, Py_ssize_t size) nogil:
     """In place, the upper triangle U with U'U = a."""
     cdef Py_ssize_t i, j, k
     cdef double scale
@@ -24,7 +23,7 @@ cdef vectorised factor(double* a, Py_ssize_t size) noexcept nogil:
                     a[i * size + j] -= scale * a[k * size + j]
 
 
-cdef vectorised forward(const double* upper, Py_ssize_t size, double* x) noexcept nogil:
+cdef vectorised forward(const double* upper, Py_ssize_t size, double* x) nogil:
     """In place, the solution of U'y = x."""
     cdef Py_ssize_t j, k
     cdef double value

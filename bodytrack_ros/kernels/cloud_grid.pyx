@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """A voxel grid of distances to a cloud, so that a model point finds its nearest cloud point in one look-up.
 
 A grid is indexed z, y, x. Its first voxel's centre is at `origin`, and its voxels are `cell` apart.
@@ -64,7 +63,7 @@ def cap_unseen(float[:, :, ::1] grid, const double[::1] origin, double cell, con
 
 cdef vectorised mesh_pose(const float* grid, const int* size, const double* origin, float per_metre,
                           const double* points, const int* ends, Py_ssize_t capsules, const float* mesh,
-                          float* sums) noexcept nogil:
+                          float* sums) nogil:
     """Adds to each of the MESH sums its point's value on every capsule: trilinear, the border's beyond the grid."""
     cdef float share[3][MESH]
     cdef int index[MESH]

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Filters over a depth image. What they give is float32 metres, where 0 is no reading."""
 
 from libc.string cimport memcpy, memset
@@ -7,18 +6,19 @@ import numpy as np
 
 from bodytrack_ros.kernels.vector cimport fabsf, vectorised
 
-ctypedef fused reading:
-    unsigned short
-    float
+
+# Images are taken as bytes with a flag for their type: Cython 0.29 cannot compile a const view of a fused type.
+cdef inline float reading_at(const void* pixels, bint in_mm, Py_ssize_t at) nogil:
+    return (<const unsigned short*> pixels)[at] if in_mm else (<const float*> pixels)[at]
 
 
-cdef inline float within(float z, float near, float far) noexcept nogil:
+cdef inline float within(float z, float near, float far) nogil:
     z = z if z >= near else <float> 0
     return z if z <= far else <float> 0
 
 
 cdef vectorised read_row(const void* source, bint in_mm, Py_ssize_t width, float near, float far,
-                         float* out) noexcept nogil:
+                         float* out) nogil:
     cdef Py_ssize_t u
     if in_mm:
         for u in range(width):
@@ -28,11 +28,11 @@ cdef vectorised read_row(const void* source, bint in_mm, Py_ssize_t width, float
             out[u] = within((<const float*> source)[u], near, far)
 
 
-cdef inline float agrees(float neighbour, float z, float tolerance) noexcept nogil:
+cdef inline float agrees(float neighbour, float z, float tolerance) nogil:
     return <float> 1 if fabsf(neighbour - z) < tolerance else <float> 0
 
 
-cdef inline bint deviates(const float** rows, Py_ssize_t u, float limit) noexcept nogil:
+cdef inline bint deviates(const float** rows, Py_ssize_t u, float limit) nogil:
     cdef int row, column, readings = 0
     cdef float step, total = 0, squares = 0
     for row in range(3):
@@ -44,7 +44,7 @@ cdef inline bint deviates(const float** rows, Py_ssize_t u, float limit) noexcep
 
 
 cdef vectorised filter_row(const float** rows, Py_ssize_t width, float limit, float tolerance, unsigned char* lonely,
-                           float* out) noexcept nogil:
+                           float* out) nogil:
     cdef const float* a = rows[0]
     cdef const float* b = rows[1]
     cdef const float* c = rows[2]
@@ -65,7 +65,7 @@ cdef vectorised filter_row(const float** rows, Py_ssize_t width, float limit, fl
 
 
 cdef inline void gather(const float* row, Py_ssize_t step, Py_ssize_t count, const float* reference, float tolerance,
-                        float* total, float* members) noexcept nogil:
+                        float* total, float* members) nogil:
     cdef Py_ssize_t u
     cdef float z, member
     for u in range(count):
@@ -76,7 +76,7 @@ cdef inline void gather(const float* row, Py_ssize_t step, Py_ssize_t count, con
 
 
 cdef inline void merge(const float* rows, Py_ssize_t stride, Py_ssize_t step, Py_ssize_t count, float tolerance,
-                       float* nearest, float* members, float* total) noexcept nogil:
+                       float* nearest, float* members, float* total) nogil:
     cdef Py_ssize_t u, i, j
     cdef float z
     for u in range(count):
@@ -95,7 +95,7 @@ cdef inline void merge(const float* rows, Py_ssize_t stride, Py_ssize_t step, Py
 
 
 cdef vectorised merge_row(const float* rows, Py_ssize_t stride, Py_ssize_t step, float tolerance, float* scratch,
-                          float* out) noexcept nogil:
+                          float* out) nogil:
     if step == 1:
         memcpy(out, rows, stride * sizeof(float))
     elif step == 2:  # only a constant step vectorises
@@ -106,7 +106,7 @@ cdef vectorised merge_row(const float* rows, Py_ssize_t stride, Py_ssize_t step,
         merge(rows, stride, step, stride // step, tolerance, scratch, scratch + stride // 2, out)
 
 
-def clean(const reading[:, ::1] pixels, float near, float far, float max_deviation, float tolerance, int step):
+def clean(image, float near, float far, float max_deviation, float tolerance, int step):
     """Three filters in one pass over uint16 millimetres or float32 metres.
 
     1. NaN and all outside the range is dropped.
@@ -114,11 +114,12 @@ def clean(const reading[:, ::1] pixels, float near, float far, float max_deviati
     3. Each block of step x step becomes the mean of the readings within `tolerance` of its nearest, which thin limbs
        survive.
     """
-    cdef Py_ssize_t v, k, height = pixels.shape[0], width = pixels.shape[1]
+    cdef const unsigned char[:, ::1] pixels = image.view(np.uint8)
+    cdef Py_ssize_t v, k, height = image.shape[0], width = image.shape[1]
     result = np.empty((height // step, width // step), np.float32)
     cdef float[:, ::1] out = result, work = np.empty((4 + step, width), np.float32)
     cdef unsigned long long[::1] lonely = np.zeros(width // 8 + 1, np.ulonglong)
-    cdef bint in_mm = reading is not float
+    cdef bint in_mm = image.dtype == np.uint16
     cdef const float* rows[3]
     with nogil:
         read_row(&pixels[0, 0], in_mm, width, near, far, &work[0, 0])
@@ -134,7 +135,7 @@ def clean(const reading[:, ::1] pixels, float near, float far, float max_deviati
 
 
 cdef vectorised smooth_row(const float* rows, Py_ssize_t count, Py_ssize_t width, int radius, const float* guide,
-                           float tolerance, float* members, float* total) noexcept nogil:
+                           float tolerance, float* members, float* total) nogil:
     cdef Py_ssize_t i, j, first
     memset(members, 0, width * sizeof(float))
     for i in range(count):
@@ -160,17 +161,22 @@ def smooth_surfaces(const float[:, ::1] depth, const float[:, ::1] guide, int ra
     return result
 
 
-def bends(const reading[:, ::1] pixels, const Py_ssize_t[::1] indices, Py_ssize_t gap):
+def bends(image, const Py_ssize_t[::1] indices, Py_ssize_t gap):
     """The absolute second difference over `gap` rows, in the image's unit, at each flat index that has readings."""
     result = np.empty(indices.shape[0], np.float32)
     cdef float[::1] out = result
-    cdef Py_ssize_t i, at, count = 0, size = pixels.shape[0] * pixels.shape[1], jump = gap * pixels.shape[1]
-    cdef const reading* flat = &pixels[0, 0]
-    cdef float bend
+    cdef Py_ssize_t i, at, count = 0, size = image.size, jump = gap * image.shape[1]
+    cdef const unsigned char[:, ::1] pixels = image.view(np.uint8)
+    cdef bint in_mm = image.dtype == np.uint16
+    cdef float above, here, below, bend
     for i in range(indices.shape[0]):
         at = indices[i]
-        if jump <= at < size - jump and flat[at - jump] > 0 and flat[at] > 0 and flat[at + jump] > 0:
-            bend = fabsf(<float> flat[at - jump] + <float> flat[at + jump] - 2 * <float> flat[at])
+        if not jump <= at < size - jump:
+            continue
+        above, below = reading_at(&pixels[0, 0], in_mm, at - jump), reading_at(&pixels[0, 0], in_mm, at + jump)
+        here = reading_at(&pixels[0, 0], in_mm, at)
+        if above > 0 and here > 0 and below > 0:
+            bend = fabsf(above + below - 2 * here)
             if bend < 1e6:  # neither infinite nor NaN
                 out[count] = bend
                 count += 1

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Keeps a body out of the space that the camera sees to be empty."""
 
 from libc.math cimport log
@@ -10,7 +9,7 @@ from bodytrack_ros.kernels.blocks cimport add_residual, sphere_at
 cdef float STRAIGHT = 0.96, DIAGONAL = 1.37  # the chamfer steps that come closest to Euclidean distances
 
 
-cdef void sweep(float* distance, Py_ssize_t height, Py_ssize_t width, Py_ssize_t way) noexcept nogil:
+cdef void sweep(float* distance, Py_ssize_t height, Py_ssize_t width, Py_ssize_t way) nogil:
     """One pass of a chamfer transform over two interleaved images, which have a margin of one pixel."""
     cdef Py_ssize_t v, u, k, row = 2 * width * way
     cdef float* at

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Forward kinematics with Jacobians, and the chain rule from capsules to parameters."""
 
 from libc.math cimport atan2, cos, sin, sqrt
@@ -9,20 +8,20 @@ import numpy as np
 from bodytrack_ros.kernels.vector cimport vectorised
 
 
-cdef inline void multiply(const double* a, const double* b, double* out) noexcept nogil:
+cdef inline void multiply(const double* a, const double* b, double* out) nogil:
     cdef int i, j
     for i in range(3):
         for j in range(3):
             out[3 * i + j] = a[3 * i] * b[j] + a[3 * i + 1] * b[3 + j] + a[3 * i + 2] * b[6 + j]
 
 
-cdef inline void turn(const double* m, const double* v, double* out) noexcept nogil:
+cdef inline void turn(const double* m, const double* v, double* out) nogil:
     cdef int i
     for i in range(3):
         out[i] = m[3 * i] * v[0] + m[3 * i + 1] * v[1] + m[3 * i + 2] * v[2]
 
 
-cdef inline void series(const double* v, double a, double b, double* out) noexcept nogil:
+cdef inline void series(const double* v, double a, double b, double* out) nogil:
     """I + a [v]x + b [v]x^2: the form of both the exponential map and its left Jacobian."""
     cdef double x = v[0], y = v[1], z = v[2]
     out[0], out[1], out[2] = 1 - b * (y * y + z * z), b * x * y - a * z, b * x * z + a * y
@@ -65,7 +64,7 @@ cdef tuple sparse_terms(coefficients):
 
 
 cdef inline void add_terms(const int[:, ::1] terms, const double[::1] factors, const double* size, double* lengths,
-                           int count) noexcept nogil:
+                           int count) nogil:
     cdef Py_ssize_t k
     memset(lengths, 0, count * sizeof(double))
     for k in range(factors.shape[0]):
@@ -115,7 +114,7 @@ cdef class Tree:
         return points_array, rotations_array, jacobian_array
 
     cdef void pose_frames(self, const double* heading, const double* vector, double* rotations, double* origins,
-                          double* spins) noexcept nogil:
+                          double* spins) nogil:
         """`spins` gets each angle's axis of rotation in the camera frame."""
         cdef int f, i, k, up
         cdef double squared, angle, sine, versine
@@ -154,7 +153,7 @@ cdef class Tree:
                 turn(before, v, spins + 3 * k)
 
     cdef void pose_points(self, const double* size, const double* rotations, const double* origins,
-                          double* points) noexcept nogil:
+                          double* points) nogil:
         cdef int p, i, f
         cdef double v[3]
         add_terms(self.place_terms, self.place_factors, size, points, 4 * self.points)
@@ -166,7 +165,7 @@ cdef class Tree:
                 points[4 * p + i] += origins[3 * f + i]
 
     cdef inline void stretch(self, const double* base, const double* m, const double* local, double* out,
-                             int stride) noexcept nogil:
+                             int stride) nogil:
         """out = base + m local, each 3 x sizes."""
         cdef int i, k, n = self.sizes
         for i in range(3):
@@ -175,7 +174,7 @@ cdef class Tree:
                                        + m[3 * i + 2] * local[2 * n + k])
 
     cdef void differentiate(self, const double* rotations, const double* origins, const double* spins,
-                            double* by_size, const double* points, double* jacobian) noexcept nogil:
+                            double* by_size, const double* points, double* jacobian) nogil:
         cdef int f, p, k, n = self.sizes, width = self.size_start + self.sizes
         cdef double x, y, z
         cdef double* rows
@@ -202,7 +201,7 @@ cdef class Tree:
 
 
 cdef vectorised chain_block(const double* start, const double* stop, const double* block, Py_ssize_t width,
-                            double* columns, int* which, double* hessian, double* gradient) noexcept nogil:
+                            double* columns, int* which, double* hessian, double* gradient) nogil:
     cdef Py_ssize_t i, j, a, b, used = 0
     cdef double column[8]
     cdef double weighted[8]

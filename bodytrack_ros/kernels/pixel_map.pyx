@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Capsules as a camera sees them, against maps of its image. `discs` are poses x points x (u, v, radius) in pixels."""
 
 import numpy as np
@@ -60,7 +59,7 @@ def mean_at(const float[:, ::1] image, const float[:, :, ::1] discs, const int[:
 
 
 cdef vectorised lower_to_capsule(const float* us, const float* vs, Py_ssize_t count, const float* a, const float* b,
-                                 float* least) noexcept nogil:
+                                 float* least) nogil:
     # One capsule a call: with the loop over capsules around this one, GCC 12 merges the two and stops vectorising.
     cdef float au = a[0], av = a[1], ar = a[2], du = b[0] - a[0], dv = b[1] - a[1], dr = b[2] - a[2]
     cdef float u, v, t, one = 1, half = 0.5, inverse = 1 / (du * du + dv * dv + 1e-4)

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Planes in a depth image. A plane is four numbers: its unit normal, towards the camera, and the camera's distance."""
 
 from libc.math cimport sqrt
@@ -50,7 +49,7 @@ def patches(const float[:, :, ::1] grid, double min_uprightness, double min_heig
 
 
 cdef vectorised classify(const float* points, Py_ssize_t count, const float* plane, float thickness,
-                         unsigned char* on, int* tally) noexcept nogil:
+                         unsigned char* on, int* tally) nogil:
     cdef Py_ssize_t i
     cdef int on_it = 0, below = 0, flag
     cdef float z, height, tolerance, a = plane[0], b = plane[1], c = plane[2], d = plane[3]
@@ -100,7 +99,7 @@ def fit(const float[:, :, ::1] grid, const unsigned char[:, :] chosen):
 
 
 cdef vectorised mark_row(const float* depth, int width, float start, float slope, float limit,
-                         unsigned char* out) noexcept nogil:
+                         unsigned char* out) nogil:
     cdef int u
     for u in range(width):
         out[u] = ((start + slope * u) * depth[u] < limit) & (depth[u] > <float> 0)

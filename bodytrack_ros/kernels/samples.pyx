@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Picks points from a depth image, and counts where on a body they lie."""
 
 from libc.math cimport fabs, sqrt
@@ -6,7 +5,7 @@ from libc.math cimport fabs, sqrt
 import numpy as np
 
 
-cdef inline bint on_ramp(float before, float here, float after, double rise) noexcept nogil:
+cdef inline bint on_ramp(float before, float here, float after, double rise) nogil:
     cdef float first = here - before, second = after - here
     return before > 0 and after > 0 and (min(first, second) > rise or max(first, second) < -rise)
 
@@ -63,7 +62,7 @@ def with_rays(const float[:, :] points, float weight):
     return result
 
 
-cdef inline double distance(const double* a, const double* b) noexcept nogil:
+cdef inline double distance(const double* a, const double* b) nogil:
     return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) + (a[2] - b[2]) * (a[2] - b[2]))
 
 

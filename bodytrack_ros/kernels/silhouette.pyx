@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """The search for the outline in a colour image, and the cost of its matches."""
 
 from libc.math cimport exp, fabs, log
@@ -16,13 +15,13 @@ cdef enum:
 SEARCH_STEPS = REACH
 
 
-cdef inline const unsigned char* pixel_at(const unsigned char[:, :, ::1] image, double u, double v) noexcept nogil:
+cdef inline const unsigned char* pixel_at(const unsigned char[:, :, ::1] image, double u, double v) nogil:
     if not (0 <= u + 0.5 < image.shape[1] and 0 <= v + 0.5 < image.shape[0]):
         return NULL
     return &image[<Py_ssize_t> (v + 0.5), <Py_ssize_t> (u + 0.5), 0]
 
 
-cdef inline int colour_code(const unsigned char* rgb) noexcept nogil:
+cdef inline int colour_code(const unsigned char* rgb) nogil:
     return (rgb[0] >> 3) << 10 | (rgb[1] >> 3) << 5 | rgb[2] >> 3
 
 
@@ -43,7 +42,7 @@ def count_colours(const unsigned char[:, :, ::1] image, const unsigned short[::1
 
 cdef bint read_profile(const unsigned char[:, :, ::1] image, const unsigned short* bin_of_colour,
                        const float* membership, const double* centre, const double* step, double* alike,
-                       double* grey) noexcept nogil:
+                       double* grey) nogil:
     """Along the normal: how well the colours fit the segment, and the grey value. False if it leaves the image."""
     cdef int k, lane, total
     cdef double u, v, along

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Distances from measured points to the side of a body that faces the camera.
 
 Samples are 7 x count float32, one row a coordinate: x, y, z, the unit ray's x, y, z, and a weight.
@@ -17,7 +16,7 @@ cdef enum:
 
 cdef vectorised nearest_in_chunk(const float* samples, Py_ssize_t stride, Py_ssize_t count, const double* points,
                                  const int* ends, int capsules, int* capsule_out, float* along_out,
-                                 float* distance_out) noexcept nogil:
+                                 float* distance_out) nogil:
     # Local arrays cannot overlap, which lets the compiler vectorise the inner loop.
     cdef float s[6][CHUNK]
     cdef float best[CHUNK]
@@ -80,7 +79,7 @@ def nearest(const float[:, ::1] samples, const double[:, :, ::1] points, const i
 
 cdef vectorised accumulate_pose(const float* samples, Py_ssize_t count, const double* points, const int* ends,
                                 const int* capsule, const float* along, double scale, double* blocks,
-                                double* cost) noexcept nogil:
+                                double* cost) nogil:
     cdef Py_ssize_t i
     cdef int k, c
     cdef double behind, across, gap, squared, distance, inverse, product = 1

@@ -1,4 +1,3 @@
-# cython: language_level=3, boundscheck=False, wraparound=False, cdivision=True, initializedcheck=False
 """Small terms of the cost. Each gives every pose's cost, and adds to the equations unless they are None."""
 
 from libc.math cimport log
@@ -119,5 +118,5 @@ def targets(const double[:, :, ::1] points, const Py_ssize_t[::1] which, const d
     return result
 
 
-cdef inline double dot(const double* v, double x, double y, double z) noexcept nogil:
+cdef inline double dot(const double* v, double x, double y, double z) nogil:
     return v[0] * x + v[1] * y + v[2] * z
