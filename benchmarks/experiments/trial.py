@@ -12,13 +12,13 @@ import numpy as np
 
 from benchmarks.experiments.clips import Clip
 from bodytrack_ros.body.inverse import pose_from_positions
-from bodytrack_ros.body.outline import Outline
 from bodytrack_ros.body.skeleton import Poses, load_skeleton
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
 from bodytrack_ros.estimators.gradient_filter import GradientFilter
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.frames import Contour, Observation
+from bodytrack_ros.sensing.outline import Outline
 from bodytrack_ros.sensing.person_network import PersonNetwork
 from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 from bodytrack_ros.tracking.eye import Eye

@@ -7,11 +7,11 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from bodytrack_ros.body.outline import Outline
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, View
 from bodytrack_ros.kernels import pixel_map
 from bodytrack_ros.sensing.frames import float_fields
+from bodytrack_ros.sensing.outline import Outline
 from bodytrack_ros.sensing.picture import Picture
 
 _WEIGHT = 60.0

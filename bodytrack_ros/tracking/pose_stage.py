@@ -7,7 +7,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from bodytrack_ros.body.inverse import pose_from_positions
-from bodytrack_ros.body.outline import Outline
 from bodytrack_ros.body.skeleton import load_skeleton
 from bodytrack_ros.cues.cue import View
 from bodytrack_ros.cues.keypoints import PointsCue
@@ -16,6 +15,7 @@ from bodytrack_ros.estimators.catalogue import ESTIMATORS
 from bodytrack_ros.io.joint_csv import read_start
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, Cloud, Contour, Matches, Observation, joined
+from bodytrack_ros.sensing.outline import Outline
 from bodytrack_ros.sensing.person_network import PersonNetwork
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.eye import Eye

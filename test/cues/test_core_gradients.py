@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from bodytrack_ros.body.outline import Outline
 from bodytrack_ros.body.size import SizeBelief
 from bodytrack_ros.body.skeleton import Poses, load_skeleton
 from bodytrack_ros.cues.cameras import OverCameras
@@ -22,6 +21,7 @@ from bodytrack_ros.sensing.claim import samples_of
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.sensing.frames import Contour
+from bodytrack_ros.sensing.outline import Outline
 from bodytrack_ros.sensing.person_network import PersonNetwork
 from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 from bodytrack_ros.simulation.scene import camera_pose
