@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 
 import Cython
 from Cython.Build import cythonize
+from Cython.Compiler import Errors
 from setuptools import Extension, find_packages, setup
 
 MANIFEST = ElementTree.parse("package.xml")
@@ -28,6 +29,7 @@ DIRECTIVES = {
 if not Cython.__version__.startswith("0."):
     # Ubuntu 22.04's Cython cannot parse `noexcept`. No C function of the kernels raises.
     DIRECTIVES["legacy_implicit_noexcept"] = True
+    Errors.LEVEL = 3  # or each of them draws a warning
 SIMULATION = [
     "open3d-cpu>=0.17; platform_system == 'Linux' and platform_machine == 'x86_64'",
     "open3d>=0.17; platform_system != 'Linux' or platform_machine != 'x86_64'",
