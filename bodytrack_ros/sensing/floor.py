@@ -48,8 +48,13 @@ class _Samples:
         enough = np.count_nonzero(chosen) >= _MIN_SHARE * chosen.size
         return plane @ self._turn if enough and len(plane) and -plane[0, 1] > _MIN_UPRIGHTNESS else plane[:0]
 
-    def refit(self, candidates: np.ndarray, thickness_m: float, max_below: float) -> np.ndarray:
-        return self.fit(planes.best_floor(self._grid_m, candidates, thickness_m, max_below))
+    def fit_best(self, candidates: np.ndarray) -> np.ndarray:
+        return self.fit(planes.best_floor(self._grid_m, candidates, _THICKNESS_M, _MAX_BELOW))
+
+    def refine(self, plane: np.ndarray) -> np.ndarray:
+        """The foot of a wall lies within the thickness too, and tilts the plane: take a thin slice, short of its end."""
+        chosen, depth_m = planes.best_floor(self._grid_m, plane, _THICKNESS_M / 3, np.inf), self._grid_m[2]
+        return self.fit(chosen & (depth_m < 0.95 * (depth_m * chosen).max()))
 
 
 def mark_floor(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> np.ndarray:
@@ -57,11 +62,9 @@ def mark_floor(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> np
     samples = _Samples(depth_m, camera, up)
     candidates = samples.patches()
     for _ in range(2):
-        candidates = samples.refit(candidates, _THICKNESS_M, _MAX_BELOW)
-    # The foot of a wall lies within the thickness too, and tilts the plane. Thinner slices leave it out.
-    for thickness_m in (_THICKNESS_M / 3, _THICKNESS_M / 6):
-        refined = samples.refit(candidates, thickness_m, np.inf)
-        candidates = refined if len(refined) else candidates
+        candidates = samples.fit_best(candidates)
+    refined = samples.refine(candidates)
+    candidates = refined if len(refined) else candidates
     if not len(candidates):
         return np.zeros(depth_m.shape, bool)
     return planes.mark_under(depth_m, camera.matrix, candidates[0], _THICKNESS_M)
