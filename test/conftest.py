@@ -82,15 +82,20 @@ class Messages:
                     yield f"/camera/{name}/image_raw", stamp_ns, self.image(image.pixels, None, stamp_ns, frame_id)
                     yield f"/camera/{name}/camera_info", stamp_ns, self.info(image.camera, stamp_ns, frame_id)
 
-    def write_bag(self, path, entries, storage="MCAP"):
+    def write_bag(self, path, entries, storage="MCAP", compression=None):
         """Write (topic, time of recording, message) entries. A message of bytes is written as it is."""
         from rosbags import rosbag1, rosbag2
 
         if self.is_ros1:
             writer, serialize = rosbag1.Writer(path), self.store.serialize_ros1
+            writer.chunk_threshold = 1 << 17
+            if compression:
+                writer.set_compression(writer.CompressionFormat[compression])
         else:
             writer = rosbag2.Writer(path, version=9, storage_plugin=rosbag2.StoragePlugin[storage])
             serialize = self.store.serialize_cdr
+            if compression:
+                writer.set_compression(rosbag2.CompressionMode[compression], rosbag2.CompressionFormat.ZSTD)
         connections = {}
         with writer:
             for topic, recorded_ns, message in sorted(entries, key=lambda entry: entry[1]):
@@ -132,6 +137,20 @@ def exercise_shots():
 def exercise_bag(messages, exercise_shots, tmp_path_factory):
     frames = [shot.frame for shot in exercise_shots]
     return messages.write_bag(tmp_path_factory.mktemp("exercise") / "bag", messages.of_frames(frames))
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs the command within this process, in the test's folder. Gives its status, and all that it printed."""
+    from bodytrack_ros.cli.main import main
+
+    def run(*words):
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setattr(sys, "argv", ["bodytrack", *map(str, words)])
+        monkeypatch.setattr("signal.signal", lambda *_: None)
+        return main(), "".join(capsys.readouterr())
+
+    return run
 
 
 @pytest.fixture

@@ -15,6 +15,7 @@ from bodytrack_ros.errors import InputError
 from bodytrack_ros.nodes.environment import use_one_thread
 
 INTERRUPTED = 130
+_RECORDING = "a bag's folder, a .mcap, .db3 or .bag file, or a folder of depth PNGs or of PCD or PLY files"
 
 
 class _Parser(argparse.ArgumentParser):
@@ -24,7 +25,7 @@ class _Parser(argparse.ArgumentParser):
 
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="bodytrack", description="People's 3D body pose from a depth camera.", allow_abbrev=False)
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{track,live,demo,prior}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{track,live,demo,doctor,prior}")
 
     def command(name: str, usage: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(
@@ -38,16 +39,24 @@ def _parser() -> argparse.ArgumentParser:
             allow_abbrev=False,
         )
 
-    track = command("track", "BAG --csv OUT [--video OUT] [--stats OUT] ", "Track the people in a bag. Needs no ROS.")
-    track.add_argument("bag", metavar="BAG", type=Path, help="a ROS 1 or ROS 2 bag: a folder, .bag, .db3 or .mcap")
+    track = command(
+        "track",
+        "BAG [--csv OUT] [--video OUT] [--bag-out OUT] [--bvh OUT] [--stats OUT] ",
+        "Track the people in a bag. Needs no ROS.",
+    )
+    track.add_argument("bag", metavar="BAG", type=Path, help=_RECORDING)
     track.add_argument("--csv", metavar="OUT", type=Path, help="write a row for each body and frame")
     track.add_argument("--video", metavar="OUT", type=Path, help="write the overlay as .mp4, .avi or .gif")
+    track.add_argument("--bag-out", metavar="OUT", type=Path, help="write TF, joint states and markers as MCAP")
+    track.add_argument("--bvh", metavar="OUT", type=Path, help="write each person's motion for animation tools")
     track.add_argument("--stats", metavar="OUT", type=Path, help="write the time a frame as JSON")
     command("live", "", "Start the nodes, as `ros2 launch bodytrack track.launch.py` does.")
     demo = command("demo", "[--video OUT] ", "Play a simulated person to the three nodes, and print the error.")
     demo.add_argument(
         "--video", metavar="OUT", type=Path, default=Path("bodytrack_demo.gif"), help="the overlay (%(default)s)"
     )
+    doctor = command("doctor", "[BAG] ", "Try a bag or the live camera, and say what is wrong and what to type.")
+    doctor.add_argument("bag", metavar="BAG", type=Path, nargs="?", help=f"{_RECORDING}; none: the live topics")
     prior = command("prior", "BVH... --out FILE ", "Learn a pose prior for prior:=FILE from your own motions.")
     prior.epilog = "body:=NAME learns it for another body than full."
     prior.add_argument("motions", metavar="BVH", type=Path, nargs="+", help="motion capture files, or folders of them")

@@ -1,78 +1,73 @@
-"""`bodytrack track`: from a bag to files."""
+"""`bodytrack track`: from a recording to files."""
 
 from __future__ import annotations
 
 import argparse
 import dataclasses
 import itertools
-import json
 import sys
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 
 from tqdm import tqdm
 
-from bodytrack_ros.cli.checks import check_outputs, options_without_run
-from bodytrack_ros.cli.stats import Stats
-from bodytrack_ros.errors import InputError
+from bodytrack_ros.cli.checks import options_without_run
+from bodytrack_ros.cli.outputs import Outputs
 from bodytrack_ros.io.bag_frames import BagFrames
-from bodytrack_ros.io.bags import Bag
-from bodytrack_ros.io.joint_csv import JointWriter
-from bodytrack_ros.io.overlay import draw_on_color, draw_on_depth
-from bodytrack_ros.io.video import VideoWriter
+from bodytrack_ros.io.folders import open_recording
+from bodytrack_ros.sensing.frames import Frame
+from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.tracker import Tracker
+
+_STILL_FRAMES = 3  # a recording of no more is too short to confirm anyone in
+_LOOKS_AT_STILL = 10
 
 
 def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
-    """Track every frame of the bag. Whatever ends the run, what was tracked until then is written."""
+    """Track every frame. Whatever ends the run, what was tracked until then is written."""
     options = options_without_run("track", values)
-    outputs = [path for path in (arguments.csv, arguments.video, arguments.stats) if path]
-    if not outputs:
-        raise InputError("nothing would be written: give --csv OUT, --video OUT or --stats OUT")
-    check_outputs(outputs, [arguments.bag, options.parameters.start, options.run.params_file])
+    parameters = options.parameters
+    outputs = Outputs(arguments, [arguments.bag, parameters.start, parameters.prior, options.run.params_file])
 
-    stats, frames_with_people = Stats(), 0
+    frames_with_people = 0
     ids: set[int] = set()
     with ExitStack() as stack:
-        video = stack.enter_context(VideoWriter(arguments.video)) if arguments.video else None
-        bag = stack.enter_context(Bag(arguments.bag))
-        tracker = Tracker(**dataclasses.asdict(options.parameters))
-        with_color = options.uses_silhouette or options.parameters.needs_color or video is not None
-        frames = BagFrames(bag, options.inputs, with_color, _warn)
+        recording = stack.enter_context(open_recording(arguments.bag))
+        tracker = Tracker(**dataclasses.asdict(parameters))
+        with_color = options.uses_silhouette or parameters.needs_color or outputs.video is not None
+        moments = BagFrames(recording, options.inputs, with_color, _warn)
         # An earlier result is replaced only once this run has a frame to put in its place.
-        remaining = iter(frames)
+        remaining = iter(moments)
         first = next(remaining)
-        table = None
-        if arguments.csv:
-            table = JointWriter(stack.enter_context(arguments.csv.open("w", encoding="utf-8")))
-            stack.callback(table.finish)
-        if arguments.stats:
-            stack.callback(lambda: arguments.stats.write_text(json.dumps(stats.summary(), indent=2) + "\n"))
-        progress = stack.enter_context(tqdm(total=len(frames), unit="frame", disable=None, leave=False))
+        outputs.open(stack)
+        progress = stack.enter_context(tqdm(total=len(moments), unit="frame", disable=None, leave=False))
 
         for timed in itertools.chain([first], remaining):
-            frame, decoded_s = timed.frame, time.perf_counter()
-            bodies = tracker.track(frame)
-            stats.add(
+            frames, decoded_s = list(timed.frames.values()), time.perf_counter()
+            bodies = follow(tracker, frames, len(moments))
+            outputs.stats.add(
                 1e3 * (time.perf_counter() - timed.wall_s),
                 1e3 * (time.process_time() - timed.cpu_s),
                 {"decode": 1e3 * (decoded_s - timed.wall_s), **tracker.stage_ms},
             )
-            if table:
-                table.write(bodies)
-            if video:
-                depth, color = frame.depth, frame.color
-                picture = draw_on_color(color, bodies) if color else draw_on_depth(depth.pixels, depth.camera, bodies)
-                video.write(depth.stamp_ns, picture)
+            outputs.write(frames[0], bodies)
             ids.update(body.id for body in bodies)
             frames_with_people += bool(bodies)
             progress.update()
 
+    count, written = outputs.stats.frames, ", ".join(map(str, outputs.written())) or "nothing"
     people = {0: "no one", 1: "1 person"}.get(len(ids), f"{len(ids)} people")
-    where = f" in {frames_with_people} of them" if ids else ""
-    print(f"{stats.frames} frames, {people}{where}. Wrote {', '.join(map(str, outputs))}.", file=sys.stderr)
+    where = f" in {frames_with_people} of them" if ids else " (bodytrack doctor looks for the cause)"
+    print(f"{count} frame{'s' * (count != 1)}, {people}{where}. Wrote {written}.", file=sys.stderr)
     return 0
+
+
+def follow(tracker: Tracker, frames: Sequence[Frame], length: int) -> list[Body]:
+    """Track one moment of a recording that has `length`. A still is looked at several times."""
+    for _ in range(_LOOKS_AT_STILL - 1 if length <= _STILL_FRAMES else 0):
+        tracker.track(*frames)
+    return tracker.track(*frames)
 
 
 def _warn(problem: str) -> None:

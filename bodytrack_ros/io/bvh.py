@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import codecs
 import math
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.text import read_text
 
 _CHANNELS = tuple(axis + kind for kind in ("position", "rotation") for axis in "xyz")
 
@@ -41,23 +41,17 @@ class _Joint:
 
 
 def read_bvh(path: str | Path) -> Motion:
-    """Read a file in UTF-8, or in UTF-16 with a byte-order mark. Raises InputError with the file and line at fault."""
+    """Read a file in any common encoding. Raises InputError with the file and line at fault."""
+    text = read_text(path)
     try:
-        data = Path(path).read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot read {path}: {error.strerror}") from error
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        return parse_bvh(data.decode("utf-16" if wide else "utf-8-sig"))
-    except UnicodeDecodeError as error:
-        raise InputError(f"{path} is not UTF-8 or UTF-16 text: save it as UTF-8") from error
+        return parse_bvh(text)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
 
 
 def parse_bvh(text: str) -> Motion:
     """Parse the text of a BVH file. A joint's position channels replace its offset."""
-    lines = [(number, line.split()) for number, line in enumerate(text.rstrip("\x1a").splitlines(), 1) if line.strip()]
+    lines = [(number, line.split()) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     if not lines or lines[0][1][0].upper() != "HIERARCHY":
         raise InputError("it does not start with HIERARCHY, so it is not a BVH file")
     split = next((i for i, (_, words) in enumerate(lines) if words[0].upper() == "MOTION"), None)

@@ -10,6 +10,7 @@ from bodytrack_ros.sensing.camera import Camera
 FORWARD_FROM_OPTICAL = np.array([[0.0, 0, 1, 0], [-1, 0, 0, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 _SAMPLES = 2000
 _NEAREST_M = 0.05
+_ABSURD = 1e12  # in any unit
 _LEAST_VIEW, _WIDEST_VIEW = np.array([0.55, 0.42]), 2.0  # tangents of half the field of view
 
 
@@ -25,7 +26,7 @@ class CloudProjector:
         """Depth in metres and its camera, for a (height, width) array with the fields x, y and z."""
         with np.errstate(all="ignore"):
             x, y, z = (points[axis].astype(np.float32) for axis in "xyz")
-            usable = np.isfinite(x + y + z) & ((x != 0) | (z != 0))
+            usable = (np.abs(x + y + z) < _ABSURD) & ((x != 0) | (z != 0))
         found = np.flatnonzero(usable)
         sample = found[:: len(found) // _SAMPLES + 1]
         if len(sample) >= 20:

@@ -54,11 +54,11 @@ class JointWriter:
 
 def _cells(body: Body) -> dict[str, str]:
     cells = {"stamp": "{}.{:09d}".format(*divmod(body.stamp_ns, 10**9)), "body_id": str(body.id)}
-    joints = list(dict.fromkeys([*(joint for joint in LIMB_JOINTS if joint in body.positions), *body.positions]))
-    for joint in joints:
-        cells.update({f"{joint}_{axis}": f"{metres:.4f}" for axis, metres in zip("xyz", body.positions[joint])})
-    cells.update({f"{joint}_confidence": f"{body.confidence[joint]:.3f}" for joint in joints})
-    cells.update({f"{joint}_seen": str(int(body.seen[joint])) for joint in joints})
+    joints = dict.fromkeys(LIMB_JOINTS, np.full(3, np.nan)) | body.positions  # a body without legs keeps the columns
+    for joint, position_m in joints.items():
+        cells.update({f"{joint}_{axis}": f"{metres:.4f}" for axis, metres in zip("xyz", position_m)})
+    cells.update({f"{joint}_confidence": f"{body.confidence.get(joint, 0):.3f}" for joint in joints})
+    cells.update({f"{joint}_seen": str(int(body.seen.get(joint, False))) for joint in joints})
     cells.update({f"{joint}_angle": f"{radians:.4f}" for joint, radians in body.angles.items()})
     return cells | {"height": f"{body.height_m:.3f}", "format_version": str(FORMAT_VERSION)}
 

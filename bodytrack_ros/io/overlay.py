@@ -24,6 +24,7 @@ BONES = (
 _SIDE_COLORS = {"l_": (255, 140, 20), "r_": (30, 170, 255)}
 _LEAST_WIDTH = 320
 _SUBPIXEL_BITS = 3
+_SAME = np.eye(4)
 
 
 def body_color(body_id: int) -> tuple[int, int, int]:
@@ -37,16 +38,18 @@ def joint_color(body: Body, joint: str) -> tuple[int, int, int]:
     return _SIDE_COLORS.get(joint[:2], (255, 255, 255)) if body.seen[joint] else (130, 130, 130)
 
 
-def draw_on_color(color: ColorImage, bodies: Sequence[Body]) -> np.ndarray:
-    """A copy of the colour image with the bodies on it."""
-    return _draw(color.pixels, color.camera, color.color_from_depth, bodies)
+def draw_on_color(color: ColorImage, bodies: Sequence[Body], depth_from_output: np.ndarray = _SAME) -> np.ndarray:
+    """A copy of the colour image with the bodies on it, which may be given in another camera's frame."""
+    return _draw(color.pixels, color.camera, color.color_from_depth @ depth_from_output, bodies)
 
 
-def draw_on_depth(depth: np.ndarray, camera: Camera, bodies: Sequence[Body]) -> np.ndarray:
+def draw_on_depth(
+    depth: np.ndarray, camera: Camera, bodies: Sequence[Body], depth_from_output: np.ndarray = _SAME
+) -> np.ndarray:
     """An RGB picture of depth, in uint16 millimetres or float metres, with the bodies on it. Near is bright."""
     depth_m = np.nan_to_num(depth * np.float32(0.001 if depth.dtype == np.uint16 else 1), posinf=0, neginf=0)
     grey = np.where(depth_m > 0, 30 + 225 * np.exp(-np.abs(depth_m) / 3), 0).astype(np.uint8)
-    return _draw(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB), camera, np.eye(4), bodies)
+    return _draw(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB), camera, depth_from_output, bodies)
 
 
 def _draw(pixels: np.ndarray, camera: Camera, picture_from_depth: np.ndarray, bodies: Sequence[Body]) -> np.ndarray:

@@ -23,7 +23,11 @@ DEPTH, COLOR = "/camera/depth/image_raw", "/camera/color/image_raw"
 def read(path, **options):
     problems = []
     with Bag(path) as bag:
-        return [timed.frame for timed in BagFrames(bag, InputOptions(**options), True, problems.append)], problems
+        return [
+            frame
+            for timed in BagFrames(bag, InputOptions(**options), True, problems.append)
+            for frame in timed.frames.values()
+        ], problems
 
 
 def assert_complete(frames, problems):
@@ -94,10 +98,33 @@ def test_unreadable_and_repeated_messages_are_named_once_and_skipped(messages, t
     assert len(problems) == 2 and "not a readable" in problems[0] and "same stamp" in problems[1]
 
 
+@pytest.mark.parametrize("rate_hz", [5, 90])
+def test_any_rate_with_dropped_frames_and_a_loop(messages, tmp_path, rate_hz):
+    entries = []
+    for turn in range(40):
+        frame, stamp_ns = FRAMES[turn % 20], 10**9 + turn % 20 * 10**9 // rate_hz
+        for topic, _, message in messages.of_frames([frame] if turn % 7 else []):
+            message.header = messages.header(stamp_ns, "optical")
+            entries.append((topic, 10**9 + turn * 10**9 // rate_hz, message))
+    frames, problems = read(messages.write_bag(tmp_path / "bag", entries))
+    assert problems == [] and [frame.color.pixels[0, 0, 0] for frame in frames] == [n % 20 for n in range(40) if n % 7]
+    assert all(frame.depth.pixels[0, 0] - 2000 == frame.color.pixels[0, 0, 0] for frame in frames)
+
+
+@pytest.mark.parametrize(("count", "drift_ms", "paired"), [(0, 0, 0), (8, 0, 8), (20, 700, 0), (20, -700, 0)])
+def test_depth_goes_on_while_colour_is_absent_stops_or_drifts(messages, tmp_path, count, drift_ms, paired):
+    entries = list(messages.of_frames(FRAMES))
+    colors = [entry for entry in entries if entry[0] == COLOR][:count]
+    for _, stamp_ns, message in colors:
+        message.header = messages.header(stamp_ns + drift_ms * MS, "optical")
+    frames, problems = read(messages.write_bag(tmp_path / "bag", [e for e in entries if e[0] != COLOR] + colors))
+    assert problems == [] and [frame.color is not None for frame in frames] == [n < paired for n in range(20)]
+
+
 def test_what_is_no_bag_is_refused(messages, tmp_path):
     whole = (messages.write_bag(tmp_path / "bag", messages.of_frames(FRAMES)) / "bag.mcap").read_bytes()
     (tmp_path / "empty").mkdir()
-    for name, content in (("cut.mcap", whole[:5000]), ("text.bag", b"hello"), ("nothing.db3", b""), ("a.txt", b"a")):
+    for name, content in (("cut.mcap", whole[:100]), ("text.bag", b"hello"), ("nothing.db3", b""), ("a.txt", b"a")):
         (tmp_path / name).write_bytes(content)
     for name in ("missing", "empty", "cut.mcap", "text.bag", "nothing.db3", "a.txt"):
         with pytest.raises(InputError, match=name):

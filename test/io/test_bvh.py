@@ -102,7 +102,9 @@ def test_unreadable_files_and_unknown_joints(tmp_path):
     with pytest.raises(InputError, match="cannot read"):
         read_bvh(tmp_path / "absent.bvh")
     (tmp_path / "a.bvh").write_bytes(ARM.replace("Hips", "Hüfte").encode("cp1252"))
-    with pytest.raises(InputError, match="save it as UTF-8"):
+    assert read_bvh(tmp_path / "a.bvh").names[0] == "Hüfte"
+    (tmp_path / "a.bvh").write_bytes(b"Kaydara FBX Binary  \0\x1a\0 and so on")
+    with pytest.raises(InputError, match="not a text file"):
         read_bvh(tmp_path / "a.bvh")
     with pytest.raises(InputError, match="no joint 'Tail': its joints are Hips, "):
         parse_bvh(ARM).index("Tail")

@@ -43,6 +43,20 @@ def test_each_driver_is_one_camera_with_its_colour_and_calibration(driver):
         assert stream.info_topic == (prefix + name).rpartition("/")[0] + "/camera_info"
 
 
+@pytest.mark.parametrize("driver", list(DRIVERS)[:-1])
+def test_each_driver_has_a_preset_that_also_finds_it_renamed(driver):
+    (prefix, depth, color, others), preset = DRIVERS[driver], driver.split()[0].replace("azure", "azure_kinect")
+    for namespace in (prefix, "/robot/head/"):
+        topics = graph("/a/depth/other", *(namespace + name for name in (depth, color, *others.split())))
+        (camera,) = find_cameras(topics, preset.upper())
+        assert (camera.depth.topic, camera.color.topic) == (namespace + depth, namespace + color)
+    assert prefix + depth in describe_missing({}, preset)
+
+
+def test_a_misspelt_preset_gets_the_list():
+    assert "realsense, orbbec" in describe_missing(graph("/a/depth/image"), "realsens")
+
+
 def test_cameras_come_by_name_and_keep_their_own_colour():
     topics = graph("/camera2/depth/image", "/camera2/color/image", "/camera/depth/image")
     first, second = find_cameras(topics)

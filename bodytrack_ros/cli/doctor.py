@@ -1,0 +1,136 @@
+"""`bodytrack doctor`: tries a recording or the live topics, and says what is wrong and what to type."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import itertools
+import os
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from bodytrack_ros.cli.checks import options_without_run
+from bodytrack_ros.cli.track import follow
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.bag_frames import BagFrames
+from bodytrack_ros.io.folders import open_recording
+from bodytrack_ros.io.pairing import MAX_GAP_NS
+from bodytrack_ros.io.recording import Recording
+from bodytrack_ros.io.topics import CameraTopics
+from bodytrack_ros.nodes.environment import dds_profile, require_ros
+from bodytrack_ros.options import Options
+from bodytrack_ros.sensing.frames import DepthImage, Frame
+from bodytrack_ros.tracking.tracker import Tracker
+
+_MOMENTS = 30
+_SLOWEST_HZ = 8.0
+_LEAST_FILLED = 0.02  # of the pixels, with a reading in range
+_NEAREST_ROOM_M = 0.6
+_GOOD, _NOTE, _FAULT = "ok", "note", "FAULT"
+
+Finding = tuple[str, str]
+
+
+def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
+    """Print the findings. Returns 1 if any is a fault."""
+    options, faults = options_without_run("doctor", values), 0
+    for level, text in _findings(arguments, options):
+        print(f"{level:6}{text}", flush=True)
+        faults += level == _FAULT
+    print(f"{faults} fault{'s' * (faults > 1)}." if faults else "No fault.")
+    return int(faults > 0)
+
+
+def _findings(arguments: argparse.Namespace, options: Options) -> Iterator[Finding]:
+    try:
+        with open_recording(arguments.bag) if arguments.bag else _survey(options) as recording:
+            yield from examine(recording, options)
+    except InputError as error:
+        yield _FAULT, str(error)
+
+
+def _survey(options: Options) -> Recording:
+    require_ros()
+    os.environ.update(dds_profile(reads_camera=True))
+    from bodytrack_ros.nodes.survey import Survey
+
+    return Survey(options.inputs, _MOMENTS)
+
+
+def examine(recording: Recording, options: Options) -> Iterator[Finding]:
+    """What the recording's first moments show. Raises InputError where not one can be read."""
+    problems: list[str] = []
+    frames = BagFrames(recording, options.inputs, True, problems.append)
+    moments = [timed.frames for timed in itertools.islice(frames, _MOMENTS)]
+    yield from ((_FAULT, problem) for problem in problems)
+    for camera in recording.cameras(options.inputs):
+        own = [moment[camera.depth.topic] for moment in moments if camera.depth.topic in moment]
+        is_explained = any(
+            problem.startswith(f"{stream.topic}:")
+            for problem in problems
+            for stream in (camera.depth, camera.color)
+            if stream
+        )
+        if own:
+            yield from _depth(camera.depth.topic, [frame.depth for frame in own], options)
+        if not is_explained:
+            yield _pairing(camera, own)
+    yield _people([list(moment.values()) for moment in moments], options)
+
+
+def _depth(topic: str, images: Sequence[DepthImage], options: Options) -> Iterator[Finding]:
+    last, parameters = images[-1], options.parameters
+    period_ns = np.median(np.diff([image.stamp_ns for image in images])) if len(images) > 1 else 0
+    rate = f" at {1e9 / period_ns:.0f} Hz" if period_ns > 0 else ""
+    yield _GOOD, f"{topic}: {last.camera.width} x {last.camera.height}{rate}, in the frame {last.frame_id}"
+    if period_ns > 1e9 / _SLOWEST_HZ:
+        yield _NOTE, f"{topic}: quick motions get lost{rate}: set the driver to 15 Hz or more, or to a smaller image"
+
+    view_degrees = np.degrees(2 * np.arctan(last.camera.width / 2 / last.camera.fx))
+    if not 20 < view_degrees < 150:
+        fix = "calibrate the camera, or give intrinsics:=fx,fy,cx,cy in pixels"
+        yield _FAULT, f"{topic}: the calibration makes the view {view_degrees:.0f} degrees wide: {fix}"
+
+    depth_m = last.pixels[np.isfinite(last.pixels)] / (1000 if last.pixels.dtype == np.uint16 else 1)
+    depth_m, least = depth_m[depth_m > 0], _LEAST_FILLED * last.pixels.size
+    if len(depth_m) < least:
+        yield _FAULT, f"{topic}: hardly a pixel has a reading: uncover the camera, and keep it out of sunlight"
+        return
+    middle_m = float(np.median(depth_m))
+    unit = "if that is wrong, give the metres in one unit as depth_scale:=0.0001 or the like"
+    if np.count_nonzero((depth_m > parameters.min_range) & (depth_m < parameters.max_range)) < least:
+        span = f"min_range:={parameters.min_range:g} max_range:={parameters.max_range:g}"
+        yield _FAULT, f"{topic}: the scene is {middle_m:.2g} m away, outside {span}: widen those; {unit}"
+    elif not _NEAREST_ROOM_M < middle_m < parameters.max_range:
+        yield _NOTE, f"{topic}: half of the scene is about {middle_m:.2g} m away; {unit}"
+
+
+def _pairing(camera: CameraTopics, frames: Sequence[Frame]) -> Finding:
+    within = f"within {MAX_GAP_NS // 10**6} ms"
+    if not frames:
+        return _FAULT, f"{camera.depth.topic}: no image is {within} of the first camera's: synchronise their clocks"
+    if camera.color is None:
+        return _NOTE, f"{camera.depth.topic}: depth is used alone, which is enough; color:=TOPIC adds colour"
+    paired = sum(frame.color is not None for frame in frames)
+    text = f"{camera.color.topic}: {paired} of {len(frames)} depth images have colour {within}"
+    if 2 * paired >= len(frames):
+        return _GOOD, text
+    return _NOTE, f"{text}; the others are used alone: have the driver synchronise the two, or give color:=none"
+
+
+def _people(moments: Sequence[Sequence[Frame]], options: Options) -> Finding:
+    def most(each_frames: Sequence[Sequence[Frame]]) -> int:
+        tracker = Tracker(**dataclasses.asdict(options.parameters))
+        return max(len(follow(tracker, frames, len(each_frames))) for frames in each_frames)
+
+    if count := most(moments):
+        return _GOOD, f"{count} {'person is' if count == 1 else 'people are'} tracked"
+    found = {}
+    for degrees, up in ((360, (0, -1, 0)), (90, (-1, 0, 0)), (180, (0, 1, 0)), (270, (1, 0, 0))):
+        turned = [[Frame(dataclasses.replace(frames[0].depth, up=up))] for frames in moments]
+        found[degrees] = most(turned)
+    if max(found.values()):
+        degrees = max(found, key=found.__getitem__)
+        return _FAULT, f"people are only found with the image turned: give camera_roll:={degrees}, or correct TF"
+    return _NOTE, "no one is found at the start: stand 1.5 to 4 m away, with the trunk in view"

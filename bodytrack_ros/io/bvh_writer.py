@@ -1,0 +1,147 @@
+"""Tracked people as BVH files for animation tools: centimetres, y up, and z towards the camera."""
+
+from __future__ import annotations
+
+import shutil
+import tempfile
+import warnings
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from bodytrack_ros.body.description import ROOT
+from bodytrack_ros.sensing.floor import level_from_camera
+
+if TYPE_CHECKING:
+    from bodytrack_ros.tracking.body import Body
+
+_FILE_FROM_LINK = np.array([[0.0, 1, 0], [0, 0, 1], [1, 0, 0]])  # x left, y up, z forward, from REP-103's axes
+_FILE_FROM_OPTICAL = np.diag([1.0, -1, -1, 1])
+_CM = 100.0
+_FRAMES_FOR_RATE = 32
+_LONGEST_HOLD_NS = 10 * 10**9
+
+
+class BvhWriter:
+    """A file holds one skeleton, so the first person goes to `path` and the others to `<name>_<id>.bvh` beside it."""
+
+    def __init__(self, path: Path) -> None:
+        self._path, self._scratch = path, tempfile.TemporaryDirectory()
+        self._clips: dict[int, _Clip] = {}
+        self._stamps_ns: list[int] = []
+        self._file_from_fixed: np.ndarray | None = None
+        self._fixed_from_output = np.eye(4)
+        self.paths: list[Path] = []  # those that were written
+
+    def write(self, stamp_ns: int, bodies: Sequence[Body], fixed_from_output: np.ndarray | None = None) -> None:
+        """Add one frame. With `fixed_from_output`, the camera's own motion is taken out."""
+        if len(self._stamps_ns) < _FRAMES_FOR_RATE:
+            self._stamps_ns.append(stamp_ns)
+        if fixed_from_output is not None:
+            self._fixed_from_output = fixed_from_output
+        for body in bodies:
+            if self._file_from_fixed is None:
+                self._file_from_fixed = _standing_on_ground(body) @ np.linalg.inv(self._fixed_from_output)
+            if body.id not in self._clips:
+                self._clips[body.id] = _Clip(Path(self._scratch.name, str(body.id)), body)
+            self._clips[body.id].add(body, self._file_from_fixed @ self._fixed_from_output)
+
+    def close(self) -> None:
+        """Write the files, now that each person's size and number of frames is known."""
+        periods_ns = [period for period in np.diff(self._stamps_ns).tolist() if period > 0]
+        with self._scratch:
+            for body_id, clip in self._clips.items():
+                self.paths.append(self._path.with_stem(f"{self._path.stem}_{body_id}") if self.paths else self._path)
+                clip.save(self.paths[-1], float(np.median(periods_ns or [1e9 / 30])))
+
+
+def _standing_on_ground(body: Body) -> np.ndarray:
+    """The file's frame: level, and straight under the camera at the height of this body's lowest point."""
+    file_from_output = _FILE_FROM_OPTICAL @ level_from_camera(tuple(body.up.tolist()))
+    file_from_output[1, 3] = -np.min(body.capsules[..., :3] @ body.up - body.capsules[..., 3])
+    return file_from_output
+
+
+class _Clip:
+    """One person's motion, kept on disk. Links that follow each other at one place are one joint of the file."""
+
+    def __init__(self, scratch: Path, body: Body) -> None:
+        self._scratch, self._body = scratch, body
+        self._chains: list[list[str]] = []  # depth first, as the file lists them
+        self._parents: list[int] = []
+        self._gather(ROOT, -1)
+        self._row = np.dtype([("stamp_ns", "i8"), ("place_m", "f8", 3), ("turns", "f8", (len(self._chains), 3, 3))])
+
+    def _gather(self, link: str, parent: int) -> None:
+        placed, chain = self._body.camera_from_link, [link]
+        while True:
+            children = [child for child, above in self._body.parents.items() if above == chain[-1]]
+            if len(children) != 1 or not np.allclose(placed[children[0]][:3, 3], placed[link][:3, 3], 0, 1e-7):
+                break
+            chain += children
+        index = len(self._chains)
+        self._chains.append(chain)
+        self._parents.append(parent)
+        for child in children:
+            self._gather(child, index)
+
+    def _local_poses(self, body: Body, file_from_output: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each joint's place and rotation in its parent, or in the file's frame."""
+        poses = file_from_output @ np.array([body.camera_from_link[chain[-1]] for chain in self._chains])
+        poses[:, :3, :3] = poses[:, :3, :3] @ _FILE_FROM_LINK.T
+        poses[1:] = np.linalg.solve(poses[self._parents[1:]], poses[1:])
+        return poses[:, :3, 3], poses[:, :3, :3]
+
+    def add(self, body: Body, file_from_output: np.ndarray) -> None:
+        self._body, (places_m, turns) = body, self._local_poses(body, file_from_output)
+        with self._scratch.open("ab") as file:
+            file.write(np.array([(body.stamp_ns, places_m[0], turns)], self._row).tobytes())
+
+    def save(self, path: Path, period_ns: float) -> None:
+        with tempfile.TemporaryFile("w+") as motion, path.open("w", encoding="utf-8") as file:
+            count = 0
+            for line in self._motion(period_ns):
+                motion.write(line)
+                count += 1
+            offsets_m = self._local_poses(self._body, np.eye(4))[0]
+            offsets_m[0] = 0
+            file.write("\n".join(["HIERARCHY", *self._hierarchy(0, offsets_m), "MOTION"]))
+            file.write(f"\nFrames: {count}\nFrame Time: {period_ns / 1e9:.7f}\n")
+            motion.seek(0)
+            shutil.copyfileobj(motion, file)
+
+    def _hierarchy(self, joint: int, offsets_m: np.ndarray) -> list[str]:
+        chain = self._chains[joint]
+        name = next((link for link in chain if link in self._body.positions), chain[-1])
+        channels = "3" if joint else "6 Xposition Yposition Zposition"
+        inside = [f"OFFSET {_numbers(_CM * offsets_m[joint])}", f"CHANNELS {channels} Zrotation Xrotation Yrotation"]
+        children = [child for child, parent in enumerate(self._parents) if parent == joint]
+        for child in children:
+            inside += self._hierarchy(child, offsets_m)
+        if not children:
+            inside += ["End Site", "{", f"\tOFFSET {_numbers(_CM * offsets_m[joint] / 3)}", "}"]
+        return [f"{'JOINT' if joint else 'ROOT'} {name}", "{", *(f"\t{line}" for line in inside), "}"]
+
+    def _motion(self, period_ns: float) -> Iterator[str]:
+        """A line for each period. The pose is held while the person is not tracked."""
+        from scipy.spatial.transform import Rotation
+
+        line, last_ns, behind_ns, last_degrees = "", 0, 0.0, 0.0
+        with self._scratch.open("rb") as file:
+            while raw := file.read(self._row.itemsize):
+                stamp_ns, place_m, turns = np.frombuffer(raw, self._row)[0]
+                with warnings.catch_warnings():
+                    warnings.simplefilter("ignore")  # of gimbal lock, where the angles are right all the same
+                    degrees = Rotation.from_matrix(np.array(turns)).as_euler("ZXY", degrees=True).ravel()
+                last_degrees = degrees - 360 * np.round((degrees - last_degrees) / 360)
+                behind_ns += min(max(int(stamp_ns) - last_ns, 0), _LONGEST_HOLD_NS) if line else period_ns
+                periods, held = round(behind_ns / period_ns), line
+                line, last_ns = f"{_numbers(_CM * place_m)} {_numbers(np.array(last_degrees))}\n", int(stamp_ns)
+                behind_ns -= periods * period_ns
+                yield from (held if step < periods - 1 else line for step in range(periods))
+
+
+def _numbers(values: np.ndarray) -> str:
+    return " ".join(f"{value:.3f}" for value in values.round(3) + 0.0)

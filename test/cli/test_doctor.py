@@ -1,0 +1,77 @@
+import dataclasses
+import threading
+
+import numpy as np
+import pytest
+
+from bodytrack_ros.nodes.environment import private_domain
+from bodytrack_ros.sensing.frames import Frame
+
+
+def changed(frame, pixels=lambda pixels: pixels, **camera):
+    """The frame's depth alone, with other pixels or another calibration."""
+    depth = frame.depth
+    camera = dataclasses.replace(depth.camera, **camera)
+    return Frame(dataclasses.replace(depth, pixels=pixels(depth.pixels), camera=camera))
+
+
+CASES = {
+    "sound": (lambda frame: frame, 0, "1 person is tracked"),
+    "upside down": (lambda frame: changed(frame, lambda pixels: pixels[::-1, ::-1]), 1, "camera_roll:=180"),
+    "tenths of a millimetre": (lambda frame: changed(frame, lambda pixels: pixels * 10), 1, "depth_scale:=0.0001"),
+    "covered": (lambda frame: changed(frame, np.zeros_like), 1, "hardly a pixel"),
+    "focal length in millimetres": (lambda frame: changed(frame, fx=3.6, fy=3.6), 1, "intrinsics:="),
+    "colourised": (lambda frame: changed(frame), 1, "picture of depth"),
+}
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_a_bag_gets_the_cause_and_what_to_type(command, messages, exercise_shots, tmp_path, case):
+    change, expected, advice = CASES[case]
+    entries = list(messages.of_frames(change(shot.frame) for shot in exercise_shots[:6]))
+    for _, _, message in entries[::2] if case == "colourised" else ():
+        message.encoding = "mono8"
+    status, said = command("doctor", messages.write_bag(tmp_path / "bag", entries))
+    assert status == expected and advice in said and ("FAULT" in said) == bool(expected)
+
+
+def test_the_advice_cures_the_fault(command, messages, exercise_shots, tmp_path):
+    frames = [CASES["upside down"][0](shot.frame) for shot in exercise_shots[:6]]
+    status, said = command(
+        "doctor", messages.write_bag(tmp_path / "bag", messages.of_frames(frames)), "camera_roll:=180"
+    )
+    assert status == 0 and "1 person is tracked" in said
+
+
+def test_live_topics_are_examined(command, exercise_shots, monkeypatch):
+    pytest.importorskip("rclpy")
+    from bodytrack_ros.nodes import survey
+    from bodytrack_ros.nodes.camera_output import CameraOutput
+    from bodytrack_ros.nodes.probe import Probe
+
+    with private_domain() as variables:
+        monkeypatch.setattr("bodytrack_ros.cli.doctor.dds_profile", lambda reads_camera: {})
+        monkeypatch.setenv("ROS_DOMAIN_ID", variables["ROS_DOMAIN_ID"])
+        monkeypatch.setattr(survey, "_DISCOVERY_S", 0.1)
+        status, said = command("doctor")
+        assert status == 1 and "ROS_DOMAIN_ID" in said
+
+        # Both waits end as soon as what they wait for is there.
+        monkeypatch.setattr(survey, "_DISCOVERY_S", 60)
+        monkeypatch.setattr(survey, "_LISTEN_S", 60)
+        with Probe() as probe:
+            camera, done = CameraOutput(probe.node, "/camera"), threading.Event()
+
+            def play():
+                stamp_ns = 0
+                while not done.wait(0.03):
+                    camera.publish(exercise_shots[0].frame, stamp_ns := stamp_ns + 10**9 // 30)
+
+            player = threading.Thread(target=play)
+            player.start()
+            try:
+                status, said = command("doctor", "color:=none")
+            finally:
+                done.set()
+                player.join()
+    assert status == 0 and "320 x 240" in said and "1 person is tracked" in said
