@@ -20,6 +20,7 @@ _LEARN_EVERY_NS = 90_000_000
 _MEMORY = 0.85  # of a histogram, from one lesson to the next
 _FULL_SHARE = 0.02  # a colour with this share of a segment's histogram belongs to it wholly
 _GRADIENT_SHARE = 0.6
+_MOST_SEGMENTS = 256
 _MIN_CONFIDENCE = 0.25
 _SAME_MOMENT_NS = 60_000_000
 
@@ -69,14 +70,15 @@ class SilhouetteStage:
 
     def match(self, image: ColorImage, contour: Contour) -> Matches:
         """Where `image` shows the outline. Points with no clear edge nearby are left out."""
-        bodies = contour.points["body"]
+        outlines = contour.points[contour.points["segment"] < _MOST_SEGMENTS]
+        bodies = outlines["body"]
         present = sorted(set(bodies.tolist()))
         self._colours = {body: colours for body, colours in self._colours.items() if body in present}
         self._images.append(image)
         solved_on = min(self._images, key=lambda each: abs(each.stamp_ns - contour.stamp_ns))
         found = []
         for body in present:
-            points = contour.points[bodies == body] if len(present) > 1 else contour.points
+            points = outlines[bodies == body] if len(present) > 1 else outlines
             colours = self._colours.get(body)
             due = colours is None or abs(solved_on.stamp_ns - colours.stamp_ns) > _LEARN_EVERY_NS
             if due and abs(solved_on.stamp_ns - contour.stamp_ns) < _SAME_MOMENT_NS:

@@ -23,7 +23,7 @@ _STRAY_M, _NEARBY_M = 0.07, 0.3
 _ROUGH_M = 0.02
 _STEEPEST = 1.5  # slope of a surface, beyond which its points are left out of the fit
 # Noise that is smooth over many pixels shows only as misfit. So does a coat.
-_USUAL_MISFIT_M, _NOISE_PER_MISFIT = 0.008, 4.0
+_USUAL_MISFIT_M, _NOISE_PER_MISFIT = 0.008, 6.0
 
 
 @dataclass(frozen=True)

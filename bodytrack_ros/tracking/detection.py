@@ -13,7 +13,7 @@ from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
 from bodytrack_ros.tracking.belief import belief
 from bodytrack_ros.tracking.claims import Predicted
 
-_SEARCH_EVERY_S = 0.16
+_SEARCH_EVERY_S, _SEARCH_EVERY_FRAMES = 0.16, 5  # whichever comes first
 _LOOKS = 2  # for each frame; the second only after a find, or with no one in view
 _WORTH_FOLLOWING = 0.3  # belief
 _ADULT_M = 1.8
@@ -21,6 +21,7 @@ _ON_A_BODY_M = 0.12
 _SAME_PERSON_M = 0.3
 _SAME_PLACE_M = 0.25
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before an empty place is looked at again
+_DOUBTFUL, _DOUBTFUL_PAUSE_S = 0.1, 0.6  # a belief at which the place may hold someone after all
 _BRIGHTER = 0.15  # a place whose score rose by this much is looked at again at once
 
 
@@ -41,7 +42,7 @@ class Detector:
 
     def __init__(self, network: PersonNetwork) -> None:
         self._network = network
-        self._now_s, self._searched_s = 0.0, -np.inf
+        self._now_s, self._searched_s, self._frames_unsearched = 0.0, -np.inf, 0
         self._queue: list[tuple[np.ndarray, float]] = []
         self._empty: list[_EmptyPlace] = []
 
@@ -51,8 +52,11 @@ class Detector:
         """Up to `room` sightings of people other than those `known`."""
         self._now_s += elapsed_s
         self._empty = [place for place in self._empty if self._now_s < place.until_s + _LONGEST_PAUSE_S]
-        if room > 0 and self._now_s - self._searched_s > _SEARCH_EVERY_S:
-            self._queue, self._searched_s = self._network.propose(cloud.depth_m, cloud.camera, up), self._now_s
+        self._frames_unsearched += 1
+        due = self._now_s - self._searched_s > _SEARCH_EVERY_S or self._frames_unsearched >= _SEARCH_EVERY_FRAMES
+        if room > 0 and due:
+            self._queue = self._network.propose(cloud.depth_m, cloud.camera, up)
+            self._searched_s, self._frames_unsearched = self._now_s, 0
 
         found: list[Sighting] = []
         looks = 0
@@ -68,12 +72,12 @@ class Detector:
                 continue
             looks += 1
             sighting = self._network.look(cloud.depth_m, cloud.camera, centre_m, up)
-            if belief(sighting, _ADULT_M) > _WORTH_FOLLOWING and all(
-                _apart(sighting.centre_m, at) > _SAME_PERSON_M for at in taken_m
-            ):
+            believed = belief(sighting, _ADULT_M)
+            if believed > _WORTH_FOLLOWING and all(_apart(sighting.centre_m, at) > _SAME_PERSON_M for at in taken_m):
                 found.append(sighting)
             # Also after a sighting: if it comes to nothing, the place must not crowd out the others.
-            pause_s = min(2 * before.pause_s, _LONGEST_PAUSE_S) if before else _FIRST_PAUSE_S
+            longest_s = _DOUBTFUL_PAUSE_S if believed > _DOUBTFUL else _LONGEST_PAUSE_S
+            pause_s = min(2 * before.pause_s, longest_s) if before else _FIRST_PAUSE_S
             self._empty = [place for place in self._empty if place is not before]
             self._empty.append(_EmptyPlace(centre_m, score, pause_s, self._now_s + pause_s))
         return found

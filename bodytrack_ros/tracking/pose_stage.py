@@ -152,12 +152,13 @@ class PoseStage:
 
     def _follow(self, person: Person, views: Mapping[Eye, View], moment: Moment) -> Body | None:
         """Fit a person, judge whether they are still there, and report them if so."""
-        if not views:
+        opinion = Opinion.surest(list(views.values()))
+        estimate = self._fitter.fit(person, list(views.values()), opinion, moment.up) if views else None
+        if estimate is None or not np.isfinite(estimate.pose.vectors.sum() + estimate.information.sum()):
             person.coast()
             self._roster.review(person, 0.0, 0.0)
             return None
-        opinion = Opinion.surest(list(views.values()))
-        posed, sigma_m = person.accept(self._fitter.fit(person, list(views.values()), opinion, moment.up))
+        posed, sigma_m = person.accept(estimate)
         supports = [eye.check(person, view) for eye, view in views.items()]
         person.misfit_m += 0.3 * (min(each.misfit_m for each in supports) - person.misfit_m)
         self._roster.review(
