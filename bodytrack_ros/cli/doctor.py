@@ -120,16 +120,18 @@ def _pairing(camera: CameraTopics, frames: Sequence[Frame]) -> Finding:
 
 
 def _people(moments: Sequence[Sequence[Frame]], options: Options) -> Finding:
-    def most(each_frames: Sequence[Sequence[Frame]]) -> int:
+    def counts(tried: Sequence[Sequence[Frame]]) -> list[int]:
+        """Of the people in each moment who do not stand on their heads."""
         tracker = Tracker(**dataclasses.asdict(options.parameters))
-        return max(len(follow(tracker, frames, len(each_frames))) for frames in each_frames)
+        tracked = (follow(tracker, frames, len(tried)) for frames in tried)
+        return [sum(body.camera_from_body[:3, 2] @ body.up > -0.5 for body in bodies) for bodies in tracked]
 
-    if count := most(moments):
+    if count := max(counts(moments)):
         return _GOOD, f"{count} {'person is' if count == 1 else 'people are'} tracked"
     found = {}
     for degrees, up in ((360, (0, -1, 0)), (90, (-1, 0, 0)), (180, (0, 1, 0)), (270, (1, 0, 0))):
         turned = [[Frame(dataclasses.replace(frames[0].depth, up=up))] for frames in moments]
-        found[degrees] = most(turned)
+        found[degrees] = sum(counts(turned))
     if max(found.values()):
         degrees = max(found, key=found.__getitem__)
         return _FAULT, f"people are only found with the image turned: give camera_roll:={degrees}, or correct TF"

@@ -165,7 +165,8 @@ class BagFrames:
         return MAX_GAP_NS < arrival.stamp_ns - led.stamp_ns < _OTHER_CLOCK_NS
 
     def _frames(self, arrival: _Arrival) -> dict[str, Frame]:
-        leader, frames = arrival.source, {}
+        leader = arrival.source
+        frames: dict[str, Frame] = {}
         for source in sorted(self._sources, key=lambda source: source is not leader):
             message = arrival.message if source is leader else source.depths.take(arrival.stamp_ns)
             if message is not None and message is not source.used:

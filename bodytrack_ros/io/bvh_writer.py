@@ -54,7 +54,7 @@ class BvhWriter:
         with self._scratch:
             for body_id, clip in self._clips.items():
                 self.paths.append(self._path.with_stem(f"{self._path.stem}_{body_id}") if self.paths else self._path)
-                clip.save(self.paths[-1], float(np.median(periods_ns or [1e9 / 30])))
+                clip.save(self.paths[-1], float(np.median(periods_ns or [10**9 // 30])))
 
 
 def _standing_on_ground(body: Body) -> np.ndarray:

@@ -87,7 +87,7 @@ def pack_cloud(cloud: Cloud) -> np.ndarray:
 def unpack_cloud(stamp_ns: int, frame_id: str, points: np.ndarray) -> Cloud:
     """The Cloud that `pack_cloud` was given."""
     words = as_type(points, CLOUD_POINT)["calibration"][:_CALIBRATION_WORDS].copy()
-    version, *numbers = words.view("<f8").tolist() if len(words) == _CALIBRATION_WORDS else [None]
+    version, *numbers = words.view("<f8").tolist() if len(words) == _CALIBRATION_WORDS else [0.0]
     if version != _CLOUD_VERSION or not 0.99 < math.hypot(*numbers[4:]) < 1.01:
         raise InputError("the cloud carries no calibration: it must come unchanged from this version's depth_node")
     depth_m = np.fmax(points["z"], np.float32(0))

@@ -52,7 +52,7 @@ class _Samples:
         return self.fit(planes.best_floor(self._grid_m, candidates, _THICKNESS_M, _MAX_BELOW))
 
     def refine(self, plane: np.ndarray) -> np.ndarray:
-        """The foot of a wall lies within the thickness too, and tilts the plane: take a thin slice, short of its end."""
+        """The foot of a wall lies within the thickness and tilts the plane: fit a thin slice, short of its far end."""
         chosen, depth_m = planes.best_floor(self._grid_m, plane, _THICKNESS_M / 3, np.inf), self._grid_m[2]
         return self.fit(chosen & (depth_m < 0.95 * (depth_m * chosen).max()))
 

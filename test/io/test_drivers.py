@@ -17,9 +17,9 @@ COLORS = {"rgb8": RGB, "bgr8": RGB[..., ::-1], "bgra8": np.dstack([RGB[..., ::-1
 
 # Namespace; depth topic, encoding and frame; the same for colour; camera; the matrix that is left at zero.
 DRIVERS = {
-    "realsense": ("/camera/camera", "depth/image_rect_raw 16UC1 depth_optical", "color/image_raw rgb8 color_optical", PLAIN, ""),
+    "realsense": ("/camera/camera", "depth/image_rect_raw 16UC1 depth", "color/image_raw rgb8 color", PLAIN, ""),
     "orbbec": ("/camera", "depth/image_raw 16UC1 color_optical", "color/image_raw rgb8 color_optical", PLAIN, ""),
-    "azure_kinect": ("", "depth/image_raw 32FC1 depth_camera_link", "rgb/image_raw bgra8 rgb_camera_link", RATIONAL, ""),
+    "azure_kinect": ("", "depth/image_raw 32FC1 depth_link", "rgb/image_raw bgra8 rgb_link", RATIONAL, ""),
     "zed": ("/zed/zed_node", "depth/depth_registered mono16 optical", "rgb/color/rect/image bgra8 optical", PLAIN, ""),
     "depthai": ("/oak", "stereo/image_raw 16UC1 rgb_optical", "rgb/image_raw bgr8 rgb_optical", PLAIN, "k"),
     "openni2": ("/camera", "depth/image_raw 16UC1 depth_optical", "rgb/image_raw rgb8 rgb_optical", PLAIN, "p"),
