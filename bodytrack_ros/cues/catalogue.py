@@ -42,7 +42,7 @@ def image_cues(
         if made := [
             (cue, view.camera_from_output) for view in views if (cue := IMAGE_CUES[name](skeleton, view, weight))
         ]:
-            cues[name] = OverCameras(made)
+            cues[name] = made[0][0] if len(made) == 1 and made[0][1] is None else OverCameras(made)
     return cues
 
 

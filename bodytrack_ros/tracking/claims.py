@@ -20,10 +20,10 @@ _REACH_M = 0.16  # with no mask: how far from the predicted surface a point is s
 _NEAR_M = 0.05
 _NEAR_BONUS = 0.25  # on the mask's probability, for a point on the predicted surface
 _STRAY_M, _NEARBY_M = 0.07, 0.3
-_ROUGH_M = 0.02
+_ROUGH_M = 0.025
 _STEEPEST = 1.5  # slope of a surface, beyond which its points are left out of the fit
 # Noise that is smooth over many pixels shows only as misfit. So does a coat.
-_USUAL_MISFIT_M, _NOISE_PER_MISFIT = 0.008, 6.0
+_USUAL_MISFIT_M, _NOISE_PER_MISFIT = 0.01, 7.0
 
 
 @dataclass(frozen=True)
