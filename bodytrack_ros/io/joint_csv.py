@@ -24,6 +24,7 @@ LIMB_JOINTS = tuple(
 )
 _NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _FARTHEST_M = 50.0
+_LATEST_S = 2**32
 
 
 class JointWriter:
@@ -138,6 +139,8 @@ def _number(place: str, row: dict[str, str], column: str) -> float:
 
 
 def _stamp_ns(place: str, row: dict[str, str]) -> int | None:
+    if _LATEST_S < abs(_number(place, row, "stamp")) < math.inf:
+        raise InputError(f"{place}: stamp is {row['stamp'].strip()}: give it in seconds")
     # A float holds today's stamps only to 0.2 microseconds.
     return int(Decimal(_numeral(row, "stamp")) * 10**9) if math.isfinite(_number(place, row, "stamp")) else None
 

@@ -48,6 +48,7 @@ def test_a_file_without_stamps_gives_its_first_row(tmp_path):
         (TABLE.replace("1700000000.033333,0", ",0"), "give each row its stamp"),
         (TABLE.replace("1700000000.033333,0", "#REF!,0"), "stamp is '#REF!'"),
         (TABLE.replace("2.5", "far"), "line 2: l_hip_z is 'far'"),
+        (TABLE.replace("1700000000.033333", "1700000000033"), "in seconds"),
         (TABLE.replace("2.5", "2500"), "metres"),
         (TABLE.replace(".", ","), "line 2 has more cells"),
         (TABLE.replace("r_hip_x", "l_hip_x"), "l_hip_x twice"),
