@@ -6,7 +6,7 @@ from tf2_msgs.msg import TFMessage
 
 from bodytrack_ros.io.headers import Message
 from bodytrack_ros.nodes.base import BaseNode, Watchdog
-from bodytrack_ros.nodes.camera_input import CameraInput
+from bodytrack_ros.nodes.camera_input import CameraInput, TransformInput
 from bodytrack_ros.nodes.exchange import Exchange
 from bodytrack_ros.nodes.messages import latched, transform_message
 from bodytrack_ros.nodes.view_frame import VIEW_FRAME, ViewFrame
@@ -23,7 +23,7 @@ class DepthNode(BaseNode):
         self._view = ViewFrame()
         self._send = exchange.sender(self, Cloud)
         self._static_publisher = self.create_publisher(TFMessage, "/tf_static", latched())
-        self._camera = CameraInput(self, "depth", self._on_depth)
+        self._camera = CameraInput(self, "depth", self._on_depth, TransformInput(self))
         self._watchdog = Watchdog(self, self._camera.describe_wait)
 
     def _on_depth(self, message: Message) -> None:
