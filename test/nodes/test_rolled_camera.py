@@ -1,0 +1,24 @@
+import numpy as np
+from tf2_msgs.msg import TFMessage
+
+from bodytrack_ros.io.joint_csv import LIMB_JOINTS
+from bodytrack_ros.nodes.camera_output import CameraOutput
+from bodytrack_ros.nodes.messages import latched, transform_message
+from bodytrack_ros.simulation.people import Person, exercise
+from bodytrack_ros.simulation.scene import FRAME_ID, Scene, camera_pose, pinhole
+
+
+def test_tf_tells_the_nodes_that_the_camera_is_upside_down(running):
+    pose = camera_pose() @ np.diag([-1.0, -1, 1, 1])
+    shot = Scene([Person(exercise)], camera=pinhole(320, 240), room_from_camera=pose, has_color=False).shoot(0.5)
+    with running(color="none") as run:
+        probe, truth = run.probe, shot.truths[0].positions
+        mount = probe.node.create_publisher(TFMessage, "/tf_static", latched())
+        mount.publish(TFMessage(transforms=[transform_message(0, "base_link", FRAME_ID, pose)]))
+
+        def error_m():
+            found = probe.link_positions(LIMB_JOINTS, FRAME_ID, max(probe.joint_states, default=0))
+            return np.mean([np.linalg.norm(found.get(joint, np.inf) - truth[joint]) for joint in LIMB_JOINTS])
+
+        run.warm_up(CameraOutput(probe.node, "/camera"), shot.frame, lambda: error_m() < 0.06)
+        assert error_m() < 0.06
