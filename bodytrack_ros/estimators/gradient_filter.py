@@ -20,7 +20,6 @@ _DEPTH_POINTS = 512
 _SHRINK = 0.9  # of a covariance, each frame
 _FLOOR = 0.3  # of the first covariance. A few merged particles span only a few of the directions.
 _BATCH = 10
-_MARGIN = 0.0
 
 
 def merge(angles: np.ndarray, costs: np.ndarray) -> list[np.ndarray]:
@@ -52,7 +51,6 @@ class GradientFilter(ParticleFilter):
         before = search.confined(before)
         after = in_batches(lambda some: self._descend(search, some), before, _BATCH, self._parameters.threads)
         costs = search.costs(after)
-        costs[0] -= _MARGIN
 
         groups = merge(after[:, self._skeleton.angles], costs)
         survivors = [group[0] for group in groups]

@@ -67,8 +67,7 @@ def test_the_seed_alone_decides_the_result(exercise_shots, start, parameters):
     shots = exercise_shots[:6]
     alone, threaded = (track(shots, start=start, seed=7, threads=count, **parameters) for count in (1, 3))
     assert np.array_equal(alone, threaded)
-    if parameters["estimator"] != "gradient_pf":  # whose random particles need not beat the prediction
-        assert not np.array_equal(alone, track(shots, start=start, seed=8, threads=1, **parameters))
+    assert not np.array_equal(alone, track(shots, start=start, seed=8, threads=1, **parameters))
 
 
 @pytest.mark.parametrize("estimator", ["gradient_pf", "annealed_pf", "cloud_apf", "condensation"])
