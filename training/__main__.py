@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 from pathlib import Path
 
 import cv2
@@ -22,13 +23,14 @@ def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
     parser.add_argument("motions", type=Path, help="a folder of BVH files with CMU's joint names")
     parser.add_argument("--out", type=Path, required=True, help="the folder for the ONNX files and the checkpoint")
-    parser.add_argument("--steps", type=int, default=26000, help="batches of 64 crops (default: %(default)s)")
+    parser.add_argument("--steps", type=int, default=16000, help="batches of 64 crops (default: %(default)s)")
+    parser.add_argument("--minutes", type=float, default=math.inf, help="cool down and end within this time")
     parser.add_argument("--shots", type=int, default=12000, help="scenes in memory, 0.4 MB each (default: %(default)s)")
     parser.add_argument("--threads", type=int, default=1, help="CPU threads (default: %(default)s)")
     parser.add_argument("--seed", type=int, default=0, help="for the weights and the scenes (default: %(default)s)")
     args = parser.parse_args()
-    if args.steps < 1 or args.threads < 1 or args.shots < 100 or args.seed < 0:
-        parser.error("--steps and --threads must be at least 1, --shots at least 100 and --seed at least 0")
+    if args.steps < 1 or args.threads < 1 or args.shots < 100 or args.seed < 0 or not args.minutes > 0:
+        parser.error("--steps, --minutes and --threads must be positive, --shots at least 100 and --seed at least 0")
     try:
         captured = read_poses(args.motions)
         args.out.mkdir(parents=True, exist_ok=True)
@@ -43,7 +45,7 @@ def main() -> None:
     rng = np.random.default_rng([args.seed, trainer.step])
     library = Library(Studio(load_shapes(args.out / "shapes.npz"), captured, rng).shoot, args.shots, rng)
     library.render(args.shots // 8)
-    trainer.run(library, args.steps)
+    trainer.run(library, args.steps, args.minutes)
 
 
 if __name__ == "__main__":

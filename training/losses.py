@@ -13,6 +13,7 @@ from training.networks import JOINTS, Networks, pool
 
 _HEAT_SIGMA_M = 0.06
 _TYPICAL_SCALE_M = 0.02
+_RECOGNISED_M, _GHOST_WEIGHT = 0.1, 3.0
 _JOINT_WEIGHTS = torch.tensor([1, 1.2, 1.4, 1, 1, 1] * 2 + [0.6, 0.4, 0.5, 0.5, 0.3, 0.3])
 _HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
 
@@ -34,15 +35,19 @@ def crop_loss(
 
     truth_m, visible = batch["keypoints_m"][:people], batch["visible"][:people]
     error_m = keypoints_m[:people] - truth_m
+    seen_error_m = (error_m.detach().norm(dim=2) * visible).sum(dim=1) / visible.sum(dim=1).clamp(min=1)
+    # Insisting on people whose pose the network cannot make out would teach it to see them in any clutter.
+    stakes = torch.full_like(presence, _GHOST_WEIGHT)
+    stakes[:people] = (_RECOGNISED_M / seen_error_m).square().clamp(max=1)
     terms = {
         "place": (_laplace_loss(error_m, rows[:people, :, 3:5]) * _JOINT_WEIGHTS).mean(),
         "heat": (_heat_loss(log_heat[:people], truth_m) * (0.3 + 0.7 * visible)).mean(),
         "visible": cross_entropy(rows[:people, :, 5], visible),
         "mask": cross_entropy(mask[:people].float(), pixel_unshuffle(batch["mask"][:people, None], CELL)),
-        "presence": cross_entropy(presence, batch["present"]),
+        "presence": cross_entropy(presence, batch["present"], stakes),
     }
     loss = terms["place"] + terms["heat"] + terms["visible"] + 15 * terms["mask"] + 2 * terms["presence"]
-    terms["seen_mm"] = 1000 * (error_m.norm(dim=2) * visible).sum() / visible.sum()
+    terms["seen_mm"] = 1000 * seen_error_m.mean()
     return loss, terms, presence.detach(), keypoints_m.detach()
 
 

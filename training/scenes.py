@@ -65,7 +65,7 @@ class Studio:
         distance_m = rng.uniform(*((0.65, 1.6), (1.5, 3.5), (3.5, 6.2))[rng.choice(3, p=(0.13, 0.76, 0.11))])
         height_m = rng.uniform(0.8, 1.6) if rng.random() < 0.65 else rng.uniform(0.3, 2.5)
         room = _Room(np.array([0, height_m, distance_m]))
-        people = rng.choice([0, 1, 2, 3, 5], p=(0.11, 0.56, 0.22, 0.08, 0.03))
+        people = rng.choice([0, 1, 2, 3, 5], p=(0.14, 0.56, 0.2, 0.07, 0.03))
         for person in range(people):
             x, z = self._free_place(room, rng.random() < 0.5, 0.42) if person else (0.0, 0.0)
             self._add_person(room, x, z)
@@ -177,6 +177,8 @@ class Studio:
             return
         piece = self._piece(*furniture.CLUTTER)
         linear = yaw(rng.normal(0, 0.5) if rng.random() < 0.5 else rng.uniform(0, 6.3)) * rng.uniform(0.85, 1.2, 3)
+        if not room.keypoints_m and rng.random() < 0.4:  # Real rooms hold more kinds of thing than are modelled.
+            linear = turn("xz", *rng.normal(0, 10, 2)) @ linear * rng.uniform(0.6, 1.5, 3)
         low_m, high_m = piece.vertices_m.min(axis=0) - 0.08, piece.vertices_m.max(axis=0) + 0.08
         for keypoints_m in room.keypoints_m:
             local_m = (keypoints_m[TRUNK] - (x, 0, z)) @ np.linalg.inv(linear).T
@@ -214,7 +216,8 @@ class Studio:
         unhidden = true_m[inside[..., 1], inside[..., 0]] > keypoints_m[..., 2] - _FLESH_M
         visible = (pixels == inside).all(axis=-1) & unhidden
 
-        depth_m, labels, camera = self._sensors.measure(true_m, labels, camera)
+        facing = len(keypoints_m) == 0 or keypoints_m[0, _HIPS[0], 0] > keypoints_m[0, _HIPS[1], 0] + 0.1
+        depth_m, labels, camera = self._sensors.measure(true_m, labels, camera, facing)
         owners = cv2.LUT(labels, _OWNER_OF_LABEL)
         centres_m = keypoints_m[:, TRUNK].mean(axis=1)
         counts = np.array([np.count_nonzero(owners == person + 1) for person in range(len(centres_m))])

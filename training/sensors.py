@@ -26,23 +26,32 @@ class Sensors:
             field = cv2.resize(coarse, (_FIELD_PX, _FIELD_PX), interpolation=cv2.INTER_CUBIC)
             self._fields[grain] = field / field.std()
 
-    def measure(self, depth_m: np.ndarray, labels: np.ndarray, camera: Camera) -> tuple[np.ndarray, np.ndarray, Camera]:
-        """The measured depth, the label of the surface that each reading is on (0 for none), and their camera."""
+    def measure(
+        self, depth_m: np.ndarray, labels: np.ndarray, camera: Camera, facing: bool
+    ) -> tuple[np.ndarray, np.ndarray, Camera]:
+        """The measured depth, the label of the surface that each reading is on (0 for none), and their camera.
+
+        The poorest stereo cannot tell front from back. It mostly gets people who are `facing` the camera, so that the
+        network settles on that and does not average left and right.
+        """
         rng, uniform = self._rng, self._rng.uniform
         kind = _KINDS[rng.choice(len(_KINDS), p=_KIND_SHARES)]
         if kind == "structured_light":
-            depth_m, labels = self._fray(depth_m, labels, uniform(0.2, 0.8), (1, 2, 3), uniform(0, 0.6))
+            depth_m, labels = self._fray(depth_m, labels, uniform(0.2, 1), (1, 2, 3, 5), uniform(0, 0.8))
             steps = uniform(300, 700)
             disparity = steps / depth_m + self._field(depth_m, 1, 2, 3) * uniform(0.15, 0.6)
             measured_m = steps / np.maximum(np.rint(disparity), 1)
             _cast_shadows(depth_m, camera.fx * uniform(0.03, 0.09), measured_m)
+            if rng.random() < 0.5:  # The matching window rounds corners, which makes furniture look like limbs.
+                measured_m *= self._field(depth_m, 3, 5, 8) < uniform(0.3, 1.5) + 9 * _is_smooth(depth_m)
+                measured_m = cv2.medianBlur(measured_m, int(rng.choice([3, 5])))
         elif kind == "stereo":
             depth_m, labels = self._fray(depth_m, labels, uniform(0.2, 1), (1, 2, 3, 5), uniform(0.3, 1.5))
             measured_m = self._undulate(depth_m, labels, uniform(0.001, 0.0055))
             _cast_shadows(depth_m, camera.fx * uniform(0.02, 0.07), measured_m)
         elif kind == "filled_stereo":
             depth_m, labels = self._fray(depth_m, labels, uniform(0.4, 1.5), (5, 8, 14), uniform(0.5, 2.5))
-            poor = rng.random() < 0.4
+            poor = rng.random() < (0.55 if facing else 0.1)
             measured_m = self._undulate(self._smear(depth_m, camera.fx), labels, uniform(0.001, 0.006))
             measured_m *= 1 + poor * uniform(0.003, 0.012) * np.minimum(depth_m, 3) * self._field(depth_m, 24, 40)
             blur_px = (uniform(2.5, 5) if poor else uniform(0.7, 2.8)) * camera.fx / 300
@@ -123,6 +132,11 @@ class Sensors:
         if rng.random() < 0.3:
             top, bottom, left, right = (rng.uniform(0, 0.09, 4) * len(measured_m)).astype(int) + 1
             measured_m[:top] = measured_m[-bottom:] = measured_m[:, :left] = measured_m[:, -right:] = 0
+
+
+def _is_smooth(depth_m: np.ndarray) -> np.ndarray:
+    """1 where no step in depth is within two pixels, and 0 elsewhere."""
+    return (cv2.morphologyEx(depth_m, cv2.MORPH_GRADIENT, np.ones((5, 5), np.uint8)) < 0.2).view(np.uint8)
 
 
 @njit(cache=True, fastmath=True)

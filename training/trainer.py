@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 import time
 from collections import defaultdict
 from pathlib import Path
@@ -20,9 +21,9 @@ from training.optimizer import Optimizer
 from training.rig import unit
 from training.samples import Sample
 
-_PEOPLE, _VACANT, _OVERVIEWS = 52, 12, 32
+_PEOPLE, _VACANT, _OVERVIEWS = 51, 13, 24
 _NEW_SHOTS_A_STEP = 4
-_STEPS_AN_OVERVIEW_STEP = 4
+_STEPS_AN_OVERVIEW_STEP = 5
 _STEPS_A_CHECKPOINT = 250
 _WARM_UP_STEPS, _COOLING_SHARE = 60, 0.7
 
@@ -44,18 +45,23 @@ class Trainer:
             for name, part in self._parts().items():
                 part.load_state_dict(state[name])
 
-    def run(self, library: Library, steps: int) -> None:
-        """Train until step `steps`. Every checkpoint also writes the ONNX files and prints the mean losses."""
+    def run(self, library: Library, steps: int, minutes: float = math.inf) -> None:
+        """Train until step `steps` or for `minutes`; the learning rate falls to zero at whichever comes first.
+
+        Every checkpoint also writes the ONNX files and prints the mean losses.
+        """
         started_s = time.monotonic()
-        while self.step < steps:
+        finished = self.step >= steps
+        while not finished:
             self.step += 1
-            pace = min(self.step / _WARM_UP_STEPS, 1, 0.01 + (1 - self.step / steps) / _COOLING_SHARE)
+            left = min((1 - self.step / steps) / _COOLING_SHARE, 1 - (time.monotonic() - started_s) / (60 * minutes))
+            finished, pace = left <= 0, min(self.step / _WARM_UP_STEPS, 1, 0.01 + max(left, 0))
             library.render(_NEW_SHOTS_A_STEP)
             self._learn_crops(library, pace)
             if self.step % _STEPS_AN_OVERVIEW_STEP == 0:
                 self._learn_overviews(library, pace)
                 self._update_average()
-            if self.step % _STEPS_A_CHECKPOINT == 0 or self.step == steps:
+            if self.step % _STEPS_A_CHECKPOINT == 0 or finished:
                 self._save()
                 figures = "  ".join(f"{name} {np.mean(values):.4g}" for name, values in self._figures.items())
                 print(f"step {self.step}/{steps}  {time.monotonic() - started_s:.0f} s  {figures}", flush=True)
