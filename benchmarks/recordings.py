@@ -30,7 +30,7 @@ def film(people: int, count: int, size: tuple[int, int] = (640, 480)) -> list[Fr
     return [scene.shoot(index / RATE_HZ).frame for index in range(count)]
 
 
-def _new(kind: str, *fields: object) -> Any:
+def _new(kind: str, *fields: Any) -> Any:
     return _STORE.types[kind.replace("/", "/msg/")](*fields)
 
 

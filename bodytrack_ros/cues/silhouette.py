@@ -11,6 +11,7 @@ from bodytrack_ros.sensing.frames import float_fields
 
 _WEIGHT = 0.4  # of a match with full confidence
 _FINE_PIXEL_M = 0.009  # the coarser the depth image is than this, the more the outline counts
+_MOST_COARSE = 2.0  # beyond it, a wrong match outweighs the few depth points on an arm
 _SCALE_M = 0.02
 
 
@@ -21,8 +22,8 @@ class SilhouetteCue:
         matches, self._ends = view.matches, skeleton.ends
         lines = np.empty((len(matches), 12))
         lines[:, :10], lines[:, 10] = float_fields(matches)[:, :10], matches["along"]
-        depth_pixel_m = view.predicted[0, 2] / view.cloud.camera.fx
-        lines[:, 11] = weight * _WEIGHT * max(1, depth_pixel_m / _FINE_PIXEL_M) * matches["confidence"] ** 2
+        coarseness = min(max(view.predicted[0, 2] / view.cloud.camera.fx / _FINE_PIXEL_M, 1), _MOST_COARSE)
+        lines[:, 11] = weight * _WEIGHT * coarseness * matches["confidence"] ** 2
         usable = np.isfinite(lines.sum(axis=1)) & (matches["pixel_size"] > 0) & (matches["segment"] < len(self._ends))
         self._lines, self._capsule = lines[usable], matches["segment"][usable].astype(np.int32)
 

@@ -21,7 +21,7 @@ _MEMORY = 0.85  # of a histogram, from one lesson to the next
 _FULL_SHARE = 0.02  # a colour with this share of a segment's histogram belongs to it wholly
 _GRADIENT_SHARE = 0.6
 _MOST_SEGMENTS = 256
-_MIN_CONFIDENCE = 0.25
+_MIN_CONFIDENCE = 0.5
 _SAME_MOMENT_NS = 60_000_000
 
 

@@ -62,7 +62,7 @@ class Detector:
         looks = 0
         while self._queue and looks < (_LOOKS if found or not known else 1) and len(found) < room:
             centre_m, score = self._queue.pop(0)
-            taken_m = [each.centre_m for each in (*known, *found)]
+            taken_m = [person.centre_m for person in known] + [sighting.centre_m for sighting in found]
             before = next((place for place in self._empty if _apart(place.centre_m, centre_m) < _SAME_PLACE_M), None)
             if any(_apart(centre_m, at) < _SAME_PERSON_M for at in taken_m) or (
                 before and self._now_s < before.until_s and score < before.score + _BRIGHTER
