@@ -1,0 +1,21 @@
+uint8 NOSE=0
+uint8 NECK=1
+uint8 RIGHT_SHOULDER=2
+uint8 RIGHT_ELBOW=3
+uint8 RIGHT_WRIST=4
+uint8 LEFT_SHOULDER=5
+uint8 LEFT_ELBOW=6
+uint8 LEFT_WRIST=7
+uint8 RIGHT_HIP=8
+uint8 RIGHT_KNEE=9
+uint8 RIGHT_ANKLE=10
+uint8 LEFT_HIP=11
+uint8 LEFT_KNEE=12
+uint8 LEFT_ANKLE=13
+uint8 LEFT_EYE=14
+uint8 RIGHT_EYE=15
+uint8 LEFT_EAR=16
+uint8 RIGHT_EAR=17
+
+std_msgs/Header header
+NormalizedPointOfInterest2D[18] skeleton
