@@ -25,14 +25,14 @@ test: install
 
 benchmark: install
 	$(BIN)/python -m benchmarks.speed $(if $(BAG),--bag '$(BAG)') $(if $(PEER),--peer '$(PEER)')
-	@echo "Live, composed:=true" && $(BIN)/python benchmarks/live.py composed:=true
-	@echo "Live, three processes" && $(BIN)/python benchmarks/live.py
+	@echo "Live, composed:=true" && $(BIN)/python -m benchmarks.live composed:=true
+	@echo "Live, three processes" && $(BIN)/python -m benchmarks.live
 
 lint: install
 	$(BIN)/ruff check .
-	$(BIN)/mypy bodytrack_ros training benchmarks launch/track.launch.py
+	$(BIN)/mypy bodytrack_ros training benchmarks examples launch/track.launch.py
 
-# Rewrites config/bodytrack.yaml and docs/parameters.md from the declarations, and the URDF from the description.
+# Rewrites config/bodytrack.yaml, docs/parameters.md and docs/nodes.md from the declarations, and the URDF from the description.
 reference: install
 	$(BIN)/python -m bodytrack_ros.cli.reference
 	$(BIN)/python -m bodytrack_ros.body.urdf > urdf/human.urdf

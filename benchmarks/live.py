@@ -1,6 +1,6 @@
 """Plays 640 x 480 depth and colour at 30 Hz to the real nodes: frames answered, delay from stamp to joint state, CPU.
 
-    .venv/bin/python benchmarks/live.py [--seconds 20] [--best-effort] [--driver-profile] [name:=value ...]
+    .venv/bin/python -m benchmarks.live [--seconds 20] [--best-effort] [--driver-profile] [name:=value ...]
 
 The camera is this process. Like a stock driver it is reliable and has no DDS profile, unless told otherwise.
 """
@@ -16,14 +16,13 @@ import numpy as np
 from rclpy.qos import qos_profile_sensor_data
 from sensor_msgs.msg import JointState
 
+from benchmarks.harness import options_of, started
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.headers import stamp_ns_of
 from bodytrack_ros.nodes.camera_output import CameraOutput
-from bodytrack_ros.nodes.environment import dds_profile, private_domain
-from bodytrack_ros.nodes.plan import plan
+from bodytrack_ros.nodes.environment import dds_profile
 from bodytrack_ros.nodes.probe import Probe
 from bodytrack_ros.nodes.supervisor import Supervisor
-from bodytrack_ros.options import Options
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.simulation.demo import DEMO_FRAMES, RATE_HZ, demo_scene
 
@@ -83,17 +82,11 @@ def main() -> None:
     parser.add_argument("--driver-profile", action="store_true", help="give the camera config/fastdds_publisher.xml")
     parser.add_argument("options", nargs="*", metavar="name:=value")
     arguments = parser.parse_intermixed_args()
-    try:
-        options = Options.from_mapping(dict(word.partition(":=")[::2] for word in arguments.options))
-        scene = demo_scene()
-        frames = [scene.shoot(index / RATE_HZ).frame for index in range(DEMO_FRAMES)]
-        with private_domain() as variables:
-            os.environ.update(variables)
-            with Supervisor(plan(options)) as supervisor:
-                os.environ.update(dds_profile() if arguments.driver_profile else {})  # the nodes choose their own
-                measure(supervisor, frames, max(1, round(arguments.seconds * RATE_HZ)), arguments.best_effort)
-    except InputError as error:
-        raise SystemExit(str(error)) from None
+    options, scene = options_of(arguments.options), demo_scene()
+    frames = [scene.shoot(index / RATE_HZ).frame for index in range(DEMO_FRAMES)]
+    with started(options) as supervisor:
+        os.environ.update(dds_profile() if arguments.driver_profile else {})  # the nodes choose their own
+        measure(supervisor, frames, max(1, round(arguments.seconds * RATE_HZ)), arguments.best_effort)
 
 
 if __name__ == "__main__":

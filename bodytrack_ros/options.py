@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 import math
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -22,7 +23,7 @@ class InputOptions(ParameterGroup):
         "auto",
         "The camera's namespace, such as /camera, its depth Image or PointCloud2 topic, or a driver: realsense, "
         "orbbec, azure_kinect, zed, depthai, openni2 or gazebo. "
-        "auto: the first depth camera by name, also when it appears later.",
+        "auto: all depth cameras that TF connects, also those that appear later.",
     )
     color: str = parameter("auto", "The colour image's topic. auto: the one beside the depth topic. none: no colour.")
     intrinsics: str = parameter(
@@ -66,11 +67,28 @@ class InputOptions(ParameterGroup):
 
 
 @dataclass(frozen=True)
+class OutputOptions(ParameterGroup):
+    """What the nodes publish."""
+
+    rep155: bool = parameter(True, "Publish everyone under /humans/bodies and as <link>_<id> frames.")
+    pictures: bool = parameter(
+        True, "Offer the topics that show people: overlay, cropped, and points where no other node needs it."
+    )
+
+
+_NODES = ("depth", "silhouette", "pose")
+
+
+@dataclass(frozen=True)
 class RunOptions(ParameterGroup):
     """What the launch file and `bodytrack live` start."""
 
     params_file: str = parameter("", "A YAML file of parameters. What is given as name:=value wins over it.")
     composed: bool = parameter(False, "Run the three nodes in one process, which takes less CPU and time.")
+    nodes: str = parameter(
+        ",".join(_NODES), "The nodes to start here, when the others run elsewhere.", choices=_NODES, several=True
+    )
+    namespace: str = parameter("", "Put before the tracker's topics and frames, so that several run side by side.")
     rviz: bool = parameter(False, "Open RViz on the tracked people.")
     bag: str = parameter("", "Play this ROS 1 or ROS 2 bag as the camera, and end with it.")
     demo: bool = parameter(False, "Play a simulated person as the camera, until Ctrl-C.")
@@ -80,9 +98,14 @@ class RunOptions(ParameterGroup):
         super().__post_init__()
         if self.bag and self.demo:
             raise InputError("bag and demo each stand in for the camera: give one of them")
+        if self.composed and set(self.nodes.split(",")) != set(_NODES):
+            raise InputError("composed runs all three nodes in one process: leave out composed or nodes")
+        object.__setattr__(self, "namespace", self.namespace.strip().strip("/"))
+        if not re.fullmatch(r"([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", self.namespace, re.ASCII):
+            raise InputError(f"namespace is '{self.namespace}': give a ROS name, such as left or robot1/head")
 
 
-NODE_GROUPS: tuple[type[ParameterGroup], ...] = (InputOptions, Parameters)
+NODE_GROUPS: tuple[type[ParameterGroup], ...] = (InputOptions, OutputOptions, Parameters)
 ALL_GROUPS: tuple[type[ParameterGroup], ...] = (RunOptions, *NODE_GROUPS)
 
 
@@ -101,6 +124,7 @@ class Options:
 
     run: RunOptions
     inputs: InputOptions
+    outputs: OutputOptions
     parameters: Parameters
 
     @classmethod
@@ -111,11 +135,16 @@ class Options:
         values = dict(given)
         if path := _pick(RunOptions, given).params_file:
             values = read_parameter_file(path, known) | values
-        return cls(_pick(RunOptions, values), _pick(InputOptions, values), _pick(Parameters, values))
+        return cls(
+            _pick(RunOptions, values),
+            _pick(InputOptions, values),
+            _pick(OutputOptions, values),
+            _pick(Parameters, values),
+        )
 
     def node_values(self) -> dict[str, Any]:
         """What the nodes declare as ROS parameters."""
-        return dataclasses.asdict(self.inputs) | dataclasses.asdict(self.parameters)
+        return dataclasses.asdict(self.inputs) | dataclasses.asdict(self.outputs) | dataclasses.asdict(self.parameters)
 
     @property
     def uses_silhouette(self) -> bool:

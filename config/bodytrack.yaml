@@ -3,8 +3,8 @@
 /**:
   ros__parameters:
     # The camera's namespace, such as /camera, its depth Image or PointCloud2 topic, or a driver: realsense, orbbec,
-    # azure_kinect, zed, depthai, openni2 or gazebo. auto: the first depth camera by name, also when it appears
-    # later.
+    # azure_kinect, zed, depthai, openni2 or gazebo. auto: all depth cameras that TF connects, also those that
+    # appear later.
     camera: "auto"
 
     # The colour image's topic. auto: the one beside the depth topic. none: no colour.
@@ -22,6 +22,12 @@
 
     # A TF frame that stands still, such as odom, when the camera moves. Empty: the camera stands still.
     fixed_frame: ""
+
+    # Publish everyone under /humans/bodies and as <link>_<id> frames.
+    rep155: true
+
+    # Offer the topics that show people: overlay, cropped, and points where no other node needs it.
+    pictures: true
 
     # Nearer readings are dropped. (0 to 20 m)
     min_range: 0.3

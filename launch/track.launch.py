@@ -6,12 +6,13 @@ import sys
 from pathlib import Path
 
 from launch import Action, LaunchContext, LaunchDescription
-from launch.actions import DeclareLaunchArgument, OpaqueFunction, Shutdown
+from launch.actions import DeclareLaunchArgument, GroupAction, OpaqueFunction, Shutdown
+from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from bodytrack_ros.cli.reference import as_text, explain
 from bodytrack_ros.nodes.environment import demo_discovery
-from bodytrack_ros.nodes.plan import plan
+from bodytrack_ros.nodes.plan import Process, Restarts, plan
 from bodytrack_ros.options import ALL_GROUPS, Options, declarations_of
 
 DECLARATIONS = declarations_of(ALL_GROUPS)
@@ -28,17 +29,27 @@ def _start(context: LaunchContext) -> list[Action]:
     typed = [] if _is_included() else [word.partition(":=")[0] for word in context.argv]
     given = {name: value for name, value in context.launch_configurations.items() if name in (*DECLARATIONS, *typed)}
     options = Options.from_mapping(given)
-    return [
-        Node(
+    # A namespace that an including file has pushed is gone from the context by the time that a node is killed.
+    scope = {name: value for name, value in context.launch_configurations.items() if name == "ros_namespace"}
+    environment, restarts = demo_discovery() if options.run.demo else None, Restarts()
+
+    def node(process: Process) -> Action:
+        def on_exit(event: ProcessExited, context: LaunchContext) -> list[Action]:
+            if not context.is_shutdown and restarts.grants(process, event.returncode):
+                return [GroupAction([node(process)], launch_configurations=scope)]
+            return [Shutdown(reason=f"{process.executable} has ended")] if process.is_required else []
+
+        return Node(
             package=process.package,
             executable=process.executable,
+            namespace=process.namespace or None,
             arguments=list(process.arguments),
-            additional_env=demo_discovery() if options.run.demo else None,
+            additional_env=environment,
             output="screen",
-            on_exit=[Shutdown(reason=f"{process.executable} has ended")] if process.is_required else None,
+            on_exit=on_exit,
         )
-        for process in plan(options)
-    ]
+
+    return [node(process) for process in plan(options)]
 
 
 def generate_launch_description() -> LaunchDescription:

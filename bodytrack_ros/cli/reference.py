@@ -1,6 +1,6 @@
 """The parameters as `--help` lists them, as a commented file and as a reference page, all from their declarations.
 
-`python -m bodytrack_ros.cli.reference` rewrites the last two in a checkout.
+`python -m bodytrack_ros.cli.reference` rewrites the last two in a checkout, and the tables of docs/nodes.md.
 """
 
 from __future__ import annotations
@@ -10,7 +10,8 @@ import textwrap
 from pathlib import Path
 
 from bodytrack_ros.declarations import Declaration
-from bodytrack_ros.options import ALL_GROUPS, NODE_GROUPS, InputOptions, RunOptions, declarations_of
+from bodytrack_ros.nodes.reference import nodes_page
+from bodytrack_ros.options import ALL_GROUPS, NODE_GROUPS, InputOptions, OutputOptions, RunOptions, declarations_of
 from bodytrack_ros.parameters import Parameters
 
 _PAGE_START = """\
@@ -27,11 +28,12 @@ bodytrack track my_bag --csv joints.csv params_file:=my.yaml
 
 [config/bodytrack.yaml](../config/bodytrack.yaml) is a parameter file to copy. A file may also be plain `name: value`
 lines. Sections for other nodes are passed over, and all three nodes get the same values. A misspelt name or a value out
-of range stops the start with one line. The nodes read their parameters once, when they start.
+of range stops the start with one line. The tracking parameters can be [changed while it runs](operation.md).
 """
 _SECTIONS = (
     (RunOptions, "What is started", "For the launch file and `bodytrack live`. `params_file` serves every command."),
     (InputOptions, "Input", "For the nodes and for `bodytrack track`."),
+    (OutputOptions, "Output", "For the nodes."),
     (Parameters, "Tracking", "For the nodes, `bodytrack track` and `Tracker(...)` in Python."),
 )
 
@@ -58,7 +60,7 @@ def explain(declaration: Declaration) -> str:
 
 def help_text(with_run_options: bool) -> str:
     """The options with their defaults, for `--help`."""
-    shown = declarations_of(ALL_GROUPS if with_run_options else NODE_GROUPS)
+    shown = declarations_of(ALL_GROUPS if with_run_options else (InputOptions, Parameters))
     lines = ["options written name:=value, with their defaults:"]
     for name, declaration in declarations_of(ALL_GROUPS).items():
         if name in shown or name == "params_file":
@@ -93,7 +95,7 @@ def reference_page() -> str:
     return "\n".join(lines)
 
 
-GENERATED = {"config/bodytrack.yaml": parameter_file, "docs/parameters.md": reference_page}
+GENERATED = {"config/bodytrack.yaml": parameter_file, "docs/parameters.md": reference_page, "docs/nodes.md": nodes_page}
 
 if __name__ == "__main__":
     for path, generate in GENERATED.items():

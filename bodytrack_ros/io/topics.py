@@ -57,6 +57,11 @@ class CameraTopics:
     depth: Stream
     color: Stream | None
 
+    @property
+    def namespace(self) -> str:
+        """What names the camera, whichever of its depth topics is read."""
+        return _root(_absolute(self.depth.topic))
+
 
 def sensor_topics(topics: Mapping[str, str]) -> dict[str, str]:
     """Of types by topic, those that a camera might publish. A tracker's own output is left out."""

@@ -1,73 +1,99 @@
-"""The nearest person as a robot is published: URDF, TF and joint states."""
+"""The people of a frame: the nearest as a robot is published, and everyone as REP-155 describes."""
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
+import random
+import string
+from collections.abc import Sequence
 
-import numpy as np
-from geometry_msgs.msg import TransformStamped
-from scipy.spatial.transform import Rotation
-from sensor_msgs.msg import JointState
-from std_msgs.msg import String
-from tf2_msgs.msg import TFMessage
+from std_msgs.msg import Header
 
-from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.base import BaseNode
-from bodytrack_ros.nodes.messages import header, latched, set_pose
+from bodytrack_ros.nodes.base import BaseNode, Outlet
+from bodytrack_ros.nodes.interface import EACH_BODY, LINK_PREFIX, NEAREST, TF, TRACKED
+from bodytrack_ros.nodes.link_frames import tf_message
+from bodytrack_ros.nodes.marker_output import MarkerOutput
+from bodytrack_ros.nodes.messages import header
+from bodytrack_ros.nodes.person_output import PersonOutput
+from bodytrack_ros.sensing.frames import ColorImage
 from bodytrack_ros.tracking.body import Body
 
-LINK_PREFIX = "human/"
+_ID_COUNT = 26**5
+_ID_STRIDE = 7_343_157  # shares no factor with _ID_COUNT, so no id comes twice
+_SILENCE_NS = 2 * 10**9  # of ROS time without a frame, after which everyone is taken to be gone
 
 
 class BodyOutput:
-    """Publishes the first of the bodies, and nothing while there is none."""
+    """All of the pose node's output that needs no picture. While no one is tracked, only `tracked` is published."""
 
     def __init__(self, node: BaseNode) -> None:
-        self._logger = node.get_logger()
-        self._description = node.create_publisher(String, "robot_description", latched())
-        self._tf = node.create_publisher(TFMessage, "/tf", 100)
-        self._joint_states = node.create_publisher(JointState, "joint_states", 10)
-        self._size: Hashable = None
-        self._followed_id: int | None = None
-        self._links = TFMessage()  # kept, since filling a message takes a fraction of making one
+        self._node = node
+        self._tf, self._markers = Outlet(node, TF), MarkerOutput(node)
+        self._nearest = PersonOutput(node, NEAREST)
+        self._tracked = Outlet(node, TRACKED) if node.options.outputs.rep155 else None
+        self._people: dict[int, PersonOutput] = {}  # by Body.id
+        self._ids: list[int] = []
+        self._first_id = random.SystemRandom().randrange(_ID_COUNT)  # another tracker or run has other ids
+        self._last_frame, self._last_heard_ns = (0, ""), 0
+        node.chores.append(self._expire)
+        if self._tracked and self._tracked.kind is None:
+            node.get_logger().info(
+                "hri_msgs is not installed, so REP-155's tracked, roi, skeleton2d and posture are left out"
+            )
 
-    def publish(self, bodies: Sequence[Body]) -> None:
+    @property
+    def count(self) -> int:
+        """How many people are tracked."""
+        return len(self._ids)
+
+    @property
+    def wants_picture(self) -> bool:
+        """Whether `publish_picture` has a listener."""
+        return any(person.wants_picture for person in self._people.values())
+
+    def publish(self, stamp_ns: int, frame_id: str, bodies: Sequence[Body]) -> None:
         """TF goes first, so that a behaviour which wakes on the joint state finds the frames of the same stamp."""
-        followed_id = bodies[0].id if bodies else None
-        if followed_id != self._followed_id:
-            self._followed_id = followed_id
-            self._logger.info(f"following person {followed_id}" if bodies else "no one is in view")
-        if not bodies:
-            return
-        body = bodies[0]
-        state = JointState(
-            header=header(body.stamp_ns, body.frame_id),
-            name=list(body.angles),
-            position=[float(angle) for angle in body.angles.values()],
-            velocity=[float(body.velocities[name]) for name in body.angles],
-        )
-        if body.size != self._size:
-            self._size = body.size
-            self._description.publish(String(data=body.urdf()))
-        self._tf.publish(self._transforms(body, state))
-        self._joint_states.publish(state)
+        ids, stamped, scope = [body.id for body in bodies], header(stamp_ns, frame_id), self._node.scope
+        if ids[:1] != self._ids[:1]:
+            self._node.get_logger().info(f"following person {ids[0]}" if ids else "no one is in view")
+        self._ids, self._last_frame = ids, (stamp_ns, frame_id)
+        self._last_heard_ns = self._node.get_clock().now().nanoseconds
+        if bodies:
+            everyone = [(body, "", f"_{self._name(body.id)}") for body in bodies] if self._tracked else []
+            self._tf.offer(tf_message, [(bodies[0], scope + LINK_PREFIX, ""), *everyone])
+            self._nearest.publish(stamped, bodies[0])
+            self._nearest.describe(bodies[0])
+        if tracked := self._tracked:
+            self._publish_everyone(stamped, bodies)
+            tracked.offer(lambda: tracked.kind(header=stamped, ids=[self._name(each) for each in ids]))
+        self._markers.publish(stamped, bodies)
 
-    def _transforms(self, body: Body, state: JointState) -> TFMessage:
-        links = list(body.camera_from_link)
-        parents = [body.parents.get(link) for link in links]
-        camera_from_parent = np.array([body.camera_from_link[parent] if parent else np.eye(4) for parent in parents])
-        poses = np.linalg.solve(camera_from_parent, np.array(list(body.camera_from_link.values()), float))
-        if not np.isfinite(poses).all():
-            raise InputError("the pose is not finite, so this frame is skipped")
-        # All at once: tf_transformations would take several milliseconds for these, one by one.
-        quaternions = Rotation.from_matrix(poses[:, :3, :3]).as_quat().tolist()
+    def publish_picture(self, stamped: Header, picture: ColorImage, bodies: Sequence[Body]) -> None:
+        """Each body's place in the picture."""
+        for body in bodies:
+            if body.id in self._people:
+                self._people[body.id].publish_picture(stamped, body, picture)
 
-        if len(self._links.transforms) != len(links):
-            self._links.transforms = [TransformStamped() for _ in links]
-        positions = poses[:, :3, 3].tolist()
-        for message, link, parent, *pose in zip(self._links.transforms, links, parents, positions, quaternions):
-            message.header.stamp = state.header.stamp
-            message.header.frame_id = LINK_PREFIX + parent if parent else body.frame_id
-            message.child_frame_id = LINK_PREFIX + link
-            set_pose(message, *pose)
-        return self._links
+    def clear(self) -> None:
+        """Say that no one is there any more."""
+        if self._ids:
+            self.publish(*self._last_frame, ())
+
+    def _publish_everyone(self, stamped: Header, bodies: Sequence[Body]) -> None:
+        for gone in self._people.keys() - self._ids:
+            self._people.pop(gone).close()
+        for body in bodies:
+            if body.id not in self._people:
+                name = self._name(body.id)
+                topics = {key: topic.of_body(name) for key, topic in EACH_BODY.items()}
+                self._people[body.id] = PersonOutput(self._node, topics, f"_{name}")
+            self._people[body.id].publish(stamped, body)
+            self._people[body.id].describe(body)
+
+    def _name(self, body_id: int) -> str:
+        """REP-155's id: five letters."""
+        number = self._first_id + body_id * _ID_STRIDE
+        return "".join(string.ascii_lowercase[number // 26**place % 26] for place in range(5))
+
+    def _expire(self) -> None:
+        if abs(self._node.get_clock().now().nanoseconds - self._last_heard_ns) > _SILENCE_NS:
+            self.clear()

@@ -1,41 +1,58 @@
-"""depth_node: the camera's depth in, the filtered cloud out."""
+"""depth_node: each camera's depth in, its filtered cloud out."""
 
 from __future__ import annotations
 
 from tf2_msgs.msg import TFMessage
 
 from bodytrack_ros.io.headers import Message
-from bodytrack_ros.nodes.base import BaseNode, Watchdog
+from bodytrack_ros.nodes.base import BaseNode, Outlet
 from bodytrack_ros.nodes.camera_input import CameraInput, TransformInput
-from bodytrack_ros.nodes.exchange import Exchange
-from bodytrack_ros.nodes.messages import latched, transform_message
-from bodytrack_ros.nodes.view_frame import VIEW_FRAME, ViewFrame
+from bodytrack_ros.nodes.exchange import Exchange, Sender
+from bodytrack_ros.nodes.health import Health
+from bodytrack_ros.nodes.interface import MOST_CAMERAS, TF_STATIC, VIEW_FRAME
+from bodytrack_ros.nodes.messages import transform_message
+from bodytrack_ros.nodes.view_frame import ViewFrame
+from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.frames import Cloud
 
 
 class DepthNode(BaseNode):
-    """Wiring around the depth stage."""
+    """Wiring around the depth stage. It reads a camera only while its cloud has a taker."""
 
     def __init__(self, exchange: Exchange) -> None:
         super().__init__("depth_node")
         self._stage = DepthStage(self.options.parameters)
-        self._view = ViewFrame()
-        self._send = exchange.sender(self, Cloud)
-        self._static_publisher = self.create_publisher(TFMessage, "/tf_static", latched())
-        self._camera = CameraInput(self, "depth", self._on_depth, TransformInput(self))
-        self._watchdog = Watchdog(self, self._camera.describe_wait)
+        self._view, self._view_place = ViewFrame(), MOST_CAMERAS
+        self._links: dict[str, Message] = {}  # on /tf_static, by child
+        self._clouds, self._static = Sender(self, exchange, Cloud), Outlet(self, TF_STATIC)
+        transforms = TransformInput(self)
+        if self.options.inputs.fixed_frame:
+            transforms.follow_motion()
+        self._cameras = CameraInput(self, "depth", self._on_depth, transforms, self._clouds.is_wanted)
+        self._health = Health(self, self._cameras.describe_wait)
 
-    def _on_depth(self, message: Message) -> None:
-        self._watchdog.heard()
-        if (depth := self._camera.depth(message)) is None:
+    def configure(self, parameters: Parameters) -> None:
+        """Filter the next image with these."""
+        self._stage.parameters = parameters
+
+    def _on_depth(self, place: int, message: Message) -> None:
+        self._health.heard()
+        if (depth := self._cameras.depth(place, message)) is None:
             return
         with self.skipping_faults("depth"):
             cloud = self._stage.process(depth)
-            self._send(cloud)
-            if (camera_from_view := self._view.update(cloud)) is not None:
-                links = {**self._camera.decoder.added_links, VIEW_FRAME: (cloud.frame_id, camera_from_view)}
-                transforms = [
-                    transform_message(cloud.stamp_ns, links[child][0], child, links[child][1]) for child in links
-                ]
-                self._static_publisher.publish(TFMessage(transforms=transforms))
+            self._health.finished(cloud.stamp_ns)
+            self._clouds.send(place, cloud)
+            self._publish_frames(place, cloud)
+
+    def _publish_frames(self, place: int, cloud: Cloud) -> None:
+        added = self._cameras.decoders[place].added_links
+        news = {child: link for child, link in added.items() if child not in self._links}
+        self._view_place = min(self._view_place, place)
+        if place == self._view_place and (camera_from_view := self._view.update(cloud)) is not None:
+            news[self.scope + VIEW_FRAME] = (cloud.frame_id, camera_from_view)
+        if news:
+            for child, (parent, pose) in news.items():
+                self._links[child] = transform_message(cloud.stamp_ns, parent, child, pose)
+            self._static.offer(lambda: TFMessage(transforms=list(self._links.values())))

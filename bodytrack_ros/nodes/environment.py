@@ -63,7 +63,7 @@ def has_small_udp_buffer() -> bool:
 
 def require_ros() -> None:
     """Refuse to go on where the nodes cannot run."""
-    for module in ("rclpy", "sensor_msgs", "tf2_msgs", "visualization_msgs"):
+    for module in ("rclpy", "diagnostic_msgs", "sensor_msgs", "std_srvs", "tf2_msgs", "visualization_msgs"):
         if importlib.util.find_spec(module) is None:
             raise InputError(
                 f"the nodes need ROS 2, and {module} is missing: source your ROS installation, "

@@ -4,19 +4,22 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import Any, TypeVar
+from dataclasses import replace
+from functools import partial
+from typing import Any
 
+from rclpy.subscription import Subscription
 from sensor_msgs.msg import PointCloud2
 
 from bodytrack_ros.io.headers import frame_of, stamp_ns_of
 from bodytrack_ros.io.point_clouds import as_type, decode_points, pack_cloud, unpack_cloud
-from bodytrack_ros.nodes.base import BaseNode
+from bodytrack_ros.nodes.base import BaseNode, Outlet
+from bodytrack_ros.nodes.interface import CONTOUR, MATCHES, MOST_CAMERAS, POINTS
 from bodytrack_ros.nodes.messages import header
 from bodytrack_ros.nodes.ros_helpers import create_cloud
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Contour, Matches
 
-Data = TypeVar("Data", Cloud, Contour, Matches)
-TOPICS = {Cloud: "points", Contour: "contour", Matches: "silhouette_matches"}
+_TOPICS = {Cloud: POINTS, Contour: CONTOUR, Matches: MATCHES}
 _POINT_TYPES = {Contour: CONTOUR_POINT, Matches: MATCH_POINT}
 
 
@@ -39,28 +42,60 @@ class Exchange:
 
     def __init__(self, is_local: bool) -> None:
         self.is_local = is_local
-        self._receivers: dict[type, list[Callable[[Any], None]]] = defaultdict(list)
+        self.receivers: dict[type, list[Receiver]] = defaultdict(list)
 
-    def sender(self, node: BaseNode, kind: type[Data]) -> Callable[[Data], None]:
-        """The function with which `node` hands on its output."""
-        publisher = node.create_publisher(PointCloud2, TOPICS[kind], 1)
 
-        def send(data: Data) -> None:
-            for receive in self._receivers[kind]:
-                receive(data)
-            if publisher.get_subscription_count():
-                publisher.publish(to_message(data))
+class Sender:
+    """Hands on a node's output of one kind, on a topic for each camera's place."""
 
-        return send
+    def __init__(self, node: BaseNode, exchange: Exchange, kind: type) -> None:
+        self._node, self._receivers = node, exchange.receivers[kind]
+        # The cloud is a picture too, but a pose node in another process cannot do without it.
+        self._topic = replace(_TOPICS[kind], is_picture=kind is Cloud and exchange.is_local)
+        self._outlets = {0: Outlet(node, self._topic)}
 
-    def subscribe(self, node: BaseNode, kind: type[Data], callback: Callable[[Data], None]) -> None:
-        """Have `callback` called with the newest data of that kind."""
+    def is_wanted(self, place: int) -> bool:
+        """Whether anyone takes that camera's data."""
+        return self._outlet(place).is_heard or any(receiver.is_open for receiver in self._receivers)
 
-        def receive(data: Any) -> None:
-            with node.skipping_faults(TOPICS[kind]):
-                callback(data if self.is_local else from_message(kind, data))
+    def send(self, place: int, data: Cloud | Contour | Matches) -> None:
+        """Hand on that camera's data."""
+        for receiver in self._receivers:
+            receiver.take(place, data)
+        self._outlet(place).offer(to_message, data)
 
-        if self.is_local:
-            self._receivers[kind].append(receive)
+    def _outlet(self, place: int) -> Outlet:
+        if place not in self._outlets:
+            self._outlets[place] = Outlet(self._node, self._topic.of_camera(place))
+        return self._outlets[place]
+
+
+class Receiver:
+    """While `is_open`, calls `callback` with a camera's place and its newest data of one kind."""
+
+    def __init__(self, node: BaseNode, exchange: Exchange, kind: type, callback: Callable[[int, Any], None]) -> None:
+        self._node, self._kind, self._callback = node, kind, callback
+        self.is_open = True
+        self._subscriptions: dict[str, Subscription] = {}
+        if exchange.is_local:
+            exchange.receivers[kind].append(self)
         else:
-            node.create_subscription(PointCloud2, TOPICS[kind], receive, 1)
+            self._names = [node.resolve_topic_name(_TOPICS[kind].of_camera(each).name) for each in range(MOST_CAMERAS)]
+            self._follow_publishers()
+            node.chores.append(self._follow_publishers)
+
+    def take(self, place: int, data: Cloud | Contour | Matches | PointCloud2) -> None:
+        """Pass on the data, or the message that holds it."""
+        if self.is_open:
+            with self._node.skipping_faults(_TOPICS[self._kind].name):
+                self._callback(place, from_message(self._kind, data) if isinstance(data, PointCloud2) else data)
+
+    def _follow_publishers(self) -> None:
+        node = self._node
+        for place, name in enumerate(self._names):
+            if not self.is_open and name in self._subscriptions:
+                node.destroy_subscription(self._subscriptions.pop(name))
+            elif self.is_open and name not in self._subscriptions and (place == 0 or node.count_publishers(name)):
+                take = partial(self.take, place)
+                callback = node.counting_drops(take) if self._kind is Cloud else take
+                self._subscriptions[name] = node.listen(PointCloud2, name, callback, _TOPICS[self._kind].depth)

@@ -57,15 +57,10 @@ def info_message(stamp_ns: int, frame_id: str, camera: Camera) -> CameraInfo:
     )
 
 
-def set_pose(message: TransformStamped, position: list[float], quaternion: list[float]) -> None:
-    """Put (x, y, z) and (x, y, z, w) into a transform."""
-    shift, turn = message.transform.translation, message.transform.rotation
-    shift.x, shift.y, shift.z = position
-    turn.x, turn.y, turn.z, turn.w = quaternion
-
-
 def transform_message(stamp_ns: int, parent: str, child: str, parent_from_child: np.ndarray) -> TransformStamped:
     """A 4 x 4 transform as a link of TF."""
     message = TransformStamped(header=header(stamp_ns, parent), child_frame_id=child)
-    set_pose(message, parent_from_child[:3, 3].tolist(), quaternion_from_matrix(parent_from_child))
+    shift, turn = message.transform.translation, message.transform.rotation
+    shift.x, shift.y, shift.z = parent_from_child[:3, 3].tolist()
+    turn.x, turn.y, turn.z, turn.w = quaternion_from_matrix(parent_from_child)
     return message

@@ -49,8 +49,8 @@ class PlayerNode(BaseNode):
             camera.publish(frame, time.time_ns())
 
     def _play_bag(self, bag: Bag) -> None:
-        camera = bag.camera(self.options.inputs)
-        streams = [stream for stream in (camera.depth, camera.color) if stream]
+        cameras = bag.cameras(self.options.inputs)
+        camera, streams = cameras[0], [stream for each in cameras for stream in (each.depth, each.color) if stream]
         is_static = bag.transform_topics()
         names = {stream.topic: stream.topic for stream in streams}
         names |= {stream.info_topic: stream.info_topic for stream in streams if stream.info_topic}
@@ -63,7 +63,7 @@ class PlayerNode(BaseNode):
             for topic, name in names.items()
         }
 
-        while not (publishers[camera.depth.topic].get_subscription_count() and self.count_publishers("joint_states")):
+        while not publishers[camera.depth.topic].get_subscription_count():
             if not self._pause_until(time.monotonic() + 0.05):
                 return
         start_s, first_ns = time.monotonic() + _SETTLE_S, None

@@ -1,74 +1,179 @@
-"""pose_node: the cloud and the matches in; bodies and the next contour out."""
+"""pose_node: the cameras' clouds and matches in; bodies and the next contours out."""
 
 from __future__ import annotations
 
-from bodytrack_ros.io.decoder import CameraDecoder
-from bodytrack_ros.io.pairing import MAX_GAP_NS, Recent
-from bodytrack_ros.nodes.base import BaseNode, Watchdog
+from collections.abc import Callable
+from functools import partial
+
+from std_srvs.srv import Trigger
+
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.decoder import MissingInputError, MissingTransformError
+from bodytrack_ros.io.headers import Message, stamp_ns_of
+from bodytrack_ros.nodes.base import BaseNode, ros_type
 from bodytrack_ros.nodes.body_output import BodyOutput
-from bodytrack_ros.nodes.camera_input import TransformInput, describe_wait
-from bodytrack_ros.nodes.exchange import TOPICS, Exchange
-from bodytrack_ros.nodes.marker_output import MarkerOutput
-from bodytrack_ros.nodes.overlay_output import OverlayOutput
-from bodytrack_ros.sensing.frames import Cloud, Contour, Matches
+from bodytrack_ros.nodes.camera_input import CameraInput, TransformInput, describe_wait
+from bodytrack_ros.nodes.exchange import Exchange, Receiver, Sender
+from bodytrack_ros.nodes.gathering import Gathering
+from bodytrack_ros.nodes.health import Health
+from bodytrack_ros.nodes.interface import POINTS, SERVICES
+from bodytrack_ros.nodes.picture_output import PictureOutput
+from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.sensing.frames import Cloud, Contour, Matches, Mount, Observation
 from bodytrack_ros.tracking.pose_stage import PoseStage
 
 _WAIT_S = 0.02
-_STILL_MATCHING_NS = 300 * 10**6
 
 
 class PoseNode(BaseNode):
-    """Wiring around the pose stage. A cloud waits briefly for its matches, but only while matches keep coming."""
+    """Wiring around the pose stage. A cloud waits briefly for what belongs with it, while that keeps coming."""
 
     def __init__(self, exchange: Exchange) -> None:
         super().__init__("pose_node")
-        self._stage = PoseStage(self.options.parameters)
-        self._matches: Recent[Matches] = Recent(4)
-        self._waiting: Cloud | None = None
-        self._has_contour = False
+        self._stage, self._gathering = PoseStage(self.options.parameters), Gathering()
+        self._may_use_silhouette = "silhouette" in self.options.parameters.cue_names
+        self._camera_frames: list[str] = []  # of the last estimate
         self._deadline = self.every(_WAIT_S, self._solve)
         self._deadline.cancel()
 
-        transforms = TransformInput(self)
+        self._transforms = TransformInput(self)
         if self.options.inputs.fixed_frame:
-            transforms.follow_motion()
-        self._decoder = CameraDecoder(self.options.inputs, transforms.tree)
-        self._send = exchange.sender(self, Contour)
-        exchange.subscribe(self, Matches, self._on_matches)
-        exchange.subscribe(self, Cloud, self._on_cloud)
-        self._markers, self._overlay, self._body = MarkerOutput(self), OverlayOutput(self, transforms), BodyOutput(self)
-        self._watchdog = Watchdog(self, lambda: describe_wait(self, self.resolve_topic_name(TOPICS[Cloud])))
+            self._transforms.follow_motion()
+        self._colors = CameraInput(self, "color", self._on_color, self._transforms, self._wants_color)
+        self._contours = Sender(self, exchange, Contour)
+        self._matches = Receiver(self, exchange, Matches, self._on_matches)
+        self._clouds = Receiver(self, exchange, Cloud, self._on_cloud)
+        self._bodies = BodyOutput(self)
+        self._pictures = PictureOutput(self, self._colors, self._bodies)
+        self._health = Health(self, self._describe_wait, self._describe_state)
+        actions = {"pause": self._pause, "resume": self._resume, "reset": self._reset}
+        for service in SERVICES:
+            self.create_service(
+                ros_type(service.kind, "srv"), service.name, partial(self._serve, actions[service.name])
+            )
 
-    def _on_cloud(self, cloud: Cloud) -> None:
-        self._watchdog.heard()
-        self._solve()
-        self._waiting = cloud
-        matched_ns = self._matches.newest_ns
-        are_coming = matched_ns is not None and 0 < cloud.stamp_ns - matched_ns < _STILL_MATCHING_NS
-        if self._has_contour and are_coming and self._matches.take(cloud.stamp_ns) is None:
+    def configure(self, parameters: Parameters) -> None:
+        """Solve the next frame with these."""
+        if "silhouette" in parameters.cue_names and not self._may_use_silhouette:
+            raise InputError("the silhouette node was left out at the start: start again with silhouette among cues")
+        self._stage.configure(parameters)
+
+    def _on_cloud(self, place: int, cloud: Cloud) -> None:
+        self._health.heard()
+        if self._gathering.leads(place):
+            self._solve()
+        self._gathering.add(place, cloud)
+        self._solve_or_wait()
+        if gap_s := self._gathering.clock_gap_s(place):
+            raise MissingInputError(
+                f"the stamps of {cloud.frame_id} are {gap_s:+.1f} s from the first camera's, so it is left out: "
+                "synchronise their clocks"
+            )
+
+    def _on_matches(self, place: int, matches: Matches) -> None:
+        self._gathering.feeds[place].matches.add(matches.stamp_ns, matches)
+        self._solve_or_wait()
+
+    def _on_color(self, place: int, message: Message) -> None:
+        self._gathering.feeds[place].colors.add(stamp_ns_of(message), message)
+        self._solve_or_wait()
+        with self.skipping_faults("overlay"):
+            self._pictures.catch_up()
+
+    def _wants_color(self, place: int) -> bool:
+        is_shown = self._gathering.leads(place) and self._pictures.is_watched
+        return self._clouds.is_open and (is_shown or self._stage.parameters.needs_color)
+
+    def _solve_or_wait(self) -> None:
+        if not self._gathering.is_waiting(self._stage.parameters.needs_color):
+            self._solve()
+        elif self._deadline.is_canceled():
             self._deadline.reset()
-        else:
-            self._solve()
-
-    def _on_matches(self, matches: Matches) -> None:
-        self._matches.add(matches.stamp_ns, matches)
-        if self._waiting and matches.stamp_ns >= self._waiting.stamp_ns - MAX_GAP_NS:
-            self._solve()
 
     def _solve(self) -> None:
-        """Solve the cloud that waits, if one does, with whatever has come for it."""
+        """Solve the moment that is open, if one is, with whatever has come for it."""
         self._deadline.cancel()
-        cloud, self._waiting = self._waiting, None
-        if cloud is None:
+        if not (clouds := self._gathering.close()):
             return
-        fixed_from_camera = None
-        with self.skipping_faults("fixed_frame"):
-            fixed_from_camera = self._decoder.fixed_from_camera(cloud.frame_id, cloud.stamp_ns)
         with self.skipping_faults("pose"):
-            bodies = self._stage.update(cloud, self._matches.take(cloud.stamp_ns), fixed_from_camera)
-            self._body.publish(bodies)
-            contour = self._stage.contour()
-            self._has_contour = len(contour.points) > 0
-            self._send(contour)
-            self._markers.publish(cloud, bodies)
-            self._overlay.publish(cloud, bodies)
+            observations = self._observe(clouds)
+            (lead, first), *_ = observations.items()
+            bodies = self._stage.fuse(list(observations.values()))
+            frame_id = first.mount.output_frame_id if first.mount else first.cloud.frame_id
+            self._bodies.publish(first.cloud.stamp_ns, frame_id, bodies)
+            self._health.finished(first.cloud.stamp_ns)
+            self._camera_frames = [each.cloud.frame_id for each in observations.values()]
+            self._pictures.publish(lead, first, self._gathering.feeds[lead].colors, bodies)
+            for place, observation in observations.items():
+                if self._contours.is_wanted(place):
+                    contour = self._stage.contour(observation.cloud.frame_id)
+                    self._gathering.feeds[place].has_contour = len(contour.points) > 0
+                    self._contours.send(place, contour)
+
+    def _observe(self, clouds: dict[int, Cloud]) -> dict[int, Observation]:
+        """Each cloud with what belongs to it. Those that cannot be placed are left out."""
+        output_id = self._output_frame(next(iter(clouds.values())))
+        observations: dict[int, Observation] = {}
+        for place, cloud in clouds.items():
+            with self.skipping_faults("cameras"):
+                if any(each.cloud.frame_id == cloud.frame_id for each in observations.values()):
+                    raise MissingInputError(
+                        f"two cameras have the frame {cloud.frame_id}, so the second is left out: "
+                        "give each its own frame, or choose one as camera:=NAMESPACE"
+                    )
+                feed, mount = self._gathering.feeds[place], self._mount(output_id, cloud)
+                message = feed.colors.take(cloud.stamp_ns) if self._stage.parameters.needs_color else None
+                color = None if message is None else self._colors.color(place, message, cloud.frame_id)
+                fixed = None
+                with self.skipping_faults("fixed_frame"):
+                    fixed = self._colors.decoders[place].fixed_from_camera(cloud.frame_id, cloud.stamp_ns)
+                observations[place] = Observation(cloud, feed.matches.take(cloud.stamp_ns), color, fixed, mount)
+        return observations
+
+    def _output_frame(self, leading: Cloud) -> str:
+        """That of the first camera which TF connects with the leading one, even while it is away."""
+        for _, feed in sorted(self._gathering.feeds.items()):
+            if feed.frame_id == leading.frame_id:
+                break
+            if self._transforms.tree.lookup(feed.frame_id, leading.frame_id, leading.stamp_ns) is not None:
+                return feed.frame_id
+        return leading.frame_id
+
+    def _mount(self, output_id: str, cloud: Cloud) -> Mount | None:
+        if cloud.frame_id == output_id:
+            return None
+        if (pose := self._transforms.tree.lookup(output_id, cloud.frame_id, cloud.stamp_ns)) is None:
+            self._transforms.follow_motion()
+            raise MissingTransformError(
+                f"TF does not connect {cloud.frame_id} with {output_id}, so that camera is left out: "
+                "publish the transform, or choose one as camera:=NAMESPACE"
+            )
+        return Mount(output_id, pose)
+
+    def _describe_wait(self) -> str:
+        return describe_wait(self, self.resolve_topic_name(POINTS.name)) if self._clouds.is_open else ""
+
+    def _describe_state(self) -> dict[str, object]:
+        state = "tracking" if self._bodies.count else "no one in view" if self._clouds.is_open else "paused"
+        return {"state": state, "people": self._bodies.count, "cameras": ", ".join(self._camera_frames)}
+
+    def _serve(self, action: Callable[[], str], _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
+        response.success, response.message = True, action()
+        self.get_logger().info(response.message)
+        return response
+
+    def _pause(self) -> str:
+        self._clouds.is_open = self._matches.is_open = False
+        self._reset()
+        return "paused"
+
+    def _resume(self) -> str:
+        self._clouds.is_open = self._matches.is_open = True
+        self._health.heard()
+        return "running"
+
+    def _reset(self) -> str:
+        self._gathering.close()
+        self._stage.reset()
+        self._bodies.clear()
+        return "everyone is forgotten"

@@ -17,9 +17,8 @@ from tf2_msgs.msg import TFMessage
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.headers import Message, stamp_ns_of
 from bodytrack_ros.io.transforms import TransformTree
-from bodytrack_ros.nodes.base import NAMESPACE
-from bodytrack_ros.nodes.body_output import LINK_PREFIX
 from bodytrack_ros.nodes.camera_output import CameraOutput
+from bodytrack_ros.nodes.interface import LINK_PREFIX, NAMESPACE
 from bodytrack_ros.sensing.frames import Frame
 
 _PATIENCE_S = 60.0
@@ -42,7 +41,7 @@ class Probe:
         self._executor.add_node(self.node)
         self.transforms = TransformTree()
         self.joint_states: dict[int, JointState] = {}  # by stamp
-        self._answered_ns: int | None = None
+        self.answered_ns: int | None = None  # the stamp of the last frame that the pose node finished
 
     def __enter__(self) -> Probe:
         return self
@@ -71,7 +70,8 @@ class Probe:
             if (left_s := deadline_s - time.monotonic()) <= 0:
                 return False
             self._check()
-            self._executor.spin_once(timeout_sec=min(left_s, 0.05))
+            # A new timeout makes rclpy start again at the first subscription, which would starve the last ones.
+            self._executor.spin_once(timeout_sec=0.05 if left_s > 0.05 else 0.001)
         return True
 
     def wait_for(self, what: str, condition: Callable[[], object]) -> None:
@@ -89,9 +89,9 @@ class Probe:
         while time.monotonic() < deadline_s:
             camera.publish(frame, attempt_ns)
             # Until the nodes have found each other, frames are lost as a matter of course.
-            resend_s = _FIRST_RESEND_S if self._answered_ns is None else _RESEND_S
-            if self.spin_until(lambda: stamp_ns <= (self._answered_ns or 0) <= attempt_ns, resend_s):  # noqa: B023
-                return self._answered_ns or stamp_ns
+            resend_s = _FIRST_RESEND_S if self.answered_ns is None else _RESEND_S
+            if self.spin_until(lambda: stamp_ns <= (self.answered_ns or 0) <= attempt_ns, resend_s):  # noqa: B023
+                return self.answered_ns or stamp_ns
             attempt_ns += _RESEND_STEP_NS
         raise InputError(f"the nodes answered no frame for {_PATIENCE_S:g} s: see their messages")
 
@@ -101,4 +101,4 @@ class Probe:
         return {link: pose[:3, 3] for link, pose in poses.items() if pose is not None}
 
     def _on_contour(self, message: PointCloud2) -> None:
-        self._answered_ns = stamp_ns_of(message)
+        self.answered_ns = stamp_ns_of(message)

@@ -1,11 +1,16 @@
-"""silhouette_node: the colour image and the predicted contour in, matches out."""
+"""silhouette_node: each camera's colour image and predicted contour in, matches out."""
 
 from __future__ import annotations
 
+from collections import defaultdict
+from dataclasses import dataclass, field
+
 from bodytrack_ros.io.headers import Message, stamp_ns_of
-from bodytrack_ros.nodes.base import BaseNode, Watchdog
+from bodytrack_ros.nodes.base import BaseNode
 from bodytrack_ros.nodes.camera_input import CameraInput, TransformInput
-from bodytrack_ros.nodes.exchange import Exchange
+from bodytrack_ros.nodes.exchange import Exchange, Receiver, Sender
+from bodytrack_ros.nodes.health import Health
+from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.frames import Contour, Matches
 from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 
@@ -13,37 +18,50 @@ from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 _NEXT_FRAME_NS = (5 * 10**6, 500 * 10**6)
 
 
+@dataclass
+class _Camera:
+    stage: SilhouetteStage
+    contours: list[Contour] = field(default_factory=list)  # not yet used, the newest first
+    picture: Message | None = None
+
+
 class SilhouetteNode(BaseNode):
-    """Wiring around the silhouette stage. Each contour meets one image, whichever of the two comes first."""
+    """Wiring around the silhouette stages. Each contour meets one image, whichever of the two comes first."""
 
     def __init__(self, exchange: Exchange) -> None:
         super().__init__("silhouette_node")
-        self._stage = SilhouetteStage(self.options.parameters)
-        self._contours: list[Contour] = []  # not yet used, the newest first
-        self._picture: Message | None = None
-        self._send = exchange.sender(self, Matches)
+        self._cameras: dict[int, _Camera] = defaultdict(lambda: _Camera(SilhouetteStage(self.options.parameters)))
+        self._matches = Sender(self, exchange, Matches)
         if self.options.uses_silhouette:
-            self._camera = CameraInput(self, "color", self._on_color, TransformInput(self))
-            self._watchdog = Watchdog(self, self._camera.describe_wait)
-            exchange.subscribe(self, Contour, self._on_contour)
+            self._input = CameraInput(self, "color", self._on_color, TransformInput(self), self._matches.is_wanted)
+            self._health = Health(self, self._input.describe_wait)
+            self._contours = Receiver(self, exchange, Contour, self._on_contour)
 
-    def _on_color(self, message: Message) -> None:
-        self._watchdog.heard()
-        self._picture = message
+    def configure(self, parameters: Parameters) -> None:
+        """Search the next images with these."""
+        for camera in self._cameras.values():
+            camera.stage.parameters = parameters
+
+    def _on_color(self, place: int, message: Message) -> None:
+        self._health.heard()
+        self._cameras[place].picture = message
         with self.skipping_faults("colour"):
-            self._match()
+            self._match(place)
 
-    def _on_contour(self, contour: Contour) -> None:
+    def _on_contour(self, place: int, contour: Contour) -> None:
         # The one before is kept for an image that comes late. Its matches tell the pose node to wait next time.
-        self._contours = [contour, *self._contours[:1]]
-        self._match()
+        self._cameras[place].contours = [contour, *self._cameras[place].contours[:1]]
+        self._match(place)
 
-    def _match(self) -> None:
-        if (picture := self._picture) is None:
+    def _match(self, place: int) -> None:
+        camera = self._cameras[place]
+        if (picture := camera.picture) is None:
             return
-        for age, contour in enumerate(self._contours):
+        for age, contour in enumerate(camera.contours):
             if _NEXT_FRAME_NS[0] < stamp_ns_of(picture) - contour.stamp_ns < _NEXT_FRAME_NS[1]:
-                self._contours, self._picture = self._contours[:age], None
-                if color := self._camera.color(picture, contour.frame_id):
-                    self._send(self._stage.match(color, contour))
+                camera.contours, camera.picture = camera.contours[:age], None
+                if color := self._input.color(place, picture, contour.frame_id):
+                    matches = camera.stage.match(color, contour)
+                    self._health.finished(matches.stamp_ns)
+                    self._matches.send(place, matches)
                 return

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import os
 import signal
 import subprocess
 import sys
@@ -11,7 +12,7 @@ from collections.abc import Sequence
 from typing import IO
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.plan import Process
+from bodytrack_ros.nodes.plan import Process, Restarts
 
 _PR_SET_PDEATHSIG = 1
 _GRACE_S = 10.0
@@ -22,22 +23,13 @@ class Supervisor:
 
     def __init__(self, processes: Sequence[Process], log: IO[bytes] | None = None) -> None:
         self._planned, self._log = processes, log
+        self._environment, self._restarts = dict(os.environ), Restarts()
+        self._ended: set[Process] = set()
         self.running: dict[Process, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> Supervisor:
-        # Even a supervisor that is killed leaves no node behind.
-        prctl = getattr(ctypes.CDLL(None), "prctl", lambda *_: 0)
         for process in self._planned:
-            is_ours = process.package == "bodytrack"
-            command = [sys.executable, "-m", "bodytrack_ros.nodes"] if is_ours else []
-            self.running[process] = subprocess.Popen(
-                [*command, process.executable, *process.arguments],
-                stdout=self._log,
-                stderr=self._log,
-                # Ctrl-C reaches only us, so a node that is still importing prints no traceback.
-                start_new_session=True,
-                preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM)),
-            )
+            self._start(process)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -51,11 +43,18 @@ class Supervisor:
                 child.wait()
 
     def is_finished(self) -> bool:
-        """Whether a required process has ended. If it failed, that is raised."""
+        """Start killed nodes again, and say whether a required process has ended. If it failed, that is raised."""
         for process, child in self.running.items():
-            if process.is_required and child.poll() is not None:
-                if child.returncode:
-                    raise InputError(f"{process.executable} ended with status {child.returncode}: see its last lines")
+            if child.poll() is None:
+                continue
+            if process not in self._ended and self._restarts.grants(process, child.returncode):
+                print(f"{process.executable} was killed by signal {-child.returncode}: restarting it", file=sys.stderr)
+                self._start(process)
+                continue
+            self._ended.add(process)
+            if process.is_required and child.returncode:
+                raise InputError(f"{process.executable} ended with status {child.returncode}: see its last lines")
+            if process.is_required:
                 return True
         return False
 
@@ -63,3 +62,18 @@ class Supervisor:
         """Return when a required process has ended."""
         while not self.is_finished():
             time.sleep(0.1)
+
+    def _start(self, process: Process) -> None:
+        # Even a supervisor that is killed leaves no node behind.
+        prctl = getattr(ctypes.CDLL(None), "prctl", lambda *_: 0)
+        python = [sys.executable, "-m", "bodytrack_ros.nodes"] if process.package == "bodytrack" else []
+        namespace = ["--ros-args", "-r", f"__ns:=/{process.namespace}"] if process.namespace else []
+        self.running[process] = subprocess.Popen(
+            [*python, process.executable, *process.arguments, *namespace],
+            stdout=self._log,
+            stderr=self._log,
+            env=self._environment,
+            # Ctrl-C reaches only us, so a node that is still importing prints no traceback.
+            start_new_session=True,
+            preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM)),
+        )

@@ -7,7 +7,6 @@ import numpy as np
 from bodytrack_ros.io.cloud_projection import FORWARD_FROM_OPTICAL
 from bodytrack_ros.sensing.frames import Cloud
 
-VIEW_FRAME = "bodytrack_view"
 _PERIOD_NS = 10**9
 _ASSUMED_HEIGHT_M = 1.0
 _LEAST_CHANGE = 0.05  # in metres and radians; below it the view stands still

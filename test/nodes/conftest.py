@@ -1,16 +1,22 @@
 """Real node processes in a ROS domain of their own."""
 
 import contextlib
+import time
 from dataclasses import dataclass
 from pathlib import Path
 
 import pytest
+from rcl_interfaces.srv import SetParameters
+from rclpy.parameter import Parameter
 
 from bodytrack_ros.nodes.environment import private_domain
 from bodytrack_ros.nodes.plan import plan
 from bodytrack_ros.nodes.probe import Probe
 from bodytrack_ros.nodes.supervisor import Supervisor
 from bodytrack_ros.options import Options
+from bodytrack_ros.simulation.scene import EPOCH_NS
+
+PERIOD_NS = 33_333_333
 
 
 @dataclass
@@ -18,6 +24,7 @@ class Run:
     supervisor: Supervisor
     probe: Probe
     log_path: Path
+    stamp_ns: int = EPOCH_NS  # of the last frame that `show` or `stream_until` sent
 
     @property
     def log(self):
@@ -31,6 +38,44 @@ class Run:
         received = []
         self.probe.listen(kind, topic, received.append, qos)
         return received
+
+    def call(self, kind, name, request=None):
+        client = self.probe.node.create_client(kind, name)
+        try:
+            self.probe.wait_for(name, client.service_is_ready)
+            for _ in range(12):  # the answer is lost if the server has yet to find the client
+                answer = client.call_async(request or kind.Request())
+                if self.probe.spin_until(answer.done, 5):
+                    return answer.result()
+            pytest.fail(f"{name} does not answer")
+        finally:
+            self.probe.node.destroy_client(client)
+
+    def set(self, node, **values):
+        """The reasons for which values were refused."""
+        changes = [Parameter(name, value=value).to_parameter_msg() for name, value in values.items()]
+        answer = self.call(
+            SetParameters, f"/bodytrack/{node}/set_parameters", SetParameters.Request(parameters=changes)
+        )
+        return [result.reason for result in answer.results if not result.successful]
+
+    def show(self, camera, frame, period_ns=PERIOD_NS):
+        """Send the next frame, and wait until it is answered."""
+        self.stamp_ns = self.probe.play(camera, frame, self.stamp_ns + period_ns)
+
+    def stream_until(self, condition, send):
+        """Call `send(stamp_ns)` for frame after frame, answered or not, until the condition holds."""
+        deadline_s = time.monotonic() + 60
+        while time.monotonic() < deadline_s:
+            self.stamp_ns += PERIOD_NS
+            send(self.stamp_ns)
+            self.probe.spin_until(lambda: 0 <= (self.probe.answered_ns or 0) - self.stamp_ns < PERIOD_NS, 0.2)
+            if self.probe.spin_until(condition, 0.01):
+                return
+        pytest.fail(f"the condition does not hold after a minute:\n{self.log}")
+
+    def is_tracked_since(self, stamp_ns):
+        return any(stamp_ns < each <= self.stamp_ns for each in self.probe.joint_states)
 
     def warm_up(self, camera, frame, is_ready):
         """Show a still frame until the nodes and the listeners have all found each other."""

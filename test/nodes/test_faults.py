@@ -39,7 +39,7 @@ def test_tracking_goes_on_after_bad_images_and_without_the_silhouette_node(runni
         message.step = 7
         probe.wait_for("the complaint", lambda: broken.publish(message) or "cannot have step 7" in run.log)
         (silhouette,) = [child for process, child in run.supervisor.running.items() if not process.is_required]
-        silhouette.kill()
+        silhouette.terminate()
         for shot in exercise_shots[:20]:
             stamp_ns = probe.play(camera, shot.frame, shot.frame.depth.stamp_ns)
         probe.wait_for("the joint state", lambda: stamp_ns in probe.joint_states)

@@ -1,0 +1,108 @@
+"""The nodes' topics, services and frame names. The nodes and docs/nodes.md are both made from this; it needs no ROS."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+
+NAMESPACE = "bodytrack"
+MOST_CAMERAS = 8
+LINK_PREFIX = "human/"
+VIEW_FRAME = "bodytrack_view"
+
+
+@dataclass(frozen=True)
+class Topic:
+    """A topic or service. A name without a first slash is in the node's namespace."""
+
+    name: str
+    kind: str  # package/Type
+    content: str
+    depth: int = 10
+    is_latched: bool = False
+    is_picture: bool = False  # `pictures:=false` turns it off
+
+    def of_camera(self, place: int) -> Topic:
+        """The topic of a further camera: `points`, `points_2`, ..."""
+        return dataclasses.replace(self, name=f"{self.name}_{place + 1}") if place else self
+
+    def of_body(self, name: str) -> Topic:
+        """The topic of the body with this REP-155 id."""
+        return dataclasses.replace(self, name=self.name.replace("<id>", name))
+
+
+_CLOUD, _TEXT = "sensor_msgs/PointCloud2", "std_msgs/String"
+POINTS = Topic("points", _CLOUD, "the filtered, organised cloud", 1)
+CONTOUR = Topic("contour", _CLOUD, "everyone's predicted outline; one for every frame, empty with no one in view", 1)
+MATCHES = Topic("silhouette_matches", _CLOUD, "where the colour image shows the outline, with a `confidence`", 1)
+TF = Topic("/tf", "tf2_msgs/TFMessage", "`human/<link>` for the nearest person, and `<link>_<id>` for everyone", 100)
+TF_STATIC = Topic(
+    "/tf_static",
+    "tf2_msgs/TFMessage",
+    "`bodytrack_view`; for a camera with an x-forward frame also `<frame>_bodytrack_optical`",
+    1,
+    is_latched=True,
+)
+DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/DiagnosticArray", "the node's state, once a second")
+MARKERS = Topic("markers", "visualization_msgs/MarkerArray", "everyone's bones, joints and id", 5)
+OVERLAY = Topic("overlay", "sensor_msgs/Image", "everyone on the colour image, or on depth; rgb8", 1, is_picture=True)
+
+_OF_EVERYONE = (
+    Topic("joint_states", "sensor_msgs/JointState", "angles and their velocities, named as in the URDF"),
+    Topic("confidence", "sensor_msgs/JointState", "in `position`, the chance that each joint is within 10 cm"),
+    Topic("position", "geometry_msgs/PointStamped", "the point between the hips"),
+    Topic("velocity", "geometry_msgs/TwistStamped", "that point's linear velocity; `angular` is zero"),
+    Topic("raised_hand", _TEXT, "`none`, `left`, `right` or `both`"),
+    Topic("pointing", "geometry_msgs/PoseStamped", "at the wrist, with x along the ray; only while an arm points"),
+)
+_URDF = Topic("urdf", _TEXT, "the URDF at the measured size, sent again when that changes", 1, is_latched=True)
+
+# Each by what it holds.
+NEAREST = {
+    **{topic.name: topic for topic in _OF_EVERYONE},
+    "posture_name": Topic("posture", _TEXT, "`standing`, `sitting`, `crouching`, `lying` or `other`"),
+    "urdf": dataclasses.replace(_URDF, name="robot_description"),
+}
+TRACKED = Topic("/humans/bodies/tracked", "hri_msgs/IdsList", "everyone's id, the nearest first; for every frame")
+EACH_BODY = {
+    topic.name: dataclasses.replace(topic, name=f"/humans/bodies/<id>/{topic.name}")
+    for topic in (
+        *_OF_EVERYONE,
+        _URDF,
+        Topic("posture", "hri_msgs/BodyPosture", "standing, sitting, crouching, lying or other"),
+        Topic("roi", "hri_msgs/NormalizedRegionOfInterest2D", "the box around the body in the picture"),
+        Topic("skeleton2d", "hri_msgs/Skeleton2D", "18 points in the picture; the face's are placed, not measured"),
+        Topic("cropped", "sensor_msgs/Image", "the picture inside `roi`; rgb8", 1, is_picture=True),
+    )
+}
+
+SERVICES = (
+    Topic("pause", "std_srvs/Trigger", "stop reading the camera, and forget everyone"),
+    Topic("resume", "std_srvs/Trigger", "go on after `pause`"),
+    Topic("reset", "std_srvs/Trigger", "forget everyone, so that they are found and measured anew under new ids"),
+)
+
+
+@dataclass(frozen=True)
+class Interface:
+    """One node's topics, beside the camera's and TF that it reads."""
+
+    subscribed: tuple[Topic, ...]
+    published: tuple[Topic, ...]
+
+
+NODES = {
+    "depth_node": Interface((), (POINTS, TF_STATIC, DIAGNOSTICS)),
+    "silhouette_node": Interface((CONTOUR,), (MATCHES, DIAGNOSTICS)),
+    "pose_node": Interface((POINTS, MATCHES), (TF, MARKERS, OVERLAY, CONTOUR, DIAGNOSTICS)),
+}
+# The pose node uses all other tracking parameters.
+PARAMETER_USERS = {
+    **dict.fromkeys(("min_range", "max_range", "max_deviation", "max_focal_length"), "depth_node"),
+    "search_range": "silhouette_node",
+}
+
+
+def scope_of(node_namespace: str) -> str:
+    """What stands before a tracker's frames and `humans/`: nothing in /bodytrack, and `left/` in /left/bodytrack."""
+    return f"{node_namespace}/".removesuffix(f"{NAMESPACE}/").lstrip("/")

@@ -1,0 +1,121 @@
+"""One person's topics."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+
+from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
+from sensor_msgs.msg import Image, JointState
+from std_msgs.msg import Header, String
+
+from bodytrack_ros.gestures import in_picture
+from bodytrack_ros.gestures.hands import pointing_hand, pointing_ray, raised_hand
+from bodytrack_ros.gestures.posture import posture
+from bodytrack_ros.gestures.steady import Steady
+from bodytrack_ros.io.headers import Message
+from bodytrack_ros.nodes.base import BaseNode, Outlet
+from bodytrack_ros.nodes.interface import Topic
+from bodytrack_ros.nodes.messages import image_message
+from bodytrack_ros.sensing.frames import ColorImage
+from bodytrack_ros.tracking.body import Body
+
+
+class PersonOutput:
+    """Publishes those of a person's messages for which `topics` has a key. `suffix` ends the names of joints."""
+
+    def __init__(self, node: BaseNode, topics: Mapping[str, Topic], suffix: str = "") -> None:
+        self._outlets = {key: Outlet(node, topic) for key, topic in topics.items()}
+        self._suffix = suffix
+        self._size: tuple[float, ...] = ()
+        self._posture, self._raised, self._pointing = Steady(posture), Steady(raised_hand), Steady(pointing_hand)
+
+    @property
+    def wants_picture(self) -> bool:
+        """Whether `publish_picture` has a listener."""
+        return any(self._outlets[key].is_heard for key in ("roi", "skeleton2d", "cropped"))
+
+    def publish(self, stamped: Header, body: Body) -> None:
+        """All that needs no picture."""
+        makers = {
+            "joint_states": self._joint_states,
+            "confidence": self._confidence,
+            "position": self._position,
+            "velocity": self._velocity,
+            "raised_hand": lambda *_: String(data=self._raised(body)),
+            "pointing": self._ray,
+            "posture_name": lambda *_: String(data=self._posture(body)),
+            "posture": self._posture_code,
+        }
+        for key, make in makers.items():
+            if key in self._outlets:
+                self._outlets[key].offer(make, stamped, body)
+
+    def describe(self, body: Body) -> None:
+        """Publish the URDF, if the size is news."""
+        if body.size != self._size:
+            self._size = body.size
+            self._outlets["urdf"].offer(lambda: String(data=body.urdf(suffix=self._suffix)))
+
+    def publish_picture(self, stamped: Header, body: Body, picture: ColorImage) -> None:
+        """The body's place in the picture."""
+        for key, make in {"roi": self._region, "skeleton2d": self._skeleton, "cropped": self._cropped}.items():
+            self._outlets[key].offer(make, stamped, body, picture)
+
+    def close(self) -> None:
+        """Take the topics away."""
+        for outlet in self._outlets.values():
+            outlet.close()
+
+    def _joint_states(self, stamped: Header, body: Body) -> JointState:
+        return JointState(
+            header=stamped,
+            name=[name + self._suffix for name in body.angles],
+            position=[float(angle) for angle in body.angles.values()],
+            velocity=[float(body.velocities[name]) for name in body.angles],
+        )
+
+    def _confidence(self, stamped: Header, body: Body) -> JointState:
+        names = [name + self._suffix for name in body.confidence]
+        return JointState(header=stamped, name=names, position=list(body.confidence.values()))
+
+    def _position(self, stamped: Header, body: Body) -> PointStamped:
+        message = PointStamped(header=stamped)
+        message.point.x, message.point.y, message.point.z = body.camera_from_body[:3, 3].tolist()
+        return message
+
+    def _velocity(self, stamped: Header, body: Body) -> TwistStamped:
+        message = TwistStamped(header=stamped)
+        message.twist.linear.x, message.twist.linear.y, message.twist.linear.z = body.linear_velocity.tolist()
+        return message
+
+    def _ray(self, stamped: Header, body: Body) -> PoseStamped | None:
+        if (side := self._pointing(body)) == "none":
+            return None
+        message, (origin_m, (x, y, z)) = PoseStamped(header=stamped), pointing_ray(body, side)
+        place, turn = message.pose.position, message.pose.orientation
+        place.x, place.y, place.z = origin_m.tolist()
+        # About z, then about the new y: that takes the x axis onto the ray.
+        yaw, pitch = math.atan2(y, x) / 2, math.atan2(-z, math.hypot(x, y)) / 2
+        turn.x, turn.y = -math.sin(yaw) * math.sin(pitch), math.cos(yaw) * math.sin(pitch)
+        turn.z, turn.w = math.sin(yaw) * math.cos(pitch), math.cos(yaw) * math.cos(pitch)
+        return message
+
+    def _posture_code(self, stamped: Header, body: Body) -> Message:
+        kind, name = self._outlets["posture"].kind, self._posture(body)
+        return kind(header=stamped, posture=getattr(kind, "LAYING" if name == "lying" else name.upper()))
+
+    def _region(self, stamped: Header, body: Body, picture: ColorImage) -> Message:
+        message = self._outlets["roi"].kind(header=stamped, c=float(sum(body.confidence.values()) / len(body.seen)))
+        message.xmin, message.ymin, message.xmax, message.ymax = in_picture.region(body, picture)
+        return message
+
+    def _skeleton(self, stamped: Header, body: Body, picture: ColorImage) -> Message:
+        message = self._outlets["skeleton2d"].kind(header=stamped)
+        for point, numbers in zip(message.skeleton, in_picture.keypoints(body, picture).tolist()):
+            point.x, point.y, point.c = numbers
+        return message
+
+    def _cropped(self, stamped: Header, body: Body, picture: ColorImage) -> Image | None:
+        pixels = in_picture.cropped(body, picture)
+        return image_message(body.stamp_ns, stamped.frame_id, pixels) if pixels.size else None

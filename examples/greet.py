@@ -1,0 +1,50 @@
+"""Greets the nearest person when they raise a hand, judging by the joint states alone.
+
+python3 examples/greet.py
+"""
+
+import contextlib
+import math
+
+import rclpy
+from rclpy.executors import ExternalShutdownException
+from rclpy.node import Node
+from sensor_msgs.msg import JointState
+from std_msgs.msg import String
+
+RAISED, LOWERED = 0.3, -0.3  # the wrist's height above the shoulder, in arm lengths
+
+
+def wrist_height(angles: dict[str, float], side: str) -> float:
+    """From -1 with the arm hanging to 1 with it straight up. The upper arm and forearm are about equally long."""
+    lift, twist, bend = (angles[f"{side}_{joint}"] for joint in ("p_shoulder", "r_shoulder", "elbow"))
+    upper_arm = -math.cos(lift)
+    forearm = upper_arm * math.cos(bend) + math.sin(lift) * math.sin(twist) * math.sin(bend)
+    return (upper_arm + forearm) / 2
+
+
+class Greeter(Node):
+    """Publishes one `greeting` each time that a hand goes up."""
+
+    def __init__(self) -> None:
+        super().__init__("greeter")
+        self.has_greeted = False
+        self.greetings = self.create_publisher(String, "greeting", 10)
+        self.create_subscription(JointState, "bodytrack/joint_states", self.on_joint_states, 10)
+
+    def on_joint_states(self, state: JointState) -> None:
+        angles = dict(zip(state.name, state.position))
+        height, hand = max((wrist_height(angles, hand[0]), hand) for hand in ("left", "right"))
+        if height > RAISED and not self.has_greeted:
+            self.has_greeted = True
+            greeting = f"Hello! I see your {hand} hand."
+            self.get_logger().info(greeting)
+            self.greetings.publish(String(data=greeting))
+        elif height < LOWERED:
+            self.has_greeted = False
+
+
+if __name__ == "__main__":
+    rclpy.init()
+    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+        rclpy.spin(Greeter())

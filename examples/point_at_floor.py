@@ -1,0 +1,78 @@
+"""Marks the spot on the floor that the nearest person points at, judging by TF alone.
+
+    python3 examples/point_at_floor.py [--ros-args -p floor_frame:=base_footprint]
+
+It chains the transforms itself, so that it also runs where there is no tf2_ros.
+"""
+
+import contextlib
+
+import numpy as np
+import rclpy
+from rclpy.executors import ExternalShutdownException
+from rclpy.node import Node
+from rclpy.qos import DurabilityPolicy, QoSProfile
+from scipy.spatial.transform import Rotation
+from tf2_msgs.msg import TFMessage
+from visualization_msgs.msg import Marker
+
+STRAIGHT = 0.94  # the wrist's distance from the shoulder, in arm lengths
+REACH_M = (0.7, 6.0)  # along the floor. Nearer, the arm merely hangs.
+
+
+class FloorPointer(Node):
+    """Publishes `pointed_spot`, a disc for RViz, in `floor_frame`, whose z = 0 is the floor."""
+
+    def __init__(self) -> None:
+        super().__init__("floor_pointer")
+        self.floor_frame = self.declare_parameter("floor_frame", "bodytrack_view").value
+        self.links: dict = {}  # the newest TransformStamped, by child
+        self.spots = self.create_publisher(Marker, "pointed_spot", 10)
+        latched = QoSProfile(depth=100, durability=DurabilityPolicy.TRANSIENT_LOCAL)
+        self.create_subscription(TFMessage, "/tf_static", self.on_tf, latched)
+        self.create_subscription(TFMessage, "/tf", self.on_tf, 10)
+
+    def on_tf(self, message: TFMessage) -> None:
+        news = {link.child_frame_id: link for link in message.transforms}
+        self.links.update(news)
+        if "human/body" not in news or self.pose_in_root(self.floor_frame)[0] != self.pose_in_root("human/body")[0]:
+            return
+        for side in "rl":
+            if (spot := self.pointed_spot(side)) is not None:
+                disc = Marker(type=Marker.CYLINDER)
+                disc.header.frame_id, disc.header.stamp = self.floor_frame, news["human/body"].header.stamp
+                disc.pose.position.x, disc.pose.position.y = spot[:2].tolist()
+                disc.scale.x, disc.scale.y, disc.scale.z = 0.3, 0.3, 0.01
+                disc.color.g, disc.color.a, disc.lifetime.sec = 1.0, 1.0, 1
+                self.spots.publish(disc)
+                return
+
+    def pointed_spot(self, side: str) -> np.ndarray | None:
+        """Where the line from shoulder to wrist meets the floor, if the arm is straight and held out."""
+        floor_from_root = np.linalg.inv(self.pose_in_root(self.floor_frame)[1])
+        shoulder, elbow, wrist = (
+            (floor_from_root @ self.pose_in_root(f"human/{side}_{joint}")[1])[:3, 3]
+            for joint in ("shoulder", "elbow", "wrist")
+        )
+        ray, arm_m = wrist - shoulder, np.linalg.norm(elbow - shoulder) + np.linalg.norm(wrist - elbow)
+        if ray[2] >= 0 or np.linalg.norm(ray) < STRAIGHT * arm_m:
+            return None
+        to_floor = ray * shoulder[2] / -ray[2]
+        return shoulder + to_floor if REACH_M[0] < np.linalg.norm(to_floor[:2]) < REACH_M[1] else None
+
+    def pose_in_root(self, frame: str) -> tuple[str, np.ndarray]:
+        """The root of the frame's tree, and the frame's 4 x 4 pose in it."""
+        if frame not in self.links:
+            return frame, np.eye(4)
+        link, pose = self.links[frame], np.eye(4)
+        shift, turn = link.transform.translation, link.transform.rotation
+        pose[:3, :3] = Rotation.from_quat([turn.x, turn.y, turn.z, turn.w]).as_matrix()
+        pose[:3, 3] = shift.x, shift.y, shift.z
+        root, root_from_parent = self.pose_in_root(link.header.frame_id)
+        return root, root_from_parent @ pose
+
+
+if __name__ == "__main__":
+    rclpy.init()
+    with contextlib.suppress(KeyboardInterrupt, ExternalShutdownException):
+        rclpy.spin(FloorPointer())
