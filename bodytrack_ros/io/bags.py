@@ -18,8 +18,7 @@ from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.headers import Message
 from bodytrack_ros.io.recording import Record, Recording, natural_order
 from bodytrack_ros.io.text import read_text
-from bodytrack_ros.io.topics import IMAGE, TF_MESSAGE, CameraTopics
-from bodytrack_ros.options import InputOptions
+from bodytrack_ros.io.topics import IMAGE, TF_MESSAGE
 
 _ROS1_ENDINGS = (".bag", ".bag.active")
 BAG_ENDINGS = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd", *_ROS1_ENDINGS)
@@ -50,10 +49,6 @@ class Bag(Recording):
                 raise InputError(f"{path} is empty, or no bag: give a bag's folder, or a .mcap, .db3 or .bag file")
             opened = self._resources.pop_all()
         self._resources = opened
-
-    def camera(self, options: InputOptions) -> CameraTopics:
-        """The first of `cameras`."""
-        return self.cameras(options)[0]
 
     def records(self, topics: Collection[str]) -> Iterator[Record]:
         """The messages of `topics` in the order of recording."""
