@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections import defaultdict, deque
 
 from bodytrack_ros.io.headers import Message
@@ -26,6 +27,7 @@ class Feed:
         self.period_ns = 0
         self.alone_ns = 0  # for how long it has delivered since the leading camera last did
         self.has_contour = False
+        self.heard_s = 0.0  # by time.monotonic
 
 
 def _is_coming(newest_ns: int | None, stamp_ns: int) -> bool:
@@ -49,7 +51,7 @@ class Gathering:
         """Take a camera's cloud."""
         feed = self.feeds[place]
         step_ns = 0 if feed.newest_ns is None else cloud.stamp_ns - feed.newest_ns
-        feed.frame_id, feed.newest_ns = cloud.frame_id, cloud.stamp_ns
+        feed.frame_id, feed.newest_ns, feed.heard_s = cloud.frame_id, cloud.stamp_ns, time.monotonic()
         feed.period_ns = min(max(step_ns, 0), _STILL_COMING_NS)
         feed.alone_ns += feed.period_ns
         if not self.leads(place) and feed.alone_ns <= _SILENCE_NS + 1.5 * self.feeds[self._lead or 0].period_ns:

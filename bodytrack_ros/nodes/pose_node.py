@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import time
 from collections.abc import Callable
 from functools import partial
 
@@ -23,6 +24,7 @@ from bodytrack_ros.sensing.frames import Cloud, Contour, Matches, Mount, Observa
 from bodytrack_ros.tracking.pose_stage import PoseStage
 
 _WAIT_S = 0.02
+_GONE_S = 1.5  # of silence, before a camera gives way to one that TF does not connect with it
 
 
 class PoseNode(BaseNode):
@@ -96,7 +98,8 @@ class PoseNode(BaseNode):
         if not (clouds := self._gathering.close()):
             return
         with self.skipping_faults("pose"):
-            observations = self._observe(clouds)
+            if not (observations := self._observe(clouds)):
+                return
             (lead, first), *_ = observations.items()
             bodies = self._stage.fuse(list(observations.values()))
             frame_id = first.mount.output_frame_id if first.mount else first.cloud.frame_id
@@ -131,11 +134,12 @@ class PoseNode(BaseNode):
         return observations
 
     def _output_frame(self, leading: Cloud) -> str:
-        """That of the first camera which TF connects with the leading one, even while it is away."""
+        """That of the first camera which is not gone, or which TF connects with the leading one."""
         for _, feed in sorted(self._gathering.feeds.items()):
             if feed.frame_id == leading.frame_id:
                 break
-            if self._transforms.tree.lookup(feed.frame_id, leading.frame_id, leading.stamp_ns) is not None:
+            is_connected = self._transforms.tree.lookup(feed.frame_id, leading.frame_id, leading.stamp_ns) is not None
+            if is_connected or time.monotonic() - feed.heard_s < _GONE_S:
                 return feed.frame_id
         return leading.frame_id
 

@@ -6,6 +6,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -13,8 +14,9 @@ from rcl_interfaces.srv import GetParameters
 
 from bodytrack_ros.nodes.environment import config_path, dds_profile, private_domain
 from bodytrack_ros.nodes.main import STAGES
-from bodytrack_ros.nodes.plan import Process
+from bodytrack_ros.nodes.plan import Process, Restarts, plan
 from bodytrack_ros.nodes.probe import Probe
+from bodytrack_ros.options import Options
 
 ROOT = Path(__file__).parents[2]
 
@@ -45,9 +47,15 @@ def _children(parent):
 
 
 def _tracks_the_demo_and_stops_cleanly(process):
+    """On the way, the pose node is killed, and must come back."""
     with Probe() as probe:
         probe.follow_bodies()
         probe.wait_for("joint states", lambda: len(probe.joint_states) > 5 or process.poll() is not None)
+        (pose_node,) = [child for child in _children(process.pid) if b"pose_node" in (child / "cmdline").read_bytes()]
+        os.kill(int(pose_node.name), signal.SIGKILL)
+        probe.wait_for("its end", lambda: not pose_node.exists())
+        ended_ns = time.time_ns()
+        probe.wait_for("new joint states", lambda: max(probe.joint_states) > ended_ns or process.poll() is not None)
     children = _children(process.pid)
     process.send_signal(signal.SIGINT)
     output = "".join(filter(None, process.communicate(timeout=60)))
@@ -96,6 +104,20 @@ def test_a_bad_ros_parameter_gets_one_line(domain):
     result = subprocess.run(command, capture_output=True, text=True, timeout=120)
     assert result.returncode == 1 and result.stderr.startswith("pose_node: max_people is '0'")
     assert result.stderr.count("\n") == 1
+
+
+def test_only_a_killed_node_is_restarted_and_not_for_ever():
+    restarts, (depth, pose) = Restarts(), plan(Options.from_mapping({"nodes": "depth,pose"}))
+    assert [restarts.grants(depth, -signal.SIGSEGV) for _ in range(6)] == [True] * 5 + [False]
+    assert [restarts.grants(pose, status) for status in (0, 1, -signal.SIGKILL)] == [False, False, True]
+
+
+def test_rviz_is_shown_the_topics_and_frames_of_the_namespace(monkeypatch):
+    monkeypatch.setattr(shutil, "which", lambda name: name)
+    rviz = plan(Options.from_mapping({"rviz": True, "namespace": "/left"}))[-1]
+    words = [word for word in Path(rviz.arguments[1]).read_text().split() if "bodytrack" in word or "human" in word]
+    assert {"/left/bodytrack/markers", "left/bodytrack_view", "left/human"} <= set(words)
+    assert "/bodytrack/" not in {word[:11] for word in words}
 
 
 def test_every_executable_has_a_script_for_ros2_run():
