@@ -11,7 +11,7 @@ from typing import Any
 
 from bodytrack_ros.declarations import Declaration, Group, ParameterGroup, parameter, refuse_unknown
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.parameter_file import read_parameter_file
+from bodytrack_ros.parameter_file import read_parameter_file
 from bodytrack_ros.parameters import Parameters
 
 

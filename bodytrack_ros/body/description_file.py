@@ -11,7 +11,7 @@ import yaml
 
 from bodytrack_ros.body.description import ROOT, TRUNK, Ball, Description, Link, Point, Sizes, chain_to
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.text import read_text
+from bodytrack_ros.text import read_text
 
 FORMAT_VERSION = 1
 BUILT_IN = ("full", "upper")

@@ -17,8 +17,8 @@ import yaml
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.headers import Message
 from bodytrack_ros.io.recording import Record, Recording, natural_order
-from bodytrack_ros.io.text import read_text
 from bodytrack_ros.io.topics import IMAGE, TF_MESSAGE
+from bodytrack_ros.text import read_text
 
 _ROS1_ENDINGS = (".bag", ".bag.active")
 BAG_ENDINGS = (".mcap", ".db3", ".mcap.zstd", ".db3.zstd", *_ROS1_ENDINGS)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.text import read_text
+from bodytrack_ros.text import read_text
 
 _CHANNELS = tuple(axis + kind for kind in ("position", "rotation") for axis in "xyz")
 

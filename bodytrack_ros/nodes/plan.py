@@ -52,7 +52,7 @@ def plan(options: Options) -> list[Process]:
     values = {name: value for name, value in options.node_values().items() if value != declared[name].default}
     clock = {"use_sim_time": True} if run.use_sim_time else {}
     if options.parameters.start:
-        from bodytrack_ros.io.joint_csv import read_start
+        from bodytrack_ros.start_file import read_start
 
         read_start(options.parameters.start)
 

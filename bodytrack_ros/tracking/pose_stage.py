@@ -12,11 +12,11 @@ from bodytrack_ros.cues.cue import View
 from bodytrack_ros.cues.keypoints import PointsCue
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
-from bodytrack_ros.io.joint_csv import read_start
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, Cloud, Contour, Matches, Observation, joined
 from bodytrack_ros.sensing.outline import Outline
 from bodytrack_ros.sensing.person_network import PersonNetwork
+from bodytrack_ros.start_file import read_start
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.eye import Eye
 from bodytrack_ros.tracking.fitting import Fitter

@@ -9,7 +9,6 @@ from scipy.spatial.transform import Rotation
 from bodytrack_ros import Frame, Tracker
 from bodytrack_ros.io.cloud_projection import FORWARD_FROM_OPTICAL
 from bodytrack_ros.io.decoder import CameraDecoder
-from bodytrack_ros.io.joint_csv import LIMB_JOINTS
 from bodytrack_ros.io.point_clouds import pack_cloud, unpack_cloud
 from bodytrack_ros.io.topics import IMAGE, Stream
 from bodytrack_ros.io.transforms import TransformTree
@@ -19,6 +18,7 @@ from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import Scene, camera_pose, pinhole
+from bodytrack_ros.start_file import LIMB_JOINTS
 
 DEPTH, COLOR = (
     Stream("/rgbd/depth_image", IMAGE, "/rgbd/camera_info"),

@@ -1,11 +1,11 @@
 import numpy as np
 from tf2_msgs.msg import TFMessage
 
-from bodytrack_ros.io.joint_csv import LIMB_JOINTS
 from bodytrack_ros.nodes.camera_output import CameraOutput
 from bodytrack_ros.nodes.messages import latched, transform_message
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import FRAME_ID, Scene, camera_pose, pinhole
+from bodytrack_ros.start_file import LIMB_JOINTS
 
 
 def test_tf_tells_the_nodes_that_the_camera_is_upside_down(running):

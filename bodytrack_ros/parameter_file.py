@@ -8,7 +8,7 @@ import yaml
 
 from bodytrack_ros.declarations import Declaration, refuse_unknown
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.text import read_text
+from bodytrack_ros.text import read_text
 
 _OUR_SECTIONS = {"*", "**", "bodytrack", "depth_node", "silhouette_node", "pose_node"}
 _DEEPEST = 8
