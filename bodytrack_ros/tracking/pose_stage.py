@@ -13,7 +13,7 @@ from bodytrack_ros.cues.keypoints import PointsCue
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
 from bodytrack_ros.parameters import Parameters
-from bodytrack_ros.sensing.frames import CONTOUR_POINT, Cloud, Contour, Matches, Observation, joined
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, Contour, Observation, joined
 from bodytrack_ros.sensing.outline import Outline
 from bodytrack_ros.sensing.person_network import PersonNetwork
 from bodytrack_ros.start_file import read_start
@@ -68,12 +68,6 @@ class PoseStage:
         self._waiting = list(self._given)
         self._moment: Moment | None = None
 
-    def update(
-        self, cloud: Cloud, matches: Matches | None = None, fixed_from_camera: np.ndarray | None = None
-    ) -> list[Body]:
-        """`fuse` for one camera."""
-        return self.fuse([Observation(cloud, matches, None, fixed_from_camera)])
-
     def fuse(self, observations: Sequence[Observation]) -> list[Body]:
         """Everyone tracked at this moment, with the first observation's stamp.
 
@@ -96,12 +90,12 @@ class PoseStage:
         self._roster.tidy(moment.elapsed_s)
         return [body for person in self._roster.in_order(moment.elapsed_s) if (body := bodies[person])]
 
-    def contour(self, frame_id: str | None = None) -> Contour:
+    def contour(self, frame_id: str) -> Contour:
         """Everyone's outline as predicted for the next frame of the depth camera with this frame."""
-        moment, eye = self._moment, self._eyes.get(frame_id or next(iter(self._eyes), ""))
+        moment, eye = self._moment, self._eyes.get(frame_id)
         outlines: list[np.ndarray] = []
         if moment is None or eye is None:
-            return Contour(0, frame_id or "", joined(outlines, CONTOUR_POINT))
+            return Contour(0, frame_id, joined(outlines, CONTOUR_POINT))
         for person, trust in eye.trust.items() if "silhouette" in self.parameters.cue_names else ():
             if person.state is State.TRACKED:
                 pose = person.predicted(moment.elapsed_s)
