@@ -21,6 +21,7 @@ from bodytrack_ros.io.topics import CameraTopics
 from bodytrack_ros.nodes.environment import dds_profile, require_ros
 from bodytrack_ros.options import Options
 from bodytrack_ros.sensing.frames import DepthImage, Frame
+from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.tracker import Tracker
 
 _MOMENTS = 30
@@ -120,19 +121,23 @@ def _pairing(camera: CameraTopics, frames: Sequence[Frame]) -> Finding:
 
 
 def _people(moments: Sequence[Sequence[Frame]], options: Options) -> Finding:
-    def counts(tried: Sequence[Sequence[Frame]]) -> list[int]:
-        """Of the people in each moment who do not stand on their heads."""
+    def people(tried: Sequence[Sequence[Frame]]) -> list[list[Body]]:
+        """Those in each moment who do not stand on their heads."""
         tracker = Tracker(**dataclasses.asdict(options.parameters))
-        tracked = (follow(tracker, frames, len(tried)) for frames in tried)
-        return [sum(body.camera_from_body[:3, 2] @ body.up > -0.5 for body in bodies) for bodies in tracked]
+        return [[body for body in follow(tracker, frames, len(tried)) if _upright(body) > -0.5] for frames in tried]
 
-    if count := max(counts(moments)):
+    if count := max(map(len, people(moments))):
         return _GOOD, f"{count} {'person is' if count == 1 else 'people are'} tracked"
-    found = {}
+    scores = {}
     for degrees, up in ((360, (0, -1, 0)), (90, (-1, 0, 0)), (180, (0, 1, 0)), (270, (1, 0, 0))):
-        turned = [[Frame(dataclasses.replace(frames[0].depth, up=up))] for frames in moments]
-        found[degrees] = sum(counts(turned))
-    if max(found.values()):
-        degrees = max(found, key=found.__getitem__)
+        # A quarter turn from the truth finds people too, but they lie, or fit badly.
+        turned = people([[Frame(dataclasses.replace(frames[0].depth, up=up))] for frames in moments])
+        scores[degrees] = sum(_upright(body) * sum(body.confidence.values()) for bodies in turned for body in bodies)
+    if max(scores.values()) > 0:
+        degrees = max(scores, key=scores.__getitem__)
         return _FAULT, f"people are only found with the image turned: give camera_roll:={degrees}, or correct TF"
     return _NOTE, "no one is found at the start: stand 1.5 to 4 m away, with the trunk in view"
+
+
+def _upright(body: Body) -> float:
+    return float(body.camera_from_body[:3, 2] @ body.up)
