@@ -37,6 +37,7 @@ PATIENCE_S = 5.0
 _REPEAT_S = 30.0
 _GRACE_S = 2.0  # for a calibration or transform to arrive, before its absence is a fault
 _CHORE_PERIOD_S = 0.25
+_HASTY_PERIOD_S, _HASTE_S = 0.05, 2.0  # a node that has just started finds its topics sooner
 
 
 def ros_type(kind: str, folder: str = "msg") -> Any:
@@ -93,7 +94,7 @@ class BaseNode(Node):
         self._due_s: dict[str, float] = {}
         self.options = self._declare(groups)
         self.add_on_set_parameters_callback(self._on_set_parameters)
-        self.every(_CHORE_PERIOD_S, self._do_chores)
+        self._chore_timer, self._started_s = self.every(_HASTY_PERIOD_S, self._do_chores), time.monotonic()
 
     def configure(self, parameters: Parameters) -> None:
         """Go on with other parameters, or raise InputError and change nothing."""
@@ -153,6 +154,8 @@ class BaseNode(Node):
         return True
 
     def _do_chores(self) -> None:
+        if time.monotonic() - self._started_s > _HASTE_S:
+            self._chore_timer.timer_period_ns = round(_CHORE_PERIOD_S * 1e9)
         for chore in self.chores:
             with self.skipping_faults(self._role):
                 chore()

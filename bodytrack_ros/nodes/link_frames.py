@@ -10,22 +10,10 @@ import numpy as np
 
 from bodytrack_ros.body.description import ROOT
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.nodes.ros_helpers import quaternion_from_matrix
 from bodytrack_ros.tracking.body import Body
 
 _LITTLE_ENDIAN_CDR = b"\x00\x01\x00\x00"
-
-
-def _quaternion(rotation: np.ndarray) -> np.ndarray:
-    """(x, y, z, w) of a rotation matrix: each row of this table is a multiple of it, and the largest is the surest."""
-    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = rotation.tolist()
-    table = [
-        (1 + xx - yy - zz, xy + yx, xz + zx, zy - yz),
-        (xy + yx, 1 - xx + yy - zz, yz + zy, xz - zx),
-        (xz + zx, yz + zy, 1 - xx - yy + zz, yx - xy),
-        (zy - yz, xz - zx, yx - xy, 1 + xx + yy + zz),
-    ]
-    row = np.array(table[max(range(4), key=lambda index: table[index][index])])
-    return row / np.linalg.norm(row)
 
 
 def _poses(body: Body) -> np.ndarray:
@@ -34,7 +22,7 @@ def _poses(body: Body) -> np.ndarray:
     halves = np.array([body.angles.get(link.joint, 0.0) for link in links]) / 2
     axes = np.array([(0.0, 0.0, 0.0) if link.axis is None else link.axis for link in links])
     poses = np.empty((len(links) + 1, 7))
-    poses[0, :3], poses[0, 3:] = body.camera_from_body[:3, 3], _quaternion(body.camera_from_body[:3, :3])
+    poses[0, :3], poses[0, 3:] = body.camera_from_body[:3, 3], quaternion_from_matrix(body.camera_from_body)
     poses[1:, :3] = np.array([link.offset for link in links]) @ body.size
     poses[1:, 3:6], poses[1:, 6] = axes * np.sin(halves)[:, None], np.cos(halves)
     return poses

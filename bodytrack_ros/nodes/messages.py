@@ -9,7 +9,7 @@ from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import CameraInfo, Image
 from std_msgs.msg import Header
 
-from bodytrack_ros.nodes.ros_helpers import byte_array, quaternion_from_matrix
+from bodytrack_ros.nodes.ros_helpers import quaternion_from_matrix, with_data
 from bodytrack_ros.sensing.camera import Camera
 
 _ENCODINGS = {"uint8": "rgb8", "uint16": "16UC1", "float32": "32FC1"}
@@ -33,14 +33,14 @@ def header(stamp_ns: int, frame_id: str) -> Header:
 def image_message(stamp_ns: int, frame_id: str, pixels: np.ndarray) -> Image:
     """RGB of uint8, or depth of uint16 or float32."""
     height, width = pixels.shape[:2]
-    return Image(
+    message = Image(
         header=header(stamp_ns, frame_id),
         height=height,
         width=width,
         encoding=_ENCODINGS[pixels.dtype.name],
         step=pixels.nbytes // height,
-        data=byte_array(pixels),
     )
+    return with_data(message, pixels)
 
 
 def info_message(stamp_ns: int, frame_id: str, camera: Camera) -> CameraInfo:

@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
+from scipy.spatial.transform import Rotation
 from sensor_msgs.msg import PointCloud2
 
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.point_clouds import decode_points
 from bodytrack_ros.nodes.exchange import from_message, to_message
+from bodytrack_ros.nodes.ros_helpers import quaternion_from_matrix
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Contour, Matches
 
@@ -36,6 +38,13 @@ def test_contours_and_matches_arrive_as_they_left(kind, dtype, count):
     points = np.frombuffer(np.random.default_rng(0).bytes(count * dtype.itemsize), dtype)
     received = from_message(kind, sent(kind(5, "optical", points)))
     assert (received.stamp_ns, received.points.dtype, received.points.tobytes()) == (5, dtype, points.tobytes())
+
+
+def test_quaternions_agree_with_scipys_also_for_half_turns():
+    for turn in Rotation.from_rotvec(np.r_[np.random.default_rng(0).normal(0, 2, (50, 3)), np.pi * np.eye(3)]):
+        transform = np.eye(4)
+        transform[:3, :3] = turn.as_matrix()
+        assert abs(turn.as_quat() @ quaternion_from_matrix(transform)) == pytest.approx(1)
 
 
 def test_another_kind_of_cloud_is_refused():
