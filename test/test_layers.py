@@ -6,7 +6,19 @@ from pathlib import Path
 import bodytrack_ros
 
 PACKAGE = Path(bodytrack_ros.__file__).parent
-LAYERS = ["kernels", "body", "sensing", "cues", "estimators", "tracking", "gestures", "io", "simulation", "nodes", "cli"]
+LAYERS = [
+    "kernels",
+    "body",
+    "sensing",
+    "cues",
+    "estimators",
+    "tracking",
+    "gestures",
+    "io",
+    "simulation",
+    "nodes",
+    "cli",
+]
 
 
 def imports():
