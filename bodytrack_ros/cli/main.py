@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from bodytrack_ros.cli.reference import help_text
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.environment import use_one_thread
+from bodytrack_ros.nodes.environment import keep_freed_memory, use_one_thread
 
 INTERRUPTED = 130
 _RECORDING = "a bag's folder, a .mcap, .db3 or .bag file, or a folder of depth PNGs or of PCD or PLY files"
@@ -81,6 +81,7 @@ def _run(words: Sequence[str]) -> int:
         )
     # Each command imports only what it needs, and numpy only after its threads are limited.
     use_one_thread()
+    keep_freed_memory()
     return importlib.import_module(f"bodytrack_ros.cli.{arguments.command}").run(arguments, values)
 
 

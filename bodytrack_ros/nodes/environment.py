@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import ctypes
 import importlib.util
 import os
 import random
@@ -16,6 +17,7 @@ from bodytrack_ros.errors import InputError
 _PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 _PROFILES_IN_WORKING_FOLDER = ("DEFAULT_FASTDDS_PROFILES.xml", "DEFAULT_FASTRTPS_PROFILES.xml")
 _PRIVATE_DOMAINS = range(50, 102)  # higher ones reach into Linux's ephemeral ports
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3  # from malloc.h
 
 
 def config_path(name: str) -> Path:
@@ -26,6 +28,13 @@ def config_path(name: str) -> Path:
         if (folder / name).is_file():
             return folder / name
     raise InputError(f"share/bodytrack/config/{name} is missing: install bodytrack again")
+
+
+def keep_freed_memory() -> None:
+    """Have glibc reuse image-sized buffers. By default it returns each to the kernel, and faults every page in anew."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_MMAP_THRESHOLD, 32 << 20)
+        mallopt(_M_TRIM_THRESHOLD, 64 << 20)
 
 
 def use_one_thread() -> None:

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.environment import dds_profile, use_one_thread
+from bodytrack_ros.nodes.environment import dds_profile, keep_freed_memory, use_one_thread
 
 # Each executable's nodes, as modules and classes of this package.
 _POSE = ("pose_node", "PoseNode")
@@ -30,6 +30,7 @@ def main(executable: str) -> int:
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda number, _: signals.append(number))
     use_one_thread()
+    keep_freed_memory()
     os.environ.update(dds_profile(reads_camera=executable not in ("pose_node", "player_node")))
 
     import rclpy
