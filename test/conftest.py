@@ -3,14 +3,26 @@
 import os
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from bodytrack_ros.nodes.environment import private_domain, use_one_thread
+# colcon compiles the kernels into the installed package only, so the checkout must not shadow it.
+_CHECKOUT = Path(__file__).resolve().parents[1]
+sys.path[:] = [*(entry for entry in sys.path if Path(entry).resolve() != _CHECKOUT), str(_CHECKOUT)]
+
+from bodytrack_ros.nodes.environment import private_domain, use_one_thread  # noqa: E402
 
 use_one_thread()
 
 import numpy as np  # noqa: E402
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _leave_the_checkout(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.chdir(tmp_path_factory.mktemp("outside"))
+        yield
 
 
 @pytest.fixture(scope="session", autouse=True)
