@@ -21,6 +21,7 @@ from pathlib import Path
 from benchmarks.recordings import film, write_bag
 
 FRAMES = 120  # one round of the simulated motion
+ROUNDS = 5
 FILTERS = {
     "gradient_pf, 20 particles": ("estimator:=gradient_pf", "particles:=20"),
     "cloud_apf, 300 x 8": ("estimator:=cloud_apf", "cues:=depth"),
@@ -90,7 +91,9 @@ def measure(bag: Path | None, peer: str | None, scratch: Path) -> None:
 
     others = {"six": film(6, FRAMES), "large": film(1, FRAMES, (1280, 720)), "empty": film(0, FRAMES)}
     bags = {name: write_bag(scratch / name, each) for name, each in others.items()}
-    one, six, large, empty = (track(each, scratch) for each in (simulated, *bags.values()))
+    # A shared machine's speed drifts from second to second, so the cases take turns, and each one's median counts.
+    rounds = [[track(each, scratch) for each in (simulated, *bags.values())] for _ in range(ROUNDS)]
+    one, six, large, empty = (sorted(runs, key=lambda run: run.stats["cpu_ms"])[ROUNDS // 2] for runs in zip(*rounds))
     one_ms = one.stats["cpu_ms"]
     _show("One simulated person, cpu_ms", one_ms, "ms")
     _show("Each further person, up to six", (six.stats["cpu_ms"] - one_ms) / 5, "ms", one_ms, "one person")
