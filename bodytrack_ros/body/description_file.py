@@ -39,11 +39,11 @@ def _document(name: str) -> dict[str, Any]:
     if not path.is_file():
         raise InputError(f"there is no such file: give {', '.join(BUILT_IN)} or a description file")
     own = yaml.load(read_text(path), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-    if not isinstance(own, dict) or own.get("version") != FORMAT_VERSION:
+    if not isinstance(own, dict) or own.get("version") not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(f"the file must say 'version: {FORMAT_VERSION}', the format that this bodytrack reads")
     if unknown := [key for key in own if key not in _KEYS]:
         raise InputError(f"there is no section '{unknown[0]}': choose from {', '.join(_KEYS)}")
-    if own.get("base", "full") not in BUILT_IN:
+    if str(own.get("base", "full")).lower() not in BUILT_IN:
         raise InputError(f"base is '{own['base']}': choose from {', '.join(BUILT_IN)}")
     base = _without(_document(own["base"]), _names(own.get("without", []))) if "base" in own else {}
     return base | own | {key: base.get(key, {}) | _both_sides(own.get(key, {})) for key in _TABLES}

@@ -14,6 +14,7 @@ from tqdm import tqdm
 
 from bodytrack_ros.cli.checks import options_without_run
 from bodytrack_ros.cli.outputs import Outputs
+from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.bag_frames import BagFrames
 from bodytrack_ros.io.folders import open_recording
 from bodytrack_ros.sensing.frames import Frame
@@ -37,6 +38,10 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
         tracker = Tracker(**dataclasses.asdict(parameters))
         with_color = options.uses_silhouette or parameters.needs_color or outputs.video is not None
         moments = BagFrames(recording, options.inputs, with_color, _warn)
+        if parameters.needs_color and not moments.has_color:
+            raise InputError(
+                f"cues:={parameters.cues} needs colour, and none was found: give color:=TOPIC or other cues"
+            )
         # An earlier result is replaced only once this run has a frame to put in its place.
         remaining = iter(moments)
         first = next(remaining)

@@ -72,6 +72,11 @@ class BagFrames:
         self._problems: set[str] = set()
         self._held_back: list[str] | None = [*bag.notes]  # until the first frame, since one may be the error
 
+    @property
+    def has_color(self) -> bool:
+        """Whether any camera's colour is read."""
+        return any(source.color for source in self._sources)
+
     def __len__(self) -> int:
         """How many depth images the first camera has."""
         return self._bag.counts[self._sources[0].depth.topic]

@@ -22,7 +22,7 @@ def test_the_upper_body_has_hips_but_no_legs():
 def test_a_file_can_change_one_joint_of_its_base_on_both_sides(tmp_path):
     path = tmp_path / "wrists.yaml"
     link = "S_wrist: {parent: S_elbow, z: -forearm, axis: x, range: [-60, 60]}"
-    path.write_text(f"version: 1\r\nbase: full\r\nlinks:\r\n  {link}\r\n", encoding="utf-16")
+    path.write_text(f"version: 1\r\nbase: FULL\r\nlinks:\r\n  {link}\r\n", encoding="utf-16")
     skeleton = load_skeleton(str(path))
     assert skeleton.width == load_skeleton().width + 2
     assert skeleton.description.links["r_wrist"].axis.tolist() == [-1, 0, 0]

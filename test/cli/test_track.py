@@ -129,3 +129,9 @@ def test_a_mistake_gets_one_line_and_costs_no_earlier_result(bodytrack, exercise
     result = bodytrack(*words.replace("BAG", str(exercise_bag)).split())
     assert result.returncode == 1 and result.stderr.count("\n") == 1 and cause in result.stderr
     assert (tmp_path / "a.csv").read_text() == "earlier"
+
+
+def test_colour_cues_are_refused_without_colour(bodytrack, exercise_bag):
+    done = bodytrack("track", exercise_bag, "--csv", "out.csv", "estimator:=annealed_pf", "cues:=edges", "color:=none")
+    assert done.returncode == 1
+    assert "colour" in done.stderr
