@@ -9,7 +9,7 @@ from pathlib import Path
 from bodytrack_ros.nodes.interface import EACH_BODY, NEAREST, NODES, PARAMETER_USERS, SERVICES, TRACKED, Topic
 from bodytrack_ros.parameters import Parameters
 
-_PAGE = Path(__file__).parents[2] / "docs/nodes.md"
+_PAGE = Path("docs/nodes.md")  # in the checkout, where `make reference` runs
 
 
 def _table(**groups: Iterable[Topic]) -> str:

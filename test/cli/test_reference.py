@@ -9,7 +9,8 @@ ROOT = Path(__file__).parents[2]
 
 
 @pytest.mark.parametrize("path", GENERATED)
-def test_generated_files_are_current(path):
+def test_generated_files_are_current(path, monkeypatch):
+    monkeypatch.chdir(ROOT)
     assert (ROOT / path).read_text(encoding="utf-8") == GENERATED[path](), "run `make reference`"
 
 
