@@ -29,4 +29,7 @@ def limb_frame(along: np.ndarray, hinge: np.ndarray) -> np.ndarray:
 
 def turn(axes: str, *angles_deg: np.ndarray | float) -> np.ndarray:
     """Rotations by Euler angles that broadcast; upper-case axes move with the body."""
-    return Rotation.from_euler(axes, np.stack(np.broadcast_arrays(*angles_deg), axis=-1), degrees=True).as_matrix()
+    angles = np.stack(np.broadcast_arrays(*angles_deg), axis=-1)
+    # Versions of scipy agree only on a flat list of rotations.
+    matrices = Rotation.from_euler(axes, angles.reshape(-1, len(axes)), degrees=True).as_matrix()
+    return matrices.reshape(*angles.shape[:-1], 3, 3)
