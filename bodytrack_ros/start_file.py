@@ -12,12 +12,9 @@ from decimal import Decimal
 import numpy as np
 
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.joints import CSV_FORMAT_VERSION, LIMB_JOINTS
 from bodytrack_ros.text import read_text
 
-FORMAT_VERSION = 1  # of the CSV of joints
-LIMB_JOINTS = tuple(
-    f"{side}_{joint}" for side in "lr" for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
-)
 _NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _FARTHEST_M = 50.0
 _LATEST_S = 2**32
@@ -30,7 +27,7 @@ def read_start(path: str | os.PathLike[str]) -> list[tuple[int | None, dict[str,
     """
     people: list[tuple[int | None, dict[str, np.ndarray]]] = []
     for place, row in _rows(path):
-        if _number(place, row, "format_version") > FORMAT_VERSION:
+        if _number(place, row, "format_version") > CSV_FORMAT_VERSION:
             raise InputError(f"{path} has format_version {row['format_version']}: update bodytrack to read it")
         stamp_ns = _stamp_ns(place, row)
         first_ns = people[0][0] if people else None

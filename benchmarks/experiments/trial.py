@@ -15,6 +15,7 @@ from bodytrack_ros.body.inverse import pose_from_positions
 from bodytrack_ros.body.skeleton import Poses, load_skeleton
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
 from bodytrack_ros.estimators.gradient_filter import GradientFilter
+from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.frames import Contour, Observation
@@ -28,8 +29,7 @@ from bodytrack_ros.tracking.person import Person, State
 from bodytrack_ros.tracking.reporter import Reporter
 
 SKELETON = load_skeleton()
-_JOINTS = [f"{side}_{joint}" for joint in ("elbow", "wrist", "shoulder", "hip", "knee", "ankle") for side in "lr"]
-_ARMS = slice(0, 4)
+_ARMS = [index for index, joint in enumerate(LIMB_JOINTS) if joint.endswith(("elbow", "wrist"))]
 _SKIPPED = 5  # frames: the first are fitted in one way for all estimators
 _LOST_M = 0.15
 _UP = np.array([0.0, -1.0, 0.0])
@@ -38,17 +38,13 @@ _network = cache(PersonNetwork)  # an Eye needs one, but is never told to look
 
 def follow(clip: Clip, parameters: Parameters) -> Iterator[Person]:
     """The person, after each frame."""
-    pose = pose_from_positions(SKELETON, {name: clip.truths[0].positions[name] for name in _JOINTS}, _UP)
+    pose = pose_from_positions(SKELETON, {name: clip.truths[0].positions[name] for name in LIMB_JOINTS}, _UP)
     person = Person(SKELETON, pose, ESTIMATORS[parameters.estimator](SKELETON, parameters), Reporter(SKELETON, 0.0))
     person.state = State.TRACKED
     eyes = [Eye(SKELETON, parameters, _network()) for _ in clip.frames[0]]
     depths = [DepthStage(parameters) for _ in eyes]
-    silhouette, fitter, outline, last_ns = (
-        SilhouetteStage(parameters),
-        Fitter(SKELETON, parameters),
-        Outline(SKELETON),
-        0,
-    )
+    silhouette, fitter, outline = SilhouetteStage(parameters), Fitter(SKELETON, parameters), Outline(SKELETON)
+    last_ns = 0
     for frames in clip.frames:
         solved, trust, matches = person.points, eyes[0].trust.get(person), None
         person.advance(FRAME_S, None)
@@ -82,8 +78,8 @@ def measure(clip: Clip, options: Mapping[str, object]) -> dict[str, float]:
     """Errors over the clip. A frame is lost if an elbow or a wrist is more than 15 cm off."""
     errors_m, best_m, knees = [], [], []
     for person, truth in zip(follow(clip, Parameters.from_mapping(options)), clip.truths):
-        true_m = [truth.positions[name] for name in _JOINTS]
-        gaps_m = np.linalg.norm(_hypotheses(person)[:, SKELETON.point_indices(_JOINTS), :3] - true_m, axis=2)
+        true_m = [truth.positions[name] for name in LIMB_JOINTS]
+        gaps_m = np.linalg.norm(_hypotheses(person)[:, SKELETON.point_indices(LIMB_JOINTS), :3] - true_m, axis=2)
         errors_m.append(gaps_m[0])
         best_m.append(gaps_m[:, _ARMS].mean(axis=1).min())
         knees.append([person.pose.vectors[0, SKELETON.slots[k]] - truth.pose.angles[k] for k in ("l_knee", "r_knee")])

@@ -15,11 +15,11 @@ from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.headers import stamp_ns_of
 from bodytrack_ros.io.images import decode_color
 from bodytrack_ros.io.video import VideoWriter
+from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.nodes.environment import dds_profile, private_domain, require_ros
 from bodytrack_ros.nodes.plan import DEMO_CAMERA, plan, require_simulation
 from bodytrack_ros.nodes.supervisor import Supervisor
 from bodytrack_ros.simulation.demo import DEMO_FRAMES, RATE_HZ, demo_scene
-from bodytrack_ros.start_file import LIMB_JOINTS
 
 _LEAD_IN_FRAMES = 30  # in which the nodes find each other and the person; not scored
 _TOLERANCE_M = 0.1

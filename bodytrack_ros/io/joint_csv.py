@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, TextIO
 
 import numpy as np
 
-from bodytrack_ros.start_file import FORMAT_VERSION, LIMB_JOINTS
+from bodytrack_ros.joints import CSV_FORMAT_VERSION, LIMB_JOINTS
 
 if TYPE_CHECKING:
     from bodytrack_ros.tracking.body import Body
@@ -47,4 +47,4 @@ def _cells(body: Body) -> dict[str, str]:
     cells.update({f"{joint}_confidence": f"{body.confidence.get(joint, 0):.3f}" for joint in joints})
     cells.update({f"{joint}_seen": str(int(body.seen.get(joint, False))) for joint in joints})
     cells.update({f"{joint}_angle": f"{radians:.4f}" for joint, radians in body.angles.items()})
-    return cells | {"height": f"{body.height_m:.3f}", "format_version": str(FORMAT_VERSION)}
+    return cells | {"height": f"{body.height_m:.3f}", "format_version": str(CSV_FORMAT_VERSION)}

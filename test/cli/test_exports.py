@@ -8,9 +8,9 @@ from bodytrack_ros.io.bvh import read_bvh
 from bodytrack_ros.io.bvh_joints import limb_positions
 from bodytrack_ros.io.headers import stamp_ns_of
 from bodytrack_ros.io.transforms import TransformTree
+from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import Scene, pinhole
-from bodytrack_ros.start_file import LIMB_JOINTS
 
 
 def positions(row, joints):

@@ -12,13 +12,13 @@ from bodytrack_ros.io.decoder import CameraDecoder
 from bodytrack_ros.io.point_clouds import pack_cloud, unpack_cloud
 from bodytrack_ros.io.topics import IMAGE, Stream
 from bodytrack_ros.io.transforms import TransformTree
+from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.options import InputOptions
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import Scene, camera_pose, pinhole
-from bodytrack_ros.start_file import LIMB_JOINTS
 
 DEPTH, COLOR = (
     Stream("/rgbd/depth_image", IMAGE, "/rgbd/camera_info"),

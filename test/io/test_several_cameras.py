@@ -3,11 +3,11 @@ import pytest
 
 from bodytrack_ros.io.bag_frames import BagFrames
 from bodytrack_ros.io.bags import Bag
+from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.options import InputOptions
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import Scene, camera_pose, pinhole
-from bodytrack_ros.start_file import LIMB_JOINTS
 
 MS, START = 10**6, 10**10
 CAMERA, PIXELS = Camera(32, 24, 25.0, 25.0, 15.5, 11.5), np.full((24, 32), 2000, np.uint16)

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.simulation.people import Person, Pose, exercise
 from bodytrack_ros.simulation.scene import Box, Scene, camera_pose, pinhole
-from bodytrack_ros.start_file import LIMB_JOINTS
 
 pytest.importorskip("open3d")
 SMALL = pinhole(320, 240)

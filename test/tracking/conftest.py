@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 
 from bodytrack_ros import Tracker
+from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.simulation.scene import Scene, pinhole
-
-JOINTS = [f"{side}_{joint}" for side in "lr" for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")]
 
 
 class Run:
@@ -22,7 +21,7 @@ class Run:
         ]
         return near[0] if near else None
 
-    def errors_m(self, first=10, joints=JOINTS):
+    def errors_m(self, first=10, joints=LIMB_JOINTS):
         """The first person's, for each frame from `first` on and each joint."""
         return np.array([
             [np.linalg.norm(self.body(index).positions[name] - shot.truths[0].positions[name]) for name in joints]
