@@ -29,8 +29,9 @@ CASES = {
 def test_a_bag_gets_the_cause_and_what_to_type(command, messages, exercise_shots, tmp_path, case):
     change, expected, advice = CASES[case]
     entries = list(messages.of_frames(change(shot.frame) for shot in exercise_shots[:6]))
-    for _, _, message in entries[::2] if case == "colourised" else ():
-        message.encoding = "mono8"
+    for topic, _, message in entries:
+        if case == "colourised" and topic.endswith("image_raw"):
+            message.encoding = "mono8"
     status, said = command("doctor", messages.write_bag(tmp_path / "bag", entries))
     assert status == expected and advice in said and ("FAULT" in said) == bool(expected)
 

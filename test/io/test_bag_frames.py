@@ -92,7 +92,8 @@ def test_tf_places_the_colour_camera_and_the_moving_robot(messages, tmp_path):
 
 def test_unreadable_and_repeated_messages_are_named_once_and_skipped(messages, tmp_path):
     entries = list(messages.of_frames(FRAMES))
-    entries += [entries[8], (DEPTH, 1100 * MS, b"\0\1\0\0junk"), (DEPTH, 1200 * MS, b"\0\1\0\0junk")]
+    repeated = [entry for entry in entries if entry[0] == DEPTH][2]
+    entries += [repeated, (DEPTH, 1100 * MS, b"\0\1\0\0junk"), (DEPTH, 1200 * MS, b"\0\1\0\0junk")]
     frames, problems = read(messages.write_bag(tmp_path / "bag", entries))
     assert_complete(frames, [])
     assert len(problems) == 2 and "not a readable" in problems[0] and "same stamp" in problems[1]
