@@ -14,6 +14,7 @@ from bodytrack_ros.cli.checks import options_without_run
 from bodytrack_ros.cli.track import follow
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.bag_frames import BagFrames
+from bodytrack_ros.io.depth_units import in_metres
 from bodytrack_ros.io.folders import open_recording
 from bodytrack_ros.io.pairing import MAX_GAP_NS
 from bodytrack_ros.io.recording import Recording
@@ -93,7 +94,7 @@ def _depth(topic: str, images: Sequence[DepthImage], options: Options) -> Iterat
         fix = "calibrate the camera, or give intrinsics:=fx,fy,cx,cy in pixels"
         yield _FAULT, f"{topic}: the calibration makes the view {view_degrees:.0f} degrees wide: {fix}"
 
-    depth_m = last.pixels[np.isfinite(last.pixels)] / (1000 if last.pixels.dtype == np.uint16 else 1)
+    depth_m = in_metres(last.pixels)
     depth_m, least = depth_m[depth_m > 0], _LEAST_FILLED * last.pixels.size
     if len(depth_m) < least:
         yield _FAULT, f"{topic}: hardly a pixel has a reading: uncover the camera, and keep it out of sunlight"

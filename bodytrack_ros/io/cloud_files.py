@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.open3d_import import import_open3d
 from bodytrack_ros.io.point_clouds import MAX_POINTS
 
 CLOUD_SUFFIXES = (".pcd", ".ply")
@@ -26,10 +27,7 @@ def read_cloud(path: Path) -> np.ndarray:
     count = max(stated.get("points", 0), stated.get("element vertex", 0), shape[0] * shape[1])
     if count > MAX_POINTS:
         raise InputError(f"{path.name} has {count:,} points: save at most {MAX_POINTS:,}")
-    try:
-        import open3d
-    except ImportError:
-        raise InputError("reading PCD and PLY files needs the Python package Open3D: pip install open3d") from None
+    open3d = import_open3d("reading PCD and PLY files")
     with open3d.utility.VerbosityContextManager(open3d.utility.VerbosityLevel.Error):
         try:
             is_whole = count and not _is_cut_short(path, head, count)

@@ -9,6 +9,7 @@ import numpy as np
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.calibration import decode_camera
 from bodytrack_ros.io.cloud_projection import FORWARD_FROM_OPTICAL, CloudProjector
+from bodytrack_ros.io.depth_units import check_units
 from bodytrack_ros.io.headers import Message, frame_of, stamp_ns_of
 from bodytrack_ros.io.images import decode_color, decode_depth
 from bodytrack_ros.io.point_clouds import decode_points
@@ -18,7 +19,6 @@ from bodytrack_ros.options import InputOptions
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import IMAGE_TOP, ColorImage, DepthImage
 
-_PLAUSIBLE_M = (0.05, 100.0)
 _UNNAMED_FRAME = "camera"
 _OPTICAL_SUFFIX = "_bodytrack_optical"
 _STEEPEST = math.sin(math.radians(50))  # no camera that watches people looks up more steeply
@@ -61,7 +61,7 @@ class CameraDecoder:
             else:
                 camera = self._camera(stream, message, pixels, ", or give intrinsics:=fx,fy,cx,cy")
             is_x_forward = self._is_x_forward(stream, frame_id, stamp_ns)
-        _check_units(pixels)
+        check_units(pixels)
         if is_x_forward:
             parent, frame_id = frame_id, frame_id + _OPTICAL_SUFFIX
             self.added_links[frame_id] = (parent, FORWARD_FROM_OPTICAL)
@@ -118,18 +118,3 @@ class CameraDecoder:
             where = f"on {stream.info_topic}" if stream.has_own_info else "beside it"
             raise MissingInputError(f"there is no CameraInfo {where}: publish one{otherwise}")
         return decode_camera(info, pixels.shape[1], pixels.shape[0], stream.is_rectified)
-
-
-def _check_units(pixels: np.ndarray) -> None:
-    sample = pixels[::16, ::16]
-    with np.errstate(invalid="ignore"):
-        readings = sample[(sample > 0) & (sample < np.inf)]
-    if len(readings) < 10:
-        return
-    unit_m = 0.001 if pixels.dtype == np.uint16 else 1.0
-    nearest_m, farthest_m = float(readings.min()) * unit_m, float(readings.max()) * unit_m
-    if farthest_m < _PLAUSIBLE_M[0] or nearest_m > _PLAUSIBLE_M[1]:
-        raise InputError(
-            f"all depth is {'under 5 cm' if farthest_m < _PLAUSIBLE_M[0] else 'beyond 100 m'}, so its unit is "
-            "implausible: give the metres in one unit as depth_scale"
-        )

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import cv2
 import numpy as np
 
+from bodytrack_ros.io.depth_units import in_metres
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import ColorImage
 
@@ -47,8 +48,8 @@ def draw_on_depth(
     depth: np.ndarray, camera: Camera, bodies: Sequence[Body], depth_from_output: np.ndarray = _SAME
 ) -> np.ndarray:
     """An RGB picture of depth, in uint16 millimetres or float metres, with the bodies on it. Near is bright."""
-    depth_m = np.nan_to_num(depth * np.float32(0.001 if depth.dtype == np.uint16 else 1), posinf=0, neginf=0)
-    grey = np.where(depth_m > 0, 30 + 225 * np.exp(-np.abs(depth_m) / 3), 0).astype(np.uint8)
+    depth_m = in_metres(depth)
+    grey = np.where(depth_m > 0, 30 + 225 * np.exp(-depth_m / 3), 0).astype(np.uint8)
     return _draw(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB), camera, depth_from_output, bodies)
 
 

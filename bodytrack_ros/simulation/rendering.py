@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.open3d_import import import_open3d
 from bodytrack_ros.sensing.camera import Camera
 
 Color = tuple[int, int, int]
@@ -63,13 +63,7 @@ class Renderer:
 
 
 def _cast(meshes: Sequence[Mesh], room_from_camera: np.ndarray, rays: np.ndarray) -> View:
-    try:
-        import open3d
-    except (ImportError, OSError) as error:
-        raise InputError(
-            f"Open3D does not load ({error}): pip install open3d-cpu, and apt install libusb-1.0-0 libgl1 libegl1"
-        ) from None
-    scene = open3d.t.geometry.RaycastingScene(nthreads=1)
+    scene = import_open3d("the simulated camera").t.geometry.RaycastingScene(nthreads=1)
     for mesh in meshes:
         scene.add_triangles(mesh.vertices_m.astype(np.float32), mesh.triangles.astype(np.uint32))
     lines = np.empty((*rays.shape[:2], 6), np.float32)

@@ -128,9 +128,8 @@ class Scene:
             color_from_depth = self.color_from_depth if self.color_camera else np.eye(4)
             if self.color_camera:
                 view = self._renderers[1].render(room_from_camera @ np.linalg.inv(color_from_depth), meshes)
-            grainy = np.minimum(view.rgb, 251) + (np.frombuffer(random.bytes(view.rgb.size), np.uint8) >> 6).reshape(
-                view.rgb.shape
-            )
+            grain = np.frombuffer(random.bytes(view.rgb.size), np.uint8).reshape(view.rgb.shape) >> 6
+            grainy = np.minimum(view.rgb, 251) + grain
             color = ColorImage(stamp_ns, grainy, self.color_camera or self.camera, color_from_depth)
         return Shot(Frame(depth, color, room_from_camera if callable(path) else None), truths)
 

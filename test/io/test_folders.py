@@ -1,3 +1,5 @@
+import sys
+
 import cv2
 import numpy as np
 import pytest
@@ -90,3 +92,10 @@ def test_clouds_give_their_depth_and_bad_ones_are_named(tmp_path):
     ):
         assert cause in problem
     assert len(read(tmp_path / "1.pcd")[0]) == 1
+
+
+def test_without_open3d_a_cloud_gets_what_to_install(tmp_path, monkeypatch):
+    monkeypatch.setitem(sys.modules, "open3d", None)  # which makes its import fail
+    (tmp_path / "1.pcd").write_bytes(pcd(XYZ))
+    with pytest.raises(InputError, match=r"needs Open3D.*pip install open3d-cpu.*libgl1"):
+        read(tmp_path)
