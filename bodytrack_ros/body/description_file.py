@@ -17,6 +17,12 @@ FORMAT_VERSION = 1
 BUILT_IN = ("full", "upper")
 _TABLES = ("sizes", "links", "balls", "points", "capsules", "limbs")
 _KEYS = (*_TABLES, "version", "base", "without", "height", "collisions", "reported", "ends_below")
+_ENTRY_KEYS = {
+    "sizes": ("typical", "growth", "girth", "spread"),
+    "links": ("parent", "joint", "x", "y", "z", "axis", "range", "pace"),
+    "balls": ("rest", "range", "pace"),
+    "points": ("link", "x", "y", "z", "radius"),
+}
 _TERM = r"\s*([+-]?)\s*([\d.]*)\s*([a-z_]+)\s*"
 _MIRRORED_POINT, _MIRRORED_AXIS = np.array([[1], [-1], [1], [1]]), np.array([-1, 1, -1])
 
@@ -33,20 +39,34 @@ def load_description(name: str = "full") -> Description:
         raise InputError(f"body:={name} is not laid out like full.yaml: {' '.join(str(error).split())}") from None
 
 
+def description_path(name: str) -> Path:
+    """The file that a value of `body` stands for."""
+    return Path(__file__).with_name(f"{name.lower()}.yaml") if name.lower() in BUILT_IN else Path(name).expanduser()
+
+
 def _document(name: str) -> dict[str, Any]:
     """The file's content over its base's, with both sides written out."""
-    path = Path(__file__).with_name(f"{name.lower()}.yaml") if name.lower() in BUILT_IN else Path(name).expanduser()
+    path = description_path(name)
     if not path.is_file():
         raise InputError(f"there is no such file: give {', '.join(BUILT_IN)} or a description file")
     own = yaml.load(read_text(path), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
     if not isinstance(own, dict) or own.get("version") not in (FORMAT_VERSION, str(FORMAT_VERSION)):
         raise InputError(f"the file must say 'version: {FORMAT_VERSION}', the format that this bodytrack reads")
-    if unknown := [key for key in own if key not in _KEYS]:
-        raise InputError(f"there is no section '{unknown[0]}': choose from {', '.join(_KEYS)}")
+    _refuse_unknown_keys(own)
     if str(own.get("base", "full")).lower() not in BUILT_IN:
         raise InputError(f"base is '{own['base']}': choose from {', '.join(BUILT_IN)}")
     base = _without(_document(own["base"]), _names(own.get("without", []))) if "base" in own else {}
     return base | own | {key: base.get(key, {}) | _both_sides(own.get(key, {})) for key in _TABLES}
+
+
+def _refuse_unknown_keys(document: dict[str, Any]) -> None:
+    """Most keys may be left out, so a misspelt one would silently give another body."""
+    if unknown := [key for key in document if key not in _KEYS]:
+        raise InputError(f"there is no section '{unknown[0]}': choose from {', '.join(_KEYS)}")
+    for section, keys in _ENTRY_KEYS.items():
+        for name, entry in document.get(section, {}).items():
+            if unknown := sorted(entry.keys() - keys, key=str):
+                raise InputError(f"{name} in '{section}' has no key '{unknown[0]}': choose from {', '.join(keys)}")
 
 
 def _without(document: dict[str, Any], links: list[str]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
+from bodytrack_ros.body.description_file import description_path
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.options import Options, RunOptions
 
@@ -16,6 +17,12 @@ def options_without_run(command: str, values: Mapping[str, str]) -> Options:
         if name in RunOptions.declarations() and name != "params_file":
             raise InputError(f"{name} has no meaning for bodytrack {command}: leave it out, or use bodytrack live")
     return Options.from_mapping(values)
+
+
+def input_files(options: Options) -> list[str | Path]:
+    """The files that the options have a run read."""
+    parameters = options.parameters
+    return [options.run.params_file, parameters.start, parameters.prior, description_path(parameters.body)]
 
 
 def check_outputs(outputs: Iterable[Path], inputs: Iterable[str | Path] = ()) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Mapping
 import numpy as np
 from tqdm import tqdm
 
-from bodytrack_ros.cli.checks import check_outputs, options_without_run
+from bodytrack_ros.cli.checks import check_outputs, input_files, options_without_run
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.headers import stamp_ns_of
 from bodytrack_ros.io.images import decode_color
@@ -28,7 +28,7 @@ _TOLERANCE_M = 0.1
 def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
     """Play the scene once, in a ROS domain of its own."""
     options = options_without_run("demo", {**values, "camera": DEMO_CAMERA})
-    check_outputs([arguments.video], [options.parameters.start, options.run.params_file])
+    check_outputs([arguments.video], input_files(options))
     require_ros()
     require_simulation()
     with VideoWriter(arguments.video) as video, private_domain() as variables:

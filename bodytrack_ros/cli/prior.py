@@ -8,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
+from bodytrack_ros.body.description_file import description_path
 from bodytrack_ros.body.parzen import LEAST_SAMPLES, save_samples
 from bodytrack_ros.body.skeleton import load_skeleton
 from bodytrack_ros.cli.checks import check_outputs
@@ -49,8 +50,9 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
     """Write the angles of frames spread evenly over all the motions."""
     if unknown := values.keys() - {"body"}:
         raise InputError(f"{min(unknown)} has no meaning for bodytrack prior: it takes only body:=")
-    files, skeleton = _files(arguments.motions), load_skeleton(values.get("body", "full"))
-    check_outputs([arguments.out], files)
+    files, body = _files(arguments.motions), values.get("body", "full")
+    skeleton = load_skeleton(body)
+    check_outputs([arguments.out], [*files, description_path(body)])
     if arguments.out.suffix.lower() == ".bvh":
         raise InputError(f"--out {arguments.out} names a motion: give the prior a name such as prior.npz")
     clips = [_read(path) for path in files]

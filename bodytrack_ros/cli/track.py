@@ -12,7 +12,7 @@ from contextlib import ExitStack
 
 from tqdm import tqdm
 
-from bodytrack_ros.cli.checks import options_without_run
+from bodytrack_ros.cli.checks import input_files, options_without_run
 from bodytrack_ros.cli.outputs import Outputs
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.bag_frames import BagFrames
@@ -29,7 +29,7 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
     """Track every frame. Whatever ends the run, what was tracked until then is written."""
     options = options_without_run("track", values)
     parameters = options.parameters
-    outputs = Outputs(arguments, [arguments.bag, parameters.start, parameters.prior, options.run.params_file])
+    outputs = Outputs(arguments, [arguments.bag, *input_files(options)])
 
     frames_with_people = 0
     ids: set[int] = set()

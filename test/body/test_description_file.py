@@ -34,6 +34,8 @@ def test_a_file_can_change_one_joint_of_its_base_on_both_sides(tmp_path):
     [
         ("version: 1", "version: 2", "version: 1"),
         ("capsules:", "capsule:", "no section 'capsule'"),
+        ("axis: -y, range: [-5, 155]", "axes: -y, range: [-5, 155]", "S_elbow in 'links' has no key 'axes'"),
+        ("radius: seat_radius", "r: seat_radius", "S_seat in 'points' has no key 'r'"),
         ("z: -forearm", "z: -forarm", "'-forarm' is no sum of sizes"),
         ("z: -forearm", "z: 0.25", "'0.25' is no sum of sizes"),
         ("parent: S_elbow", "parent: S_elbo", "l_wrist hangs from 'l_elbo'"),
@@ -56,3 +58,9 @@ def test_a_faulty_file_gets_one_line_with_the_cause(tmp_path, old, new, cause):
 def test_an_unknown_body_gets_the_choices():
     with pytest.raises(InputError, match="full, upper"):
         load_description("lower")
+
+
+@pytest.mark.parametrize("height_m", [1.0, 2.1])
+def test_a_typical_size_has_the_height_asked_for(height_m):
+    description = load_description()
+    assert description.height_m(description.typical_size(height_m)) == pytest.approx(height_m)

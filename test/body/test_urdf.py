@@ -5,7 +5,6 @@ from xml.etree import ElementTree
 
 import pytest
 
-from bodytrack_ros.body.description_file import load_description
 from bodytrack_ros.body.urdf import typical_urdf
 
 SHIPPED = Path(__file__).parents[2] / "urdf/human.urdf"
@@ -32,9 +31,3 @@ def test_it_has_rep_155s_links_and_joints():
 @pytest.mark.skipif(not shutil.which("check_urdf"), reason="needs liburdfdom-tools")
 def test_check_urdf_accepts_it():
     assert "root Link: body" in subprocess.run(["check_urdf", SHIPPED], capture_output=True, text=True).stdout
-
-
-@pytest.mark.parametrize("height_m", [1.0, 2.1])
-def test_a_typical_size_has_the_height_asked_for(height_m):
-    description = load_description()
-    assert description.height_m(description.typical_size(height_m)) == pytest.approx(height_m)

@@ -136,3 +136,11 @@ def test_colour_cues_are_refused_without_colour(bodytrack, exercise_bag):
     done = bodytrack("track", exercise_bag, "--csv", "out.csv", "estimator:=annealed_pf", "cues:=edges", "color:=none")
     assert done.returncode == 1
     assert "colour" in done.stderr
+
+
+@pytest.mark.parametrize("words", ["track BAG --csv body.yaml", "prior motion.bvh --out body.yaml"])
+def test_a_body_description_is_not_written_over(command, exercise_bag, tmp_path, words):
+    (tmp_path / "body.yaml").write_text("version: 1\nbase: upper\n")
+    status, said = command(*words.replace("BAG", str(exercise_bag)).split(), "body:=body.yaml")
+    assert status == 1 and "give another name" in said
+    assert (tmp_path / "body.yaml").read_text() == "version: 1\nbase: upper\n"
