@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import argparse
 import math
 from pathlib import Path
 
@@ -10,7 +9,7 @@ import cv2
 import numpy as np
 import torch
 
-from bodytrack_ros.errors import InputError
+from training.command import parser_for, refusing_bad_input
 from training.library import Library
 from training.poses import read_poses
 from training.scenes import Studio
@@ -20,8 +19,7 @@ from training.trainer import Trainer
 
 def main() -> None:
     """The command line."""
-    parser = argparse.ArgumentParser(prog="python -m training", description=__doc__)
-    parser.add_argument("motions", type=Path, help="a folder of BVH files with CMU's joint names")
+    parser = parser_for("training", __doc__)
     parser.add_argument("--out", type=Path, required=True, help="the folder for the ONNX files and the checkpoint")
     parser.add_argument("--steps", type=int, default=16000, help="batches of 64 crops (default: %(default)s)")
     parser.add_argument("--minutes", type=float, default=math.inf, help="cool down and end within this time")
@@ -31,11 +29,9 @@ def main() -> None:
     args = parser.parse_args()
     if args.steps < 1 or args.threads < 1 or args.shots < 100 or args.seed < 0 or not args.minutes > 0:
         parser.error("--steps, --minutes and --threads must be positive, --shots at least 100 and --seed at least 0")
-    try:
+    with refusing_bad_input(parser):
         captured = read_poses(args.motions)
         args.out.mkdir(parents=True, exist_ok=True)
-    except (InputError, OSError) as error:
-        parser.error(str(error))
 
     cv2.setNumThreads(1)
     torch.set_num_threads(args.threads)

@@ -2,22 +2,22 @@
 
 from __future__ import annotations
 
-import argparse
 import tempfile
 from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
 
-from bodytrack_ros.errors import InputError
-from bodytrack_ros.sensing.person_network import WEIGHTS, PersonNetwork
+from bodytrack_ros.joints import LIMB_JOINTS
+from bodytrack_ros.sensing.person_network import KEYPOINTS, WEIGHTS, PersonNetwork
+from training.command import parser_for, refusing_bad_input
 from training.poses import read_poses
 from training.samples import is_vacant
 from training.scenes import Studio
 from training.shapes import load_shapes
 from training.shot import Shot
 
-_LIMB_JOINTS = np.s_[:12]
+_SCORED = [KEYPOINTS.index(joint) for joint in LIMB_JOINTS]
 _IN_PLAIN_VIEW = 0.08  # of exposure
 _CHI_SQUARE_95 = 7.815  # with three degrees of freedom
 _SCENES_SEED = 2**31  # Training seeds its scenes differently.
@@ -33,11 +33,11 @@ def measure(network: PersonNetwork, shot: Shot, rng: np.random.Generator, figure
 
     points_m = camera.back_project(np.arange(camera.width), np.arange(camera.height)[:, None], depth_m).reshape(-1, 3)
     for person in np.flatnonzero(shot.exposure > _IN_PLAIN_VIEW):
-        centre_m, seen = shot.centres_m[person], shot.visible[person, _LIMB_JOINTS]
+        centre_m, seen = shot.centres_m[person], shot.visible[person, _SCORED]
         sighting = network.look(depth_m, camera, centre_m + rng.normal(0, 0.02, 3), shot.up)
-        residuals_m = (sighting.keypoints_m - shot.keypoints_m[person])[_LIMB_JOINTS]
+        residuals_m = (sighting.keypoints_m - shot.keypoints_m[person])[_SCORED]
         errors_mm = 1000 * np.linalg.norm(residuals_m, axis=1)
-        distances = np.einsum("ja,jab,jb->j", residuals_m, sighting.information[_LIMB_JOINTS], residuals_m)
+        distances = np.einsum("ja,jab,jb->j", residuals_m, sighting.information[_SCORED], residuals_m)
         claimed, owned = sighting.owns(points_m) > 0.5, shot.owners.ravel() == person + 1
         proposed = any(np.linalg.norm(proposal_m - centre_m) < 0.4 for proposal_m in proposals_m)
         figures["people proposed within 0.4 m, %"].append(100 * proposed)
@@ -45,21 +45,20 @@ def measure(network: PersonNetwork, shot: Shot, rng: np.random.Generator, figure
         figures["error of seen joints, mm"].extend(errors_mm[seen])
         figures["error of hidden joints, mm"].extend(errors_mm[~seen])
         figures["joints inside their 95% ellipsoid, %"].extend(100 * (distances < _CHI_SQUARE_95))
-        figures["visibility right, %"].extend(100 * ((sighting.visibility[_LIMB_JOINTS] > 0.5) == seen))
+        figures["visibility right, %"].extend(100 * ((sighting.visibility[_SCORED] > 0.5) == seen))
         figures["mask intersection over union, %"].append(100 * (claimed & owned).sum() / (claimed | owned).sum())
 
 
 def main() -> None:
     """The command line."""
-    parser = argparse.ArgumentParser(prog="python -m training.evaluate", description=__doc__)
-    parser.add_argument("motions", type=Path, help="a folder of BVH files with CMU's joint names")
+    parser = parser_for("training.evaluate", __doc__)
     parser.add_argument("--weights", type=Path, default=WEIGHTS, help="a folder of ONNX files (default: those shipped)")
     parser.add_argument("--scenes", type=int, default=1000, help="how many to render (default: %(default)s)")
     args = parser.parse_args()
-    try:
+    if args.scenes < 1:
+        parser.error("--scenes must be positive")
+    with refusing_bad_input(parser):
         network, captured = PersonNetwork(args.weights), read_poses(args.motions)
-    except InputError as error:
-        parser.error(str(error))
     rng = np.random.default_rng(_SCENES_SEED)
     with tempfile.TemporaryDirectory() as scratch:
         studio = Studio(load_shapes(Path(scratch, "shapes.npz")), captured, rng)

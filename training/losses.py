@@ -9,17 +9,16 @@ from torch.nn.functional import pixel_unshuffle
 
 from bodytrack_ros.sensing.crop import grid_m
 from bodytrack_ros.sensing.pooling import CELL
-from training.networks import JOINTS, Networks, pool
+from training.networks import HAS_BFLOAT16, JOINTS, Networks, pool
 
 _HEAT_SIGMA_M = 0.06
 _TYPICAL_SCALE_M = 0.02
 _RECOGNISED_M, _GHOST_WEIGHT = 0.1, 3.0
 _JOINT_WEIGHTS = torch.tensor([1, 1.2, 1.4, 1, 1, 1] * 2 + [0.6, 0.4, 0.5, 0.5, 0.3, 0.3])
-_HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
 
 
 def _run(network: torch.nn.Module, image: Tensor) -> Tensor:
-    with torch.autocast("cpu", torch.bfloat16, enabled=_HAS_BFLOAT16):
+    with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
         return network(image.contiguous(memory_format=torch.channels_last))
 
 

@@ -14,6 +14,7 @@ from bodytrack_ros.sensing.pooling import CELL, CELL_CENTRES_M, SURFACE_FEATURES
 JOINTS = len(KEYPOINTS)
 FEATURES, CONTEXT = 48, 176
 POOLED = 3 + FEATURES + SURFACE_FEATURES
+HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
 _COARSEST = (crop.HEIGHT // 16, crop.WIDTH // 16)
 
 
@@ -64,9 +65,9 @@ class _Global(nn.Module):
     def forward(self, x: Tensor) -> tuple[Tensor, Tensor]:
         context = self.gather(self.squeeze(x).reshape(-1, self.flat, 1, 1))
         spread = self.scatter(context).reshape(-1, self.narrow, *_COARSEST)
-        return x + self.widen(
-            spread.contiguous(memory_format=torch.channels_last) if self.training else spread
-        ), context
+        if self.training:
+            spread = spread.contiguous(memory_format=torch.channels_last)
+        return x + self.widen(spread), context
 
 
 class FeatureNetwork(nn.Module):

@@ -5,6 +5,8 @@ from __future__ import annotations
 import torch
 from torch import Tensor, nn
 
+from training.networks import HAS_BFLOAT16
+
 _RATE, _DECAY, _MOMENTUM = 3e-3, 0.08, 0.92
 
 
@@ -51,7 +53,7 @@ def _orthogonalise(matrix: Tensor) -> Tensor:
     """Bring all singular values near one, by Newton-Schulz iteration."""
     tall = matrix.shape[0] > matrix.shape[1]
     x = matrix.T if tall else matrix
-    x = (x / (x.norm() + 1e-9)).to(torch.bfloat16 if torch.cpu._is_avx512_bf16_supported() else torch.float32)
+    x = (x / (x.norm() + 1e-9)).to(torch.bfloat16 if HAS_BFLOAT16 else torch.float32)
     for _ in range(4):
         gram = x @ x.T
         x = torch.addmm(x, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)

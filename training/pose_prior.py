@@ -1,8 +1,7 @@
-"""Fits the pose prior that comes with the package: python -m training.pose_prior BVH_FOLDER"""
+"""Fit the pose prior that comes with the package."""
 
 from __future__ import annotations
 
-import argparse
 from pathlib import Path
 
 import numpy as np
@@ -10,11 +9,11 @@ from scipy.cluster.vq import kmeans2
 from scipy.special import softmax
 from scipy.stats import multivariate_normal
 
-from bodytrack_ros.body import rotations
 from bodytrack_ros.body.pose_mixture import FILE, save_mixture
 from bodytrack_ros.body.skeleton import Skeleton, load_skeleton
+from training.command import parser_for, refusing_bad_input
 from training.poses import draw_poses, read_poses
-from training.rig import BONE, CHEST, PARENTS, SIDES
+from training.rig import BONE, CHEST, PARENTS, SIDES, turn
 
 _POSES, _COMPONENTS, _ROUNDS = 12000, 8, 25
 _BODY_FROM_RIG = np.array([[0.0, 0, 1], [1, 0, 0], [0, 1, 0]])
@@ -33,9 +32,7 @@ def to_vector(skeleton: Skeleton, pose: np.ndarray) -> np.ndarray:
         bone = {part: world[BONE[name + part]] for part in ("Shoulder", "Arm", "ForeArm", "UpLeg", "Leg", "Foot")}
         x, y, z = sign * chest.T @ bone["Shoulder"][:, 1]
         forward, raised = np.arctan2(x, sign * y), np.arcsin(z)
-        clavicle = rotations.from_vector(np.array([0, 0, -sign * forward])) @ rotations.from_vector(
-            np.array([sign * raised, 0, 0])
-        )
+        clavicle = turn("ZX", -sign * np.degrees(forward), sign * np.degrees(raised))
         vector[skeleton.slots[f"{side}_y_clavicle"]], vector[skeleton.slots[f"{side}_p_clavicle"]] = forward, raised
         skeleton.set_rotation(vector, f"{side}_shoulder", (chest @ clavicle).T @ bone["Arm"])
         skeleton.set_rotation(vector, f"{side}_hip", world[0].T @ bone["UpLeg"])
@@ -60,16 +57,19 @@ def fit_mixture(
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("motions", type=Path, help="a folder of BVH files with CMU's joint names")
-    parser.add_argument("--out", type=Path, default=FILE)
-    arguments = parser.parse_args()
+    """The command line."""
+    parser = parser_for("training.pose_prior", __doc__)
+    parser.add_argument("--out", type=Path, default=FILE, help="the file to write (default: the package's own)")
+    args = parser.parse_args()
+    with refusing_bad_input(parser):
+        captured = read_poses(args.motions)
+        args.out.parent.mkdir(parents=True, exist_ok=True)
     skeleton = load_skeleton()
-    poses, _ = draw_poses(read_poses(arguments.motions), _POSES, np.random.default_rng(0))
+    poses, _ = draw_poses(captured, _POSES, np.random.default_rng(0))
     angles = np.array([to_vector(skeleton, pose) for pose in poses])[:, skeleton.angles]
     possible = ((angles > skeleton.lower[skeleton.angles]) & (angles < skeleton.upper[skeleton.angles])).all(axis=1)
     mixture = fit_mixture(angles[possible], _LEAST_SPREAD * skeleton.pace[skeleton.angles], _COMPONENTS)
-    save_mixture(arguments.out, skeleton.angle_names, *mixture)
+    save_mixture(args.out, skeleton.angle_names, *mixture)
 
 
 if __name__ == "__main__":

@@ -59,7 +59,15 @@ def read_poses(folder: Path) -> np.ndarray:
     paths = sorted(path for path in folder.rglob("*") if path.suffix.lower() == ".bvh")
     if not paths:
         raise InputError(f"there are no .bvh files in {folder}")
-    return np.concatenate([retarget(read_bvh(path)) for path in paths]).astype(np.float32)
+    return np.concatenate([_read(path) for path in paths]).astype(np.float32)
+
+
+def _read(path: Path) -> np.ndarray:
+    motion = read_bvh(path)
+    try:
+        return retarget(motion)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
 
 
 def retarget(motion: Motion) -> np.ndarray:

@@ -81,4 +81,4 @@ def overview_sample(shot: Shot, up: np.ndarray) -> Sample:
 
 def stack(samples: list[Sample]) -> Sample:
     """One float32 array a key, with the sample as its first axis."""
-    return {key: np.stack([sample[key] for sample in samples], dtype=np.float32) for key in samples[0]}
+    return {key: np.array([sample[key] for sample in samples], np.float32) for key in samples[0]}

@@ -50,3 +50,9 @@ def test_postures_missing_from_the_motions_are_synthesised():
 def test_a_folder_without_motions_is_explained(tmp_path):
     with pytest.raises(InputError, match=r"no \.bvh files"):
         read_poses(tmp_path)
+
+
+def test_a_motion_with_other_joint_names_is_named(tmp_path):
+    (tmp_path / "odd.bvh").write_text("HIERARCHY\nROOT pelvis { OFFSET 0 0 0 }\nMOTION\nFrames: 0\nFrame Time: 1")
+    with pytest.raises(InputError, match=r"odd\.bvh: the motion has no joint 'Hips'"):
+        read_poses(tmp_path)

@@ -1,0 +1,26 @@
+"""What the training commands share: each starts from a folder of motions."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from bodytrack_ros.errors import InputError
+
+
+def parser_for(module: str, description: str | None) -> argparse.ArgumentParser:
+    """The parser of `python -m MODULE`, with the argument `motions`."""
+    parser = argparse.ArgumentParser(prog=f"python -m {module}", description=description)
+    parser.add_argument("motions", type=Path, help="a folder of BVH files with CMU's joint names")
+    return parser
+
+
+@contextmanager
+def refusing_bad_input(parser: argparse.ArgumentParser) -> Iterator[None]:
+    """End with the usage and one line, where a file cannot be read or written."""
+    try:
+        yield
+    except (InputError, OSError) as error:
+        parser.error(str(error))
