@@ -127,24 +127,7 @@ TEXTS = {
         lambda path: Options.from_mapping({"params_file": str(path)}).parameters.max_range,
     ),
 }
-TOKENS = [
-    "",
-    "\n",
-    "\0",
-    "nan",
-    "1e999",
-    "1e308",
-    "-1",
-    "1_0",
-    "9" * 30,
-    "é",
-    '"',
-    "&a",
-    "*a",
-    "? ",
-    "!!x ",
-    *"{}[],;:#\t ",
-]
+TOKENS = ["", "9" * 30, "? ", "!!x ", "nan", "1e999", "1e308", "-1", "1_0", "&a", "*a", *'\n\0é"{}[],;:#\t ']
 
 
 @pytest.mark.parametrize("kind", TEXTS)

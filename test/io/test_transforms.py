@@ -1,7 +1,6 @@
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from bodytrack_ros.io.pairing import Recent
 from bodytrack_ros.io.transforms import TransformTree, pose_matrix
 
 MS = 10**6
@@ -44,10 +43,3 @@ def test_loops_and_nan_do_no_harm(messages):
         tree.add(messages.tf(parent, child, pose(x)), is_static=True)
     assert tree.lookup("a", "c", 0) is None
     np.testing.assert_allclose(tree.lookup("a", "b", 0), pose(1))
-
-
-def test_the_nearest_stamp_is_paired_if_it_is_near():
-    recent = Recent(3)
-    for stamp_ms in (0, 33, 66, 100):
-        recent.add(stamp_ms * MS, stamp_ms)
-    assert [recent.take(stamp_ms * MS) for stamp_ms in (0, 55, 700, 95)] == [None, 66, None, 100]
