@@ -21,7 +21,7 @@ class Parameters(ParameterGroup):
     max_range: float = parameter(8.0, "Farther readings are dropped.", unit="m", limits=(0.5, 20.0))
     max_deviation: float = parameter(
         0.1,
-        "The variance filter: a pixel is dropped where its 3 x 3 window deviates more and it lies on no surface.",
+        "The variance filter: a merged pixel is dropped if its 3 x 3 window deviates more and it is on no surface.",
         unit="m",
         limits=(0.01, 10.0),
     )

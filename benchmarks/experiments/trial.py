@@ -18,7 +18,7 @@ from bodytrack_ros.estimators.gradient_filter import GradientFilter
 from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
-from bodytrack_ros.sensing.frames import Contour, Observation
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, Contour, Observation, joined
 from bodytrack_ros.sensing.outline import Outline
 from bodytrack_ros.sensing.person_network import PersonNetwork
 from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
@@ -49,7 +49,7 @@ def follow(clip: Clip, parameters: Parameters) -> Iterator[Person]:
         solved, trust, matches = person.points, eyes[0].trust.get(person), None
         person.advance(FRAME_S, None)
         if "silhouette" in parameters.cue_names and frames[0].color and trust is not None:
-            contour = outline.contour(person.id, person.points, solved, trust)
+            contour = joined([outline.contour(person.id, person.points, solved, trust)], CONTOUR_POINT)
             matches = silhouette.match(frames[0].color, Contour(last_ns, "first", contour))
         views, last_ns = {}, frames[0].depth.stamp_ns
         for eye, depth, frame in zip(eyes, depths, frames):

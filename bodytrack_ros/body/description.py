@@ -77,7 +77,7 @@ class Description:
 
     def height_m(self, size: np.ndarray) -> float:
         """The standing height of a person of this size."""
-        return float(self.sizes.to_height @ size)
+        return float(self.sizes.to_height.dot(size))
 
 
 def chain_to(links: dict[str, Link], name: str) -> tuple[Link, Link, Link]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.description import Description
+from bodytrack_ros.kernels.cholesky import solve
 
 _HEIGHT_SPREAD_M = 0.25
 _FRAME_SHARE = 0.3  # frames repeat each other's errors, so each counts as less than a fresh measurement
@@ -41,4 +42,4 @@ class SizeBelief:
             + kept * (self.information - self._population)
             + _FRAME_SHARE * (information - self.information)
         )
-        self.mean_m = np.linalg.solve(self.information, pull)
+        self.mean_m = solve(self.information, pull)

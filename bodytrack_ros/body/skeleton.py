@@ -11,6 +11,7 @@ from bodytrack_ros.body import rotations
 from bodytrack_ros.body.description import ROOT, TRUNK, Description, Link, chain_to
 from bodytrack_ros.body.description_file import load_description
 from bodytrack_ros.kernels.kinematics import Tree
+from bodytrack_ros.kernels.rotations import rebased
 
 POSITION, TURN = slice(0, 3), slice(3, 6)
 _ROOT_PACE = [0.03] * 3 + [np.radians(3), np.radians(3), np.radians(5)]
@@ -44,16 +45,11 @@ class Poses:
 
     def orientations(self) -> np.ndarray:
         """Each root's camera_from_body rotation."""
-        return np.array([h @ rotations.from_vector(v[TURN]) for h, v in zip(self.headings, self.vectors)])
+        return self.rebased().headings
 
     def rebased(self, heading: np.ndarray | None = None) -> Poses:
         """The same poses under another heading: by default each its own orientation, so that TURN is zero."""
-        orientations, vectors = self.orientations(), self.vectors.copy()
-        if heading is None:
-            vectors[:, TURN] = 0
-            return Poses(orientations, vectors)
-        vectors[:, TURN] = [rotations.to_vector(heading.T @ orientation) for orientation in orientations]
-        return Poses(np.repeat(heading[None], len(self), axis=0), vectors)
+        return Poses(*rebased(self.headings, self.vectors, TURN.start, heading))
 
     def transformed(self, new_from_old: np.ndarray) -> Poses:
         """The same poses in another camera frame."""
@@ -117,7 +113,16 @@ class Skeleton:
             offsets.append(link.offset)
             self.slots[name] = slice(first, len(axes))
         self.rests = dict(zip(self.frames, rests))
-        self._jointed = {name: link for name in self.frames[1:] if (link := description.links[name]).axis is not None}
+        self._joints = [
+            link.joint
+            for name in self.frames[1:]
+            for link in (description.balls[name].links if name in description.balls else [description.links[name]])
+            if link.axis is not None
+        ]  # one for each angle
+        self._balls = [
+            (ball, self.slots[name], self.rests[name], chain_axes(ball.links), [link.joint for link in ball.links])
+            for name, ball in description.balls.items()
+        ]
         self.angle_names = [
             f"{name}/{index}"
             for name in self.frames[1:]
@@ -134,6 +139,7 @@ class Skeleton:
         self.capsule_names = tuple(description.capsules)
         self.ends = np.array([self.point_indices(ends) for ends in description.capsules.values()], np.int32)
         self.trunk, self.reported = self.point_indices(TRUNK), self.point_indices(description.reported)
+        self._to_centre = np.bincount(self.trunk, minlength=len(self.point_index)) / len(self.trunk)
         self._tree = Tree(
             np.array(parents, np.int32),
             np.array([slot.start for slot in self.slots.values()], np.int32),
@@ -148,6 +154,10 @@ class Skeleton:
     def point_indices(self, names: Iterable[str]) -> np.ndarray:
         """Where these points stand in `Posed.points`."""
         return np.array([self.point_index[name] for name in names], int)
+
+    def centre_m(self, points: np.ndarray) -> np.ndarray:
+        """The mean of one pose's shoulders and hips."""
+        return self._to_centre.dot(points)[:3]
 
     def place(self, poses: Poses, with_jacobian: bool = False) -> Posed:
         """Forward kinematics."""
@@ -178,16 +188,10 @@ class Skeleton:
 
     def published_angles(self, vector: np.ndarray, last: Mapping[str, float]) -> dict[str, float]:
         """The URDF's joint angles. Where several sets give this pose, the one nearest to `last`."""
-        angles: dict[str, float] = {}
-        values = vector.tolist()
-        for name, link in self._jointed.items():
-            if ball := self.description.balls.get(name):
-                joints = [each.joint for each in ball.links]
-                rotation = self.rests[name] @ rotations.from_vector(vector[self.slots[name]] @ ball.axes)
-                near = [last.get(joint, rest) for joint, rest in zip(joints, ball.rest.tolist())]
-                angles.update(zip(joints, rotations.decompose(chain_axes(ball.links), rotation, near)))
-            else:
-                angles[link.joint] = values[self.slots[name].start]
+        angles = dict(zip(self._joints, vector[self.angles].tolist()))
+        for ball, slot, rest, axes, joints in self._balls:
+            rotation = rest @ rotations.from_vector(vector[slot] @ ball.axes)
+            angles.update(zip(joints, rotations.decompose(axes, rotation, map(last.get, joints, ball.rest.tolist()))))
         return angles
 
 

@@ -23,7 +23,7 @@ class View:
     predicted: np.ndarray  # the points of the predicted pose
     claim: Claim
     sighting: Sighting | None
-    matches: np.ndarray  # of MATCH_POINT
+    matches: bytearray  # this person's MATCH_POINTs
     appearance: Appearance
     camera_from_output: np.ndarray | None  # None where they are the same frame
 
@@ -41,7 +41,11 @@ class Equations:
         count, width = posed.poses.vectors.shape
         self.gradient, self.hessian = np.zeros((count, width)), np.zeros((count, width, width))
         self.blocks = np.zeros((count, len(skeleton.ends), 9, 8))
-        self.diagonal = self.hessian.reshape(count, -1)[:, :: width + 1]
+
+    @property
+    def diagonal(self) -> np.ndarray:
+        """A writable view of the Hessians' diagonals."""
+        return np.einsum("nii->ni", self.hessian)
 
     def close(self) -> None:
         """Carry the blocks over to the parameters."""

@@ -10,7 +10,7 @@ import numpy as np
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, View
 from bodytrack_ros.kernels import pixel_map
-from bodytrack_ros.sensing.frames import float_fields
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, float_fields
 from bodytrack_ros.sensing.outline import Outline
 from bodytrack_ros.sensing.picture import Picture
 
@@ -32,7 +32,8 @@ class EdgesCue:
     def __init__(self, skeleton: Skeleton, patch: Picture, predicted: np.ndarray, weight: float) -> None:
         self._ends, self._patch, self._weight = skeleton.ends, patch, weight * _WEIGHT
         self._errors = (1 - edge_map(patch.rgb)) ** 2
-        contour = _outline_of(skeleton).contour(0, predicted, predicted, np.ones(len(self._ends)))
+        outline = _outline_of(skeleton).contour(0, predicted, predicted, np.ones(len(self._ends)))
+        contour = np.frombuffer(outline, CONTOUR_POINT)
         self._capsule = contour["segment"].astype(np.int32)
         start, end = predicted[self._ends[self._capsule].T, :3]
         side = np.sign((float_fields(contour)[:, 3:6] * np.cross(end - start, start)).sum(axis=1))

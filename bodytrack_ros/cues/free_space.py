@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import math
 
-import cv2
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, View, blocks_of
-from bodytrack_ros.kernels import free_space
+from bodytrack_ros.kernels import free_space, samples
 
 _ALONGS = np.array([0.2, 0.6, 1.0])
 _WEIGHT = 1.0  # of each sphere
@@ -17,7 +16,6 @@ _SLACK_M = 0.005
 _SCALE_M = 0.03
 _NO_READING = 0.4  # how surely a pixel with no reading is empty: it may be far away, or black cloth
 _FINENESS = 2  # pixels of the region's image, at most, for each cell of the claim
-_SQUARE = np.ones((3, 3), np.uint8)
 
 
 class FreeSpaceCue:
@@ -28,13 +26,14 @@ class FreeSpaceCue:
         rows, columns, stride = claim.rows, claim.columns, -(-claim.rows.step // _FINENESS)
         region = slice(rows.start, rows.stop, stride), slice(columns.start, columns.stop, stride)
         self._depth_m = np.ascontiguousarray(view.cloud.depth_m[region])
-        self._matrix = (view.cloud.camera.matrix - [[0, 0, columns.start], [0, 0, rows.start], [0, 0, 0]]) / stride
+        self._matrix = view.cloud.camera.matrix / stride
+        self._matrix[0, 2] -= columns.start / stride
+        self._matrix[1, 2] -= rows.start / stride
 
-        distances_m = claim.points_m[:, 2]
-        middle_m, far_m = float(distances_m.sum()) / len(distances_m), float(distances_m.max()) + 0.05
-        near_person = cv2.dilate(claim.owned.view(np.uint8), _SQUARE)
-        self._outside_px = free_space.borders(self._depth_m, near_person, stride / rows.step, middle_m, far_m)
-        self._slack_m = _SLACK_M + claim.noise_m / 2 + 0.5 * middle_m / self._matrix[0, 0]
+        total_m, _, farthest_m = samples.depth_sums(claim.points_m)
+        middle_m, owned = total_m / len(claim.points_m), claim.owned.view(np.uint8)
+        self._outside_px = free_space.borders(self._depth_m, owned, stride / rows.step, middle_m, farthest_m + 0.05)
+        self._slack_m = _SLACK_M + claim.noise_m / 2 + 0.5 * middle_m * stride / view.cloud.camera.fx
         self._scale_m = math.hypot(_SCALE_M, claim.noise_m)
 
     def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:

@@ -22,21 +22,19 @@ class Problem:
 
     def costs(self, posed: Posed) -> np.ndarray:
         """Each pose's cost."""
-        return self._sum(posed, None, 1.0)
-
-    def linearise(self, poses: Poses, blur: float = 1.0) -> tuple[Posed, np.ndarray, Equations]:
-        """Each pose's geometry, cost, gradient and Hessian."""
-        posed = self.skeleton.place(poses, with_jacobian=True)
-        equations = Equations(self.skeleton, posed)
-        costs = self._sum(posed, equations, blur)
-        equations.close()
-        return posed, costs, equations
-
-    def _sum(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
         costs = np.zeros(len(posed.points))
         for cue in self.cues.values():
-            costs += cue.evaluate(posed, equations, blur)
+            costs += cue.evaluate(posed, None, 1.0)
         return costs
+
+    def linearise(self, poses: Poses, blur: float = 1.0) -> Equations:
+        """The gradient and Hessian of each pose's cost."""
+        posed = self.skeleton.place(poses, with_jacobian=True)
+        equations = Equations(self.skeleton, posed)
+        for cue in self.cues.values():
+            cue.evaluate(posed, equations, blur)
+        equations.close()
+        return equations
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from bodytrack_ros.body.skeleton import Poses, Skeleton
 from bodytrack_ros.cues.cue import Equations
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.kernels.cholesky import bounded_steps
+from bodytrack_ros.kernels.kinematics import largest_shift
 
 TRACKING = (2.0, 1.0, 1.0, 1.0, 1.0, 1.0)  # each step's blur
 SEARCHING = (4.0, 3.0, 2.0, 1.5, 1.0, 1.0, 1.0)
@@ -18,20 +20,24 @@ _LONGEST_STEP = 5.0  # paces
 _CONVERGED_M = 0.004  # the step after which no reported point moved further is the last
 
 
+@lru_cache(maxsize=4)
+def _limits(skeleton: Skeleton) -> tuple[np.ndarray, ...]:
+    return _DAMPING / skeleton.pace**2, _LONGEST_STEP * skeleton.pace, skeleton.lower, skeleton.upper
+
+
 def step(skeleton: Skeleton, poses: Poses, equations: Equations) -> Poses:
     """One damped step. A parameter at the end of its range is held there while the gradient presses it outward."""
-    limits = _DAMPING / skeleton.pace**2, _LONGEST_STEP * skeleton.pace, skeleton.lower, skeleton.upper
-    return poses.with_vectors(bounded_steps(poses.vectors, equations.hessian, equations.gradient, *limits))
+    return poses.with_vectors(bounded_steps(poses.vectors, equations.hessian, equations.gradient, *_limits(skeleton)))
 
 
 def descend(problem: Problem, start: Poses, schedule: Sequence[float]) -> Estimate:
     """Refine one pose, finding correspondences anew for every step."""
-    pose = start
+    pose, skeleton = start, problem.skeleton
     for blur in schedule:
-        posed, _, equations = problem.linearise(pose, blur)
-        pose = step(problem.skeleton, pose, equations)
-        change = pose.vectors[0] - posed.poses.vectors[0]
-        if blur == 1 and np.abs(equations.jacobian[0, problem.skeleton.reported] @ change).max() < _CONVERGED_M:
+        before, equations = pose.vectors[0], problem.linearise(pose, blur)
+        pose = step(skeleton, pose, equations)
+        change = pose.vectors[0] - before
+        if blur == 1 and largest_shift(equations.jacobian[0], skeleton.reported, change) < _CONVERGED_M:
             break
     return Estimate(pose, equations.hessian[0])
 

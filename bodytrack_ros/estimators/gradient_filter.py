@@ -70,5 +70,5 @@ class GradientFilter(ParticleFilter):
     def _descend(self, search: Search, particles: np.ndarray) -> np.ndarray:
         for blur in _ROUNDS:
             poses = search.poses(particles)
-            particles = search.particles(step(self._skeleton, poses, search.problem.linearise(poses, blur)[2]).vectors)
+            particles = search.particles(step(self._skeleton, poses, search.problem.linearise(poses, blur)).vectors)
         return particles

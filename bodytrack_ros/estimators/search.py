@@ -71,7 +71,7 @@ class Search:
     def conclude(self, particle: np.ndarray) -> Estimate:
         """This pose as it is, with its information, and with the sizes that a Gauss-Newton step from it finds."""
         skeleton, pose = self.problem.skeleton, self.poses(particle[None])
-        equations = self._whole.linearise(pose)[2]
+        equations = self._whole.linearise(pose)
         pose.vectors[:, skeleton.sizes] = step(skeleton, pose, equations).vectors[:, skeleton.sizes]
         equations.diagonal[0, self._moving] += self._curvature(particle)
         return Estimate(pose, equations.hessian[0])

@@ -17,4 +17,6 @@ def outline(
     along: np.ndarray,
     side: np.ndarray,
     clearance: float,
-) -> tuple[np.ndarray, np.ndarray]: ...
+    body: int,
+    trust: np.ndarray,
+) -> bytearray: ...

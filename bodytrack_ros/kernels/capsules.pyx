@@ -5,6 +5,8 @@ from libc.math cimport sqrt
 import numpy as np
 
 from bodytrack_ros.kernels.blocks cimport sphere_at
+from bodytrack_ros.kernels.records cimport ContourPoint
+from bodytrack_ros.kernels.rotations cimport cross, dot
 
 
 cdef inline double clamped(double t) nogil:
@@ -78,22 +80,21 @@ cdef inline void rim(const double* a, const double* b, double along, double side
                      double* outward) nogil:
     """Turns the sphere at `along` into the point where a line of sight grazes it, keeping its radius."""
     cdef int k
-    for k in range(3):
-        outward[k] = b[(k + 1) % 3] * a[(k + 2) % 3] - b[(k + 2) % 3] * a[(k + 1) % 3]
-    side /= sqrt(outward[0] * outward[0] + outward[1] * outward[1] + outward[2] * outward[2]) + 1e-12
+    cross(b, a, outward)
+    side /= sqrt(dot(outward, outward)) + 1e-12
     sphere_at(a, b, along, sphere)
     for k in range(3):
         outward[k] *= side
         sphere[k] += sphere[3] * outward[k]
 
 
-cdef inline bint blocks_sight(const double* target, const double* a, const double* b) nogil:
+cdef inline bint blocks_sight(const double* target, const double* slopes, const double* a, const double* b) nogil:
     cdef double s, t, squared = 0
     cdef double origin[3]
     cdef double sphere[4]
     cdef int k
     for k in range(2):  # most capsules lie wholly to one side of the line
-        s, t = a[k] - target[k] * a[2] / target[2], b[k] - target[k] * b[2] / target[2]
+        s, t = a[k] - slopes[k] * a[2], b[k] - slopes[k] * b[2]
         if min(s - 2 * a[3], t - 2 * b[3]) > 0 or max(s + 2 * a[3], t + 2 * b[3]) < 0:
             return False
     origin[0] = origin[1] = origin[2] = 0
@@ -105,19 +106,19 @@ cdef inline bint blocks_sight(const double* target, const double* a, const doubl
 
 
 def outline(const double[:, ::1] points, const double[:, ::1] last, const int[:, ::1] ends, const int[::1] capsule,
-            const double[::1] along, const double[::1] side, double clearance):
-    """Of the places given on the capsules' rims, those that no other capsule hides from the origin.
+            const double[::1] along, const double[::1] side, double clearance, unsigned int body,
+            const double[::1] trust):
+    """The contour points of those places on the capsules' rims that no other capsule hides from the origin.
 
-    Gives their indices, and for each: x, y, z, the outward normal, the same place on the `last` pose, and the radius.
     A place is tested `clearance` outside and somewhat behind itself, so that seams between capsules drop out too.
     """
-    row_array, index_array = np.empty((capsule.shape[0], 10)), np.empty(capsule.shape[0], np.intp)
-    cdef double[:, ::1] rows = row_array
-    cdef Py_ssize_t[::1] indices = index_array
-    cdef Py_ssize_t i, c, k, own, count = 0
+    result = bytearray(capsule.shape[0] * sizeof(ContourPoint))
+    cdef ContourPoint* point = <ContourPoint*> <char*> result
+    cdef Py_ssize_t i, c, k, own
     cdef double here[4]
     cdef double outward[3]
     cdef double beyond[3]
+    cdef double slopes[2]
     for i in range(capsule.shape[0]):
         own = capsule[i]
         rim(&points[ends[own, 0], 0], &points[ends[own, 1], 0], along[i], side[i], here, outward)
@@ -125,12 +126,14 @@ def outline(const double[:, ::1] points, const double[:, ::1] last, const int[:,
             continue
         for k in range(3):
             beyond[k] = (here[k] + clearance * outward[k]) * (1 + 3 * clearance / here[2])
-            rows[count, k], rows[count, 3 + k] = here[k], outward[k]
+            point.at[k], point.normal[k] = here[k], outward[k]
+        slopes[0], slopes[1] = beyond[0] / beyond[2], beyond[1] / beyond[2]
         for c in range(ends.shape[0]):
-            if c != own and blocks_sight(beyond, &points[ends[c, 0], 0], &points[ends[c, 1], 0]):
+            if c != own and blocks_sight(beyond, slopes, &points[ends[c, 0], 0], &points[ends[c, 1], 0]):
                 break
         else:
-            rim(&last[ends[own, 0], 0], &last[ends[own, 1], 0], along[i], side[i], &rows[count, 6], outward)
-            indices[count] = i
-            count += 1
-    return index_array[:count], row_array[:count]
+            rim(&last[ends[own, 0], 0], &last[ends[own, 1], 0], along[i], side[i], here, outward)
+            point.last[0], point.last[1], point.last[2], point.radius = here[0], here[1], here[2], here[3]
+            point.trust, point.place.body, point.place.segment, point.place.along = trust[own], body, own, along[i]
+            point += 1
+    return result[:<char*> point - <char*> result]

@@ -1,5 +1,6 @@
 import numpy as np
 
+def solve(matrix: np.ndarray, vector: np.ndarray) -> np.ndarray: ...
 def bounded_steps(
     vectors: np.ndarray,
     hessian: np.ndarray,

@@ -34,6 +34,26 @@ cdef vectorised forward(const double* upper, Py_ssize_t size, double* x) nogil:
                 x[j] -= value * upper[k * size + j]
 
 
+cdef void solve_in_place(double* a, Py_ssize_t size, double* x) nogil:
+    cdef Py_ssize_t j, k
+    cdef double value
+    factor(a, size)
+    forward(a, size, x)
+    for k in range(size - 1, -1, -1):
+        value = x[k] = x[k] / a[k * size + k]
+        for j in range(k):
+            x[j] -= value * a[j * size + k]
+
+
+def solve(matrix, vector):
+    """The x with matrix x = vector."""
+    result = np.array(vector, float)
+    cdef double[:, ::1] a = np.array(matrix, float, order="C")
+    cdef double[::1] x = result
+    solve_in_place(&a[0, 0], x.shape[0], &x[0])
+    return result
+
+
 def bounded_steps(const double[:, ::1] vectors, const double[:, :, ::1] hessian, const double[:, ::1] gradient,
                   const double[::1] damping, const double[::1] longest, const double[::1] lower,
                   const double[::1] upper):
@@ -41,7 +61,7 @@ def bounded_steps(const double[:, ::1] vectors, const double[:, :, ::1] hessian,
 
     A parameter at a bound is held there while the gradient presses it outward.
     """
-    cdef Py_ssize_t n, j, k, size = vectors.shape[1]
+    cdef Py_ssize_t n, k, size = vectors.shape[1]
     result = np.array(gradient)
     cdef double[:, ::1] out = result, a = np.empty((size, size))
     cdef double* x
@@ -53,15 +73,27 @@ def bounded_steps(const double[:, ::1] vectors, const double[:, :, ::1] hessian,
                 a[k, k] += damping[k]
                 if vectors[n, k] <= lower[k] if x[k] > 0 else vectors[n, k] >= upper[k]:
                     a[k, k] += 1e15
-            factor(&a[0, 0], size)
-            forward(&a[0, 0], size, x)
-            for k in range(size - 1, -1, -1):
-                for j in range(k + 1, size):
-                    x[k] -= a[k, j] * x[j]
-                x[k] /= a[k, k]
+            solve_in_place(&a[0, 0], size, x)
             for k in range(size):
                 x[k] = min(max(vectors[n, k] - min(max(x[k], -longest[k]), longest[k]), lower[k]), upper[k])
     return result
+
+
+cdef vectorised add_squares(const double* upper, Py_ssize_t size, double* columns, Py_ssize_t count,
+                            double* squares) nogil:
+    """`forward` on all the columns of size x count at once. Adds each one's squared length to `squares`."""
+    cdef Py_ssize_t i, j, k
+    cdef double scale
+    for k in range(size):
+        scale = 1 / upper[k * size + k]
+        for i in range(count):
+            columns[k * count + i] *= scale
+            squares[i] += columns[k * count + i] * columns[k * count + i]
+        for j in range(k + 1, size):
+            scale = upper[k * size + j]
+            if scale != 0:
+                for i in range(count):
+                    columns[j * count + i] -= scale * columns[k * count + i]
 
 
 def marginals(const double[:, ::1] information, const double[::1] floor, Py_ssize_t first,
@@ -69,22 +101,22 @@ def marginals(const double[:, ::1] information, const double[::1] floor, Py_ssiz
     """For an information matrix with `floor` added to its diagonal: the information of the parameters from `first` on,
     the others unknown; and each point's standard deviation, as the root mean square over its first three rows.
     """
-    cdef Py_ssize_t p, i, k, size = information.shape[0]
-    triangle, sigma_array = np.array(information), np.zeros(jacobian.shape[0])
-    cdef double[:, ::1] a = triangle
-    cdef double[::1] sigma = sigma_array, x = np.empty(size)
+    cdef Py_ssize_t p, i, j, k, size = information.shape[0], count = jacobian.shape[0]
+    result = np.zeros((size - first, size - first)), np.empty(count)
+    cdef double[:, ::1] a = np.array(information), corner = result[0], columns = np.zeros((size + 1, 3 * count))
+    cdef double[::1] sigma = result[1]
     for k in range(size):
         a[k, k] += floor[k]
     factor(&a[0, 0], size)
-    for p in range(jacobian.shape[0]):
+    for p in range(count):
         for i in range(3):
-            memcpy(&x[0], &jacobian[p, i, 0], size * sizeof(double))
-            forward(&a[0, 0], size, &x[0])
             for k in range(size):
-                sigma[p] += x[k] * x[k] / 3
-        sigma[p] = sqrt(sigma[p])
-    for i in range(first, size):
-        for k in range(first, i):
-            a[i, k] = 0
-    corner = triangle[first:, first:]
-    return corner.T @ corner, sigma_array
+                columns[k, 3 * p + i] = jacobian[p, i, k]
+    add_squares(&a[0, 0], size, &columns[0, 0], 3 * count, &columns[size, 0])
+    for p in range(count):
+        sigma[p] = sqrt((columns[size, 3 * p] + columns[size, 3 * p + 1] + columns[size, 3 * p + 2]) / 3)
+    for k in range(first, size):
+        for i in range(k, size):
+            for j in range(k, size):
+                corner[i - first, j - first] += a[k, i] * a[k, j]
+    return result

@@ -4,7 +4,11 @@ from libc.string cimport memcpy, memset
 
 import numpy as np
 
+from bodytrack_ros.kernels.median cimport median
 from bodytrack_ros.kernels.vector cimport fabsf, vectorised
+
+cdef extern from *:
+    const float NONE "1e9f"  # no reading, while the nearest is sought
 
 
 # Images are taken as bytes with a flag for their type: Cython 0.29 cannot compile a const view of a fused type.
@@ -13,19 +17,47 @@ cdef inline float reading_at(const void* pixels, bint in_mm, Py_ssize_t at) nogi
 
 
 cdef inline float within(float z, float near, float far) nogil:
-    z = z if z >= near else <float> 0
-    return z if z <= far else <float> 0
+    z = z if z >= near else NONE
+    return z if z <= far else NONE
 
 
-cdef vectorised read_row(const void* source, bint in_mm, Py_ssize_t width, float near, float far,
-                         float* out) nogil:
+cdef vectorised read_rows(const void* source, bint in_mm, Py_ssize_t count, float near, float far, float* out) nogil:
     cdef Py_ssize_t u
     if in_mm:
-        for u in range(width):
+        for u in range(count):
             out[u] = within((<const unsigned short*> source)[u] * <float> 0.001, near, far)
     else:
-        for u in range(width):
+        for u in range(count):
             out[u] = within((<const float*> source)[u], near, far)
+
+
+cdef inline void merge(const float* rows, Py_ssize_t width, Py_ssize_t step, float tolerance, float* out) nogil:
+    cdef Py_ssize_t u, i, j
+    cdef float z, nearest, member, members, total
+    for u in range(width // step):
+        nearest, members, total = NONE, 0, 0
+        for i in range(step):
+            for j in range(step):
+                nearest = min(rows[i * width + u * step + j], nearest)
+        for i in range(step):
+            for j in range(step):
+                z = rows[i * width + u * step + j]
+                member = <float> 1 if z <= nearest + tolerance else <float> 0
+                members, total = members + member, total + member * z
+        out[u] = total / members if nearest < NONE else <float> 0
+
+
+cdef vectorised merge_rows(const float* rows, Py_ssize_t width, Py_ssize_t step, float tolerance, float* out) nogil:
+    if step == 1:  # only a constant step vectorises
+        merge(rows, width, 1, tolerance, out)
+    elif step == 2:
+        merge(rows, width, 2, tolerance, out)
+    elif step == 3:
+        merge(rows, width, 3, tolerance, out)
+    elif step == 4:
+        merge(rows, width, 4, tolerance, out)
+    else:
+        merge(rows, width, step, tolerance, out)
 
 
 cdef inline float agrees(float neighbour, float z, float tolerance) nogil:
@@ -64,85 +96,45 @@ cdef vectorised filter_row(const float** rows, Py_ssize_t width, float limit, fl
                     out[u] = 0
 
 
-cdef inline void gather(const float* row, Py_ssize_t step, Py_ssize_t count, const float* reference, float tolerance,
-                        float* total, float* members) nogil:
-    cdef Py_ssize_t u
-    cdef float z, member
-    for u in range(count):
-        z = row[u * step]
-        member = agrees(z, reference[u], tolerance) if z > 0 else <float> 0
-        total[u] += member * z
-        members[u] += member
-
-
-cdef inline void merge(const float* rows, Py_ssize_t stride, Py_ssize_t step, Py_ssize_t count, float tolerance,
-                       float* nearest, float* members, float* total) nogil:
-    cdef Py_ssize_t u, i, j
-    cdef float z
-    for u in range(count):
-        nearest[u], members[u], total[u] = 1e9, 0, 0
-    for i in range(step):
-        for j in range(step):
-            for u in range(count):
-                z = rows[i * stride + j + u * step]
-                z = z if z > 0 else <float> 1e9
-                nearest[u] = z if z < nearest[u] else nearest[u]
-    for i in range(step):
-        for j in range(step):
-            gather(rows + i * stride + j, step, count, nearest, tolerance, total, members)
-    for u in range(count):
-        total[u] /= members[u] if members[u] > 1 else <float> 1
-
-
-cdef vectorised merge_row(const float* rows, Py_ssize_t stride, Py_ssize_t step, float tolerance, float* scratch,
-                          float* out) nogil:
-    if step == 1:
-        memcpy(out, rows, stride * sizeof(float))
-    elif step == 2:  # only a constant step vectorises
-        merge(rows, stride, 2, stride // 2, tolerance, scratch, scratch + stride // 2, out)
-    elif step == 3:
-        merge(rows, stride, 3, stride // 3, tolerance, scratch, scratch + stride // 2, out)
-    else:
-        merge(rows, stride, step, stride // step, tolerance, scratch, scratch + stride // 2, out)
-
-
 def clean(image, float near, float far, float max_deviation, float tolerance, int step):
     """Three filters in one pass over uint16 millimetres or float32 metres.
 
     1. NaN and all outside the range is dropped.
-    2. A pixel is dropped if its 3 x 3 window deviates too much, unless three neighbours are within `tolerance` of it.
-    3. Each block of step x step becomes the mean of the readings within `tolerance` of its nearest, which thin limbs
+    2. Each block of step x step becomes the mean of the readings within `tolerance` of its nearest, which thin limbs
        survive.
+    3. A block is dropped if its 3 x 3 window deviates too much, unless three neighbours are within `tolerance` of it.
     """
     cdef const unsigned char[:, ::1] pixels = image.view(np.uint8)
-    cdef Py_ssize_t v, k, height = image.shape[0], width = image.shape[1]
-    result = np.empty((height // step, width // step), np.float32)
-    cdef float[:, ::1] out = result, work = np.empty((4 + step, width), np.float32)
+    cdef Py_ssize_t v, k, full_width = image.shape[1], width = full_width // step, height = image.shape[0] // step
+    result = np.empty((height, width), np.float32)
+    cdef float[:, ::1] out = result, work = np.empty((3 + step, full_width), np.float32)
     cdef unsigned long long[::1] lonely = np.zeros(width // 8 + 1, np.ulonglong)
     cdef bint in_mm = image.dtype == np.uint16
     cdef const float* rows[3]
     with nogil:
-        read_row(&pixels[0, 0], in_mm, width, near, far, &work[0, 0])
-        for v in range(out.shape[0] * step):
-            if v + 1 < height:
-                read_row(&pixels[v + 1, 0], in_mm, width, near, far, &work[(v + 1) % 3, 0])
-            for k in range(3):
-                rows[k] = &work[min(max(v + k - 1, 0), height - 1) % 3, 0]
-            filter_row(rows, width, max_deviation, tolerance, <unsigned char*> &lonely[0], &work[4 + v % step, 0])
-            if v % step == step - 1:
-                merge_row(&work[4, 0], width, step, tolerance, &work[3, 0], &out[v // step, 0])
+        for v in range(height + 1):
+            if v < height:
+                read_rows(&pixels[v * step, 0], in_mm, step * full_width, near, far, &work[3, 0])
+                merge_rows(&work[3, 0], full_width, step, tolerance, &work[v % 3, 0])
+            if v > 0:
+                for k in range(3):
+                    rows[k] = &work[min(max(v + k - 2, 0), height - 1) % 3, 0]
+                filter_row(rows, width, max_deviation, tolerance, <unsigned char*> &lonely[0], &out[v - 1, 0])
     return result
 
 
 cdef vectorised smooth_row(const float* rows, Py_ssize_t count, Py_ssize_t width, int radius, const float* guide,
                            float tolerance, float* members, float* total) nogil:
-    cdef Py_ssize_t i, j, first
+    cdef Py_ssize_t i, j, u
+    cdef float z, member
     memset(members, 0, width * sizeof(float))
     for i in range(count):
         for j in range(-radius, radius + 1):
-            first = max(-j, 0)
-            gather(rows + i * width + first + j, 1, width - first - max(j, 0), guide + first, tolerance, total + first,
-                   members + first)
+            for u in range(max(-j, 0), width - max(j, 0)):
+                z = rows[i * width + u + j]
+                member = agrees(z, guide[u], tolerance) if z > 0 else <float> 0
+                total[u] += member * z
+                members[u] += member
 
 
 def smooth_surfaces(const float[:, ::1] depth, const float[:, ::1] guide, int radius, float tolerance):
@@ -161,10 +153,12 @@ def smooth_surfaces(const float[:, ::1] depth, const float[:, ::1] guide, int ra
     return result
 
 
-def bends(image, const Py_ssize_t[::1] indices, Py_ssize_t gap):
-    """The absolute second difference over `gap` rows, in the image's unit, at each flat index that has readings."""
-    result = np.empty(indices.shape[0], np.float32)
-    cdef float[::1] out = result
+def median_bend(image, const Py_ssize_t[::1] indices, Py_ssize_t gap):
+    """The median absolute second difference over `gap` rows, in the image's unit, at the flat indices with readings.
+
+    It is zero if fewer than ten have them.
+    """
+    cdef float[::1] out = np.empty(indices.shape[0], np.float32)
     cdef Py_ssize_t i, at, count = 0, size = image.size, jump = gap * image.shape[1]
     cdef const unsigned char[:, ::1] pixels = image.view(np.uint8)
     cdef bint in_mm = image.dtype == np.uint16
@@ -180,4 +174,4 @@ def bends(image, const Py_ssize_t[::1] indices, Py_ssize_t gap):
             if bend < 1e6:  # neither infinite nor NaN
                 out[count] = bend
                 count += 1
-    return result[:count]
+    return median(&out[0], count) if count >= 10 else 0.0

@@ -1,8 +1,6 @@
 import numpy as np
 
-def borders(
-    depth: np.ndarray, near_person: np.ndarray, cells_per_pixel: float, middle: float, far: float
-) -> np.ndarray: ...
+def borders(depth: np.ndarray, owned: np.ndarray, cells_per_pixel: float, middle: float, far: float) -> np.ndarray: ...
 def accumulate(
     outside: np.ndarray,
     depth: np.ndarray,

@@ -1,6 +1,7 @@
 """Keeps a body out of the space that the camera sees to be empty."""
 
 from libc.math cimport log
+from libc.string cimport memset
 
 import numpy as np
 
@@ -23,23 +24,29 @@ cdef void sweep(float* distance, Py_ssize_t height, Py_ssize_t width, Py_ssize_t
             at += 2 * way
 
 
-def borders(const float[:, ::1] depth, const unsigned char[:, ::1] near_person, double cells_per_pixel, float middle,
+def borders(const float[:, ::1] depth, const unsigned char[:, ::1] owned, double cells_per_pixel, float middle,
             float far):
     """Each pixel's distance to the region where a body may be, negative inside it.
 
-    That is where the reading is before `far` in the cells `near_person`, and before `middle` elsewhere; and in holes
-    with no reading between two such pixels.
+    That is where the reading is before `far` in and next to the `owned` cells, and before `middle` elsewhere; and in
+    holes with no reading between two such pixels.
     """
-    cdef Py_ssize_t v, u, height = depth.shape[0], width = depth.shape[1]
+    cdef Py_ssize_t v, u, k, height = depth.shape[0], width = depth.shape[1]
     result = np.empty((height, width), np.float32)
     cdef float[:, ::1] out = result
     cdef float[:, :, ::1] distance = np.full((height + 2, width + 2, 2), 1000, np.float32)
     cdef unsigned char[:, ::1] taken = np.zeros((height + 2, width + 2), np.uint8)
+    cdef unsigned char[:, ::1] near_person = np.zeros((owned.shape[0] + 2, owned.shape[1] + 2), np.uint8)
     cdef const unsigned char* cells
     cdef bint allowed
     with nogil:
+        for v in range(owned.shape[0]):
+            for u in range(owned.shape[1]):
+                if owned[v, u]:
+                    for k in range(3):
+                        memset(&near_person[v + k, u], 1, 3)
         for v in range(height):
-            cells = &near_person[<Py_ssize_t> (v * cells_per_pixel), 0]
+            cells = &near_person[<Py_ssize_t> (v * cells_per_pixel) + 1, 1]
             for u in range(width):
                 taken[v + 1, u + 1] = 0 < depth[v, u] < (far if cells[<Py_ssize_t> (u * cells_per_pixel)] else middle)
         for v in range(1, height + 1):

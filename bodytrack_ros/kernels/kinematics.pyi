@@ -1,8 +1,5 @@
 import numpy as np
 
-def rotation_matrix(x: float, y: float, z: float) -> np.ndarray: ...
-def rotation_vector(m: np.ndarray) -> tuple[float, float, float]: ...
-
 class Tree:
     def __init__(
         self,
@@ -19,6 +16,7 @@ class Tree:
         self, headings: np.ndarray, vectors: np.ndarray, with_jacobian: bool
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray | None]: ...
 
+def largest_shift(jacobian: np.ndarray, which: np.ndarray, change: np.ndarray) -> float: ...
 def chain_blocks(
     jacobian: np.ndarray, ends: np.ndarray, blocks: np.ndarray, hessian: np.ndarray, gradient: np.ndarray
 ) -> None: ...

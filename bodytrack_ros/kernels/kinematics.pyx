@@ -1,60 +1,12 @@
 """Forward kinematics with Jacobians, and the chain rule from capsules to parameters."""
 
-from libc.math cimport atan2, cos, sin, sqrt
+from libc.math cimport cos, fabs, sin, sqrt
 from libc.string cimport memcpy, memset
 
 import numpy as np
 
+from bodytrack_ros.kernels.rotations cimport multiply, series, turn
 from bodytrack_ros.kernels.vector cimport vectorised
-
-
-cdef inline void multiply(const double* a, const double* b, double* out) nogil:
-    cdef int i, j
-    for i in range(3):
-        for j in range(3):
-            out[3 * i + j] = a[3 * i] * b[j] + a[3 * i + 1] * b[3 + j] + a[3 * i + 2] * b[6 + j]
-
-
-cdef inline void turn(const double* m, const double* v, double* out) nogil:
-    cdef int i
-    for i in range(3):
-        out[i] = m[3 * i] * v[0] + m[3 * i + 1] * v[1] + m[3 * i + 2] * v[2]
-
-
-cdef inline void series(const double* v, double a, double b, double* out) nogil:
-    """I + a [v]x + b [v]x^2: the form of both the exponential map and its left Jacobian."""
-    cdef double x = v[0], y = v[1], z = v[2]
-    out[0], out[1], out[2] = 1 - b * (y * y + z * z), b * x * y - a * z, b * x * z + a * y
-    out[3], out[4], out[5] = b * x * y + a * z, 1 - b * (x * x + z * z), b * y * z - a * x
-    out[6], out[7], out[8] = b * x * z - a * y, b * y * z + a * x, 1 - b * (x * x + y * y)
-
-
-def rotation_matrix(double x, double y, double z):
-    """The matrix of a rotation vector."""
-    result = np.empty((3, 3))
-    cdef double[:, ::1] out = result
-    cdef double angle = sqrt(x * x + y * y + z * z) + 1e-20, half = sin(angle / 2) / angle
-    cdef double v[3]
-    v[0], v[1], v[2] = x, y, z
-    series(v, sin(angle) / angle, 2 * half * half, &out[0, 0])
-    return result
-
-
-def rotation_vector(const double[:, :] m):
-    """The rotation vector of a matrix, by way of its quaternion's largest component."""
-    cdef int i = 0, j, k
-    cdef double w, length, trace = m[0, 0] + m[1, 1] + m[2, 2]
-    cdef double v[3]
-    for k in range(1, 3):
-        i = k if m[k, k] > m[i, i] else i
-    j, k = (i + 1) % 3, (i + 2) % 3
-    if trace > m[i, i]:
-        w, v[0], v[1], v[2] = 1 + trace, m[2, 1] - m[1, 2], m[0, 2] - m[2, 0], m[1, 0] - m[0, 1]
-    else:
-        w, v[i], v[j], v[k] = m[k, j] - m[j, k], 1 + 2 * m[i, i] - trace, m[i, j] + m[j, i], m[i, k] + m[k, i]
-    length = sqrt(v[0] * v[0] + v[1] * v[1] + v[2] * v[2]) + 1e-20
-    length = (2 * atan2(length, w) if w >= 0 else -2 * atan2(length, -w)) / length
-    return v[0] * length, v[1] * length, v[2] * length
 
 
 cdef tuple sparse_terms(coefficients):
@@ -200,52 +152,68 @@ cdef class Tree:
                 f = self.parent[f]
 
 
-cdef vectorised chain_block(const double* start, const double* stop, const double* block, Py_ssize_t width,
-                            double* columns, int* which, double* hessian, double* gradient) nogil:
-    cdef Py_ssize_t i, j, a, b, used = 0
-    cdef double column[8]
-    cdef double weighted[8]
-    cdef double* products = columns + 8 * width
-    cdef bint moves
+def largest_shift(const double[:, :, ::1] jacobian, const Py_ssize_t[::1] which, const double[::1] change):
+    """How far, to first order, a change of the parameters moves any coordinate of these points."""
+    cdef Py_ssize_t p, a, k
+    cdef double largest = 0
+    cdef double shift[3]
+    for p in range(which.shape[0]):
+        shift[0] = shift[1] = shift[2] = 0
+        for a in range(change.shape[0]):
+            for k in range(3):
+                shift[k] += jacobian[which[p], k, a] * change[a]
+        largest = max(largest, fabs(shift[0]), fabs(shift[1]), fabs(shift[2]))
+    return largest
+
+
+cdef vectorised weigh_rows(const double* start, const double* stop, const double* block, Py_ssize_t width,
+                           double* out) nogil:
+    """Adds to four rows the product of four rows of a block with both ends' Jacobians."""
+    cdef Py_ssize_t i, a
+    cdef double b[8]
+    for i in range(4):
+        memcpy(b, block + 8 * i, sizeof(b))
+        for a in range(width):
+            out[i * width + a] += (
+                b[0] * start[a] + b[1] * start[width + a] + b[2] * start[2 * width + a] + b[3] * start[3 * width + a]
+                + b[4] * stop[a] + b[5] * stop[width + a] + b[6] * stop[2 * width + a] + b[7] * stop[3 * width + a])
+
+
+cdef vectorised chain_point(const double* rows, const double* weighed, Py_ssize_t width, double* hessian,
+                            double* gradient) nogil:
+    """`weighed` is four rows from `weigh_rows`, and then the gradient by the point."""
+    cdef Py_ssize_t a, b
+    cdef double x, y, z, r
+    cdef const double* pull = weighed + 4 * width
     for a in range(width):
-        moves = False
-        for i in range(4):
-            column[i], column[4 + i] = start[i * width + a], stop[i * width + a]
-            moves |= (column[i] != 0) | (column[4 + i] != 0)
-        if not moves:  # a capsule depends on less than half of the parameters
-            continue
-        which[used] = a
-        for i in range(8):
-            columns[i * width + used], weighted[i] = column[i], 0
-            gradient[a] += block[64 + i] * column[i]
-        used += 1
-        for j in range(8):
-            for i in range(8):
-                weighted[i] += block[8 * j + i] * column[j]
-        for b in range(used):
-            products[b] = (weighted[0] * columns[b] + weighted[1] * columns[width + b]
-                           + weighted[2] * columns[2 * width + b] + weighted[3] * columns[3 * width + b]
-                           + weighted[4] * columns[4 * width + b] + weighted[5] * columns[5 * width + b]
-                           + weighted[6] * columns[6 * width + b] + weighted[7] * columns[7 * width + b])
-        hessian[a * width + a] += products[used - 1]
-        for b in range(used - 1):
-            hessian[a * width + which[b]] += products[b]
-            hessian[which[b] * width + a] += products[b]
+        x, y, z, r = rows[a], rows[width + a], rows[2 * width + a], rows[3 * width + a]
+        if (x != 0) | (y != 0) | (z != 0) | (r != 0):  # a point depends on less than half of the parameters
+            gradient[a] += x * pull[0] + y * pull[1] + z * pull[2] + r * pull[3]
+            for b in range(width):
+                hessian[a * width + b] += (x * weighed[b] + y * weighed[width + b] + z * weighed[2 * width + b]
+                                           + r * weighed[3 * width + b])
 
 
 def chain_blocks(const double[:, :, :, ::1] jacobian, const int[:, ::1] ends, const double[:, :, :, ::1] blocks,
                  double[:, :, ::1] hessian, double[:, ::1] gradient):
     """Add the capsules' blocks (see blocks.pxd) to the parameters' equations."""
-    cdef Py_ssize_t n, c, i, width = gradient.shape[1]
-    cdef double trace
-    cdef double[::1] columns = np.empty(9 * width)
-    cdef int[::1] which = np.empty(width, np.int32)
+    cdef Py_ssize_t n, p, c, e, i, width = gradient.shape[1]
+    cdef double[::1] weighed = np.empty(4 * width + 4)
+    cdef bint used
     with nogil:
         for n in range(blocks.shape[0]):
-            for c in range(ends.shape[0]):
-                trace = 0
-                for i in range(8):
-                    trace += blocks[n, c, i, i]
-                if trace != 0:
-                    chain_block(&jacobian[n, ends[c, 0], 0, 0], &jacobian[n, ends[c, 1], 0, 0], &blocks[n, c, 0, 0],
-                                width, &columns[0], &which[0], &hessian[n, 0, 0], &gradient[n, 0])
+            for p in range(jacobian.shape[1]):
+                used = False
+                for c in range(ends.shape[0]):
+                    for e in range(2):
+                        if ends[c, e] != p:
+                            continue
+                        if not used:
+                            memset(&weighed[0], 0, weighed.shape[0] * sizeof(double))
+                            used = True
+                        weigh_rows(&jacobian[n, ends[c, 0], 0, 0], &jacobian[n, ends[c, 1], 0, 0],
+                                   &blocks[n, c, 4 * e, 0], width, &weighed[0])
+                        for i in range(4):
+                            weighed[4 * width + i] += blocks[n, c, 8, 4 * e + i]
+                if used:
+                    chain_point(&jacobian[n, p, 0, 0], &weighed[0], width, &hessian[n, 0, 0], &gradient[n, 0])

@@ -1,19 +1,26 @@
 import numpy as np
 
+class Region:
+    rows: slice
+    columns: slice
+    shape: tuple[int, int]
+    def __init__(
+        self, points: np.ndarray, matrix: np.ndarray, height: int, width: int, margin: float, cell: float
+    ) -> None: ...
+    def touches(self, other: Region) -> bool: ...
+    def points(
+        self, depth: np.ndarray, floor: np.ndarray, foreign: np.ndarray, tolerance: float
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+
 def smeared(depth: np.ndarray, indices: np.ndarray, gap: int, rise: float) -> np.ndarray: ...
-def on_grid(
-    depth: np.ndarray,
-    floor: np.ndarray,
-    matrix: np.ndarray,
-    rows: slice,
-    columns: slice,
-    low: np.ndarray,
-    high: np.ndarray,
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+def like_neighbours(
+    image: np.ndarray, indices: np.ndarray, values: np.ndarray, gap: int, tolerance: float
+) -> np.ndarray: ...
+def depth_sums(points: np.ndarray) -> tuple[float, float, float]: ...
 def with_rays(points: np.ndarray, weight: float) -> np.ndarray: ...
 def coverage(
     capsule: np.ndarray, gap: np.ndarray, points: np.ndarray, ends: np.ndarray, tolerance: float, cell_area: float
-) -> tuple[np.ndarray, int]: ...
+) -> tuple[np.ndarray, int, float]: ...
 def seen(
     samples: np.ndarray, points: np.ndarray, joints: np.ndarray, across: float, tolerance: float
 ) -> np.ndarray: ...

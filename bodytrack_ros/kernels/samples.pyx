@@ -1,8 +1,11 @@
 """Picks points from a depth image, and counts where on a body they lie."""
 
-from libc.math cimport fabs, sqrt
+from libc.math cimport fabs, rint, sqrt
 
 import numpy as np
+
+from bodytrack_ros.kernels.median cimport median
+from bodytrack_ros.kernels.vector cimport sqrtf, vectorised
 
 
 cdef inline bint on_ramp(float before, float here, float after, double rise) nogil:
@@ -22,43 +25,124 @@ def smeared(const float[:, ::1] depth, const Py_ssize_t[::1] indices, Py_ssize_t
     return result
 
 
-def on_grid(const float[:, ::1] depth, const unsigned char[:, ::1] floor, const double[:, ::1] matrix, rows, columns,
-            const double[::1] low, const double[::1] high):
-    """The points of depth[rows, columns] that are off the floor and inside a box.
+cdef class Region:
+    """A box around some points and a margin, and a grid of pixels about `cell` metres apart that covers it.
 
-    Also each one's flat index in that grid, and in the image.
+    The grid is fixed to the image, so that a person who stands still keeps the same samples.
     """
-    cdef Py_ssize_t i, j, v, u, count = 0, step = rows.step, top = rows.start, left = columns.start
-    cdef Py_ssize_t height = len(range(*rows.indices(depth.shape[0])))
-    cdef Py_ssize_t width = len(range(*columns.indices(depth.shape[1])))
-    point_array, index_array = np.empty((height * width, 3), np.float32), np.empty((2, height * width), np.intp)
-    cdef float[:, ::1] points = point_array
-    cdef Py_ssize_t[:, ::1] indices = index_array
-    cdef double x, y, z, nearest = max(low[2], 0.0)
-    for i in range(height):
-        for j in range(width):
-            v, u = top + i * step, left + j * step
-            z = depth[v, u]
-            if nearest < z < high[2] and not floor[v, u]:
-                x, y = z * (u - matrix[0, 2]) / matrix[0, 0], z * (v - matrix[1, 2]) / matrix[1, 1]
-                if low[0] < x < high[0] and low[1] < y < high[1]:
-                    points[count, 0], points[count, 1], points[count, 2] = x, y, z
-                    indices[0, count], indices[1, count] = i * width + j, v * depth.shape[1] + u
-                    count += 1
-    return point_array[:count], index_array[0, :count], index_array[1, :count]
+
+    cdef readonly object rows, columns, shape
+    cdef double low[3]
+    cdef double high[3]
+    cdef double focal[2]
+    cdef double centre[2]
+    cdef Py_ssize_t first[2]
+    cdef Py_ssize_t count[2]
+    cdef Py_ssize_t step
+
+    def __init__(self, const double[:, :] points, const double[:, ::1] matrix, Py_ssize_t height, Py_ssize_t width,
+                 double margin, double cell):
+        cdef Py_ssize_t i, k, size
+        cdef double slope, least, most, total = 0
+        for k in range(3):
+            least = most = points[0, k]
+            for i in range(points.shape[0]):
+                least, most = min(least, points[i, k]), max(most, points[i, k])
+            self.low[k], self.high[k] = least - margin, most + margin
+        self.low[2] = max(self.low[2] - margin, 0.0)  # an arm that points at the camera is the easiest to miss
+        for i in range(points.shape[0]):
+            total += max(points[i, 2], 0.2)
+        cdef double pixels_per_m = matrix[0, 0] * points.shape[0] / total
+        self.step, spans = <Py_ssize_t> max(1.0, rint(cell * pixels_per_m)), []
+        for k in range(2):
+            self.focal[k], self.centre[k], size = matrix[k, k], matrix[k, 2], height if k else width
+            least, most = size, 0
+            for i in range(points.shape[0]):
+                slope = points[i, k] / max(points[i, 2], 0.2)
+                least = min(least, slope * self.focal[k] + self.centre[k] - margin * pixels_per_m)
+                most = max(most, slope * self.focal[k] + self.centre[k] + margin * pixels_per_m + 1)
+            self.first[k], size = <Py_ssize_t> max(least, 0.0) // self.step * self.step, <Py_ssize_t> min(most, size)
+            self.count[k] = max((size - self.first[k] + self.step - 1) // self.step, 0)
+            spans.append(slice(self.first[k], size, self.step))
+        self.columns, self.rows = spans
+        self.shape = self.count[1], self.count[0]
+
+    def touches(self, Region other):
+        """Whether the boxes overlap."""
+        cdef int k
+        for k in range(3):
+            if other.low[k] >= self.high[k] or other.high[k] <= self.low[k]:
+                return False
+        return True
+
+    def points(self, const float[:, ::1] depth, const unsigned char[:, ::1] floor, const float[:, ::1] foreign,
+               float tolerance):
+        """The grid's points in the box, but for those on the floor or within `tolerance` of the `foreign` depth.
+
+        Also each one's flat index in the grid, and in the image.
+        """
+        cdef Py_ssize_t i, j, v, u, found = 0, size = self.count[0] * self.count[1]
+        point_array, index_array = np.empty((size, 3), np.float32), np.empty((2, size), np.intp)
+        cdef float[:, ::1] points = point_array
+        cdef Py_ssize_t[:, ::1] indices = index_array
+        cdef double x, y, z, down, per_fx = 1 / self.focal[0]
+        for i in range(self.count[1]):
+            v = self.first[1] + i * self.step
+            down = (v - self.centre[1]) / self.focal[1]
+            for j in range(self.count[0]):
+                u = self.first[0] + j * self.step
+                z = depth[v, u]
+                if self.low[2] < z < self.high[2] and not floor[v, u] and fabs(z - foreign[v, u]) >= tolerance:
+                    x, y = z * (u - self.centre[0]) * per_fx, z * down
+                    if self.low[0] < x < self.high[0] and self.low[1] < y < self.high[1]:
+                        points[found, 0], points[found, 1], points[found, 2] = x, y, z
+                        indices[0, found], indices[1, found] = i * self.count[0] + j, v * depth.shape[1] + u
+                        found += 1
+        return point_array[:found], index_array[0, :found], index_array[1, :found]
+
+
+def like_neighbours(const float[:, ::1] image, const Py_ssize_t[::1] indices, const float[:] values, Py_ssize_t gap,
+                    float tolerance):
+    """For each flat index, whether its value is within `tolerance` of the image there, or up to two `gap`s around."""
+    result = np.zeros(indices.shape[0], bool)
+    cdef unsigned char[::1] out = result.view(np.uint8)
+    cdef Py_ssize_t i, down, across, v, u
+    for i in range(indices.shape[0]):
+        for down in range(-2, 3):
+            for across in range(-2, 3):
+                v, u = indices[i] // image.shape[1] + down * gap, indices[i] % image.shape[1] + across * gap
+                if 0 <= v < image.shape[0] and 0 <= u < image.shape[1] and fabs(image[v, u] - values[i]) < tolerance:
+                    out[i] = True
+    return result
+
+
+def depth_sums(const float[:, :] points):
+    """The sums of z and of z^2, and the greatest z."""
+    cdef Py_ssize_t i
+    cdef double total = 0, squares = 0, greatest = 0
+    for i in range(points.shape[0]):
+        total, squares = total + points[i, 2], squares + points[i, 2] * points[i, 2]
+        greatest = max(greatest, points[i, 2])
+    return total, squares, greatest
+
+
+cdef vectorised normalise(const float* rows, Py_ssize_t count, float* out) nogil:
+    cdef Py_ssize_t i
+    cdef float x, y, z, inverse
+    for i in range(count):
+        x, y, z = rows[i], rows[count + i], rows[2 * count + i]
+        inverse = <float> 1 / sqrtf(x * x + y * y + z * z)
+        out[i], out[count + i], out[2 * count + i] = x * inverse, y * inverse, z * inverse
 
 
 def with_rays(const float[:, :] points, float weight):
     """Points as the surface kernel takes them."""
     result = np.empty((7, points.shape[0]), np.float32)
     cdef float[:, ::1] out = result
-    cdef Py_ssize_t i, k
-    cdef float inverse
+    cdef Py_ssize_t i
     for i in range(points.shape[0]):
-        inverse = 1 / sqrt(points[i, 0] * points[i, 0] + points[i, 1] * points[i, 1] + points[i, 2] * points[i, 2])
-        for k in range(3):
-            out[k, i], out[3 + k, i] = points[i, k], points[i, k] * inverse
-        out[6, i] = weight
+        out[0, i], out[1, i], out[2, i], out[6, i] = points[i, 0], points[i, 1], points[i, 2], weight
+    normalise(&out[0, 0], points.shape[0], &out[3, 0])
     return result
 
 
@@ -68,18 +152,23 @@ cdef inline double distance(const double* a, const double* b) nogil:
 
 def coverage(const int[::1] capsule, const float[::1] gap, const double[:, ::1] points, const int[:, ::1] ends,
              double tolerance, double cell_area):
-    """The share of each capsule's side that samples cover within `tolerance` of it, and how many samples do."""
+    """The share of each capsule's side that samples cover within `tolerance` of it.
+
+    Also how many samples do, and their median distance from the body.
+    """
     result = np.zeros(ends.shape[0])
     cdef double[::1] share = result
+    cdef float[::1] distances = np.zeros(gap.shape[0] + 1, np.float32)
     cdef Py_ssize_t i, c, count = 0
     for i in range(gap.shape[0]):
-        if fabs(gap[i]) < tolerance:
+        distances[i] = fabs(gap[i])
+        if distances[i] < tolerance:
             share[capsule[i]] += cell_area
             count += 1
     for c in range(ends.shape[0]):
         share[c] /= ((distance(&points[ends[c, 0], 0], &points[ends[c, 1], 0]) + 0.02)
                      * (points[ends[c, 0], 3] + points[ends[c, 1], 3]))
-    return result, count
+    return result, count, median(&distances[0], gap.shape[0])
 
 
 def seen(const float[:, ::1] samples, const double[:, ::1] points, const Py_ssize_t[::1] joints, double across,

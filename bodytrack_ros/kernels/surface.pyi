@@ -1,6 +1,8 @@
 import numpy as np
 
-def nearest(samples: np.ndarray, points: np.ndarray, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
+def nearest(
+    samples: np.ndarray, points: np.ndarray, ends: np.ndarray, reach: float = ...
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
 def accumulate(
     samples: np.ndarray,
     points: np.ndarray,

@@ -4,6 +4,9 @@ from libc.math cimport log
 
 import numpy as np
 
+from bodytrack_ros.kernels.rotations cimport dot, turn
+from bodytrack_ros.kernels.vector cimport vectorised
+
 
 def student(const double[:, ::1] vectors, const double[::1] centre, const double[::1] information, double tail,
             double weight, double[:, :, ::1] hessian, double[:, ::1] gradient):
@@ -44,6 +47,18 @@ def fence(const double[:, ::1] vectors, Py_ssize_t first, const double[::1] lowe
     return result
 
 
+cdef vectorised pull_of(const double* information, const double* vector, const double* mean, Py_ssize_t size,
+                        double* pull) nogil:
+    cdef Py_ssize_t i, j
+    cdef double error
+    for j in range(size):
+        pull[j] = 0
+    for i in range(size):
+        error = vector[i] - mean[i]
+        for j in range(size):
+            pull[j] += error * information[i * size + j]
+
+
 def gaussians(const double[:, ::1] vectors, Py_ssize_t first, const double[:, ::1] means,
               const double[:, :, ::1] information, const double[::1] offsets, double weight,
               double[:, :, ::1] hessian, double[:, ::1] gradient):
@@ -52,21 +67,15 @@ def gaussians(const double[:, ::1] vectors, Py_ssize_t first, const double[:, ::
     cdef double[::1] cost = result
     cdef Py_ssize_t n, c, i, j, best, size = means.shape[1]
     cdef double[:, ::1] pulls = np.empty((means.shape[0], size))
-    cdef double total, least, error
+    cdef double total, least
     cdef double* pull
-    cdef const double* row
     cdef bint linearise = hessian is not None
     with nogil:
         for n in range(vectors.shape[0]):
             least, best = 1e300, 0
             for c in range(means.shape[0]):
                 pull, total = &pulls[c, 0], offsets[c]
-                for j in range(size):
-                    pull[j] = 0
-                for i in range(size):
-                    error, row = vectors[n, first + i] - means[c, i], &information[c, i, 0]
-                    for j in range(size):
-                        pull[j] += error * row[j]
+                pull_of(&information[c, 0, 0], &vectors[n, first], &means[c, 0], size, pull)
                 for j in range(size):
                     total += pull[j] * (vectors[n, first + j] - means[c, j]) / 2
                 if total < least:
@@ -80,6 +89,21 @@ def gaussians(const double[:, ::1] vectors, Py_ssize_t first, const double[:, ::
     return result
 
 
+cdef vectorised add_point(const double* rows, Py_ssize_t width, const double* information, const double* pull,
+                          double share, double* hessian, double* gradient) nogil:
+    cdef Py_ssize_t a, b
+    cdef double column[3]
+    cdef double weighed[3]
+    for a in range(width):
+        column[0], column[1], column[2] = share * rows[a], share * rows[width + a], share * rows[2 * width + a]
+        if (column[0] != 0) | (column[1] != 0) | (column[2] != 0):
+            gradient[a] += dot(pull, column)
+            turn(information, column, weighed)
+            for b in range(width):
+                hessian[a * width + b] += (weighed[0] * rows[b] + weighed[1] * rows[width + b]
+                                           + weighed[2] * rows[2 * width + b])
+
+
 def targets(const double[:, :, ::1] points, const Py_ssize_t[::1] which, const double[:, ::1] goals,
             const double[:, :, ::1] information, double tail, double weight, const double[:, :, :, ::1] jacobian,
             double[:, :, ::1] hessian, double[:, ::1] gradient):
@@ -87,36 +111,19 @@ def targets(const double[:, :, ::1] points, const Py_ssize_t[::1] which, const d
     result = np.zeros(points.shape[0])
     cdef double[::1] cost = result
     cdef bint linearise = jacobian is not None
-    cdef Py_ssize_t n, p, i, a, b, width = jacobian.shape[3] if linearise else 0
-    cdef double squared, share
+    cdef Py_ssize_t n, p, i
+    cdef double growth
     cdef double error[3]
     cdef double pull[3]
-    cdef const double* x
-    cdef double* row
     with nogil:
         for n in range(points.shape[0]):
             for p in range(which.shape[0]):
-                squared = 0
                 for i in range(3):
                     error[i] = points[n, which[p], i] - goals[p, i]
-                for i in range(3):
-                    pull[i] = dot(&information[p, i, 0], error[0], error[1], error[2])
-                    squared += pull[i] * error[i]
-                cost[n] += weight * tail / 2 * log(1 + squared / tail)
-                if not linearise:
-                    continue
-                share, x = weight / (1 + squared / tail), &jacobian[n, which[p], 0, 0]
-                for a in range(width):
-                    if x[a] == 0 and x[width + a] == 0 and x[2 * width + a] == 0:
-                        continue
-                    gradient[n, a] += share * dot(pull, x[a], x[width + a], x[2 * width + a])
-                    for i in range(3):
-                        error[i] = share * dot(&information[p, i, 0], x[a], x[width + a], x[2 * width + a])
-                    row = &hessian[n, a, 0]
-                    for b in range(width):
-                        row[b] += dot(error, x[b], x[width + b], x[2 * width + b])
+                turn(&information[p, 0, 0], error, pull)
+                growth = 1 + dot(pull, error) / tail
+                cost[n] += weight * tail / 2 * log(growth)
+                if linearise:
+                    add_point(&jacobian[n, which[p], 0, 0], jacobian.shape[3], &information[p, 0, 0], pull,
+                              weight / growth, &hessian[n, 0, 0], &gradient[n, 0])
     return result
-
-
-cdef inline double dot(const double* v, double x, double y, double z) nogil:
-    return v[0] * x + v[1] * y + v[2] * z

@@ -13,5 +13,6 @@ cdef extern from *:
     ctypedef void vectorised "BODYTRACK_VECTORISED"
 
 cdef extern from "math.h" nogil:
+    float copysignf(float, float)
     float fabsf(float)
     float sqrtf(float)

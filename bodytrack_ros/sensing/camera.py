@@ -9,6 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.kernels.lens import project
 
 
 @dataclass(frozen=True)
@@ -43,20 +44,18 @@ class Camera:
         """The 3 x 3 intrinsic matrix K."""
         return np.array([[self.fx, 0.0, self.cx], [0.0, self.fy, self.cy], [0.0, 0.0, 1.0]])
 
+    @cached_property
+    def lens(self) -> np.ndarray:
+        """The model as the kernels take it."""
+        # The polynomial folds back outside the image, so it is held at its value in the corners.
+        farthest = 1.5 * ((self.width / 2 / self.fx) ** 2 + (self.height / 2 / self.fy) ** 2)
+        bending = (*self.distortion, farthest) if self.distortion else (0.0,) * 9
+        return np.array([self.fx, self.fy, self.cx, self.cy, *bending])
+
     def project(self, points_m: np.ndarray) -> np.ndarray:
         """Pixels (..., 2) of points (..., 3) in the optical frame. Points behind the lens land far outside."""
-        xy = points_m[..., :2] / np.maximum(points_m[..., 2:], 1e-6)
-        if self.distortion:
-            k1, k2, p1, p2, k3, k4, k5, k6 = self.distortion
-            x, y = xy[..., 0], xy[..., 1]
-            r2 = x * x + y * y
-            # The polynomial folds back outside the image, so it is held at its value in the corners.
-            r2 = np.minimum(r2, 1.5 * ((self.width / 2 / self.fx) ** 2 + (self.height / 2 / self.fy) ** 2))
-            radial = (1 + r2 * (k1 + r2 * (k2 + r2 * k3))) / (1 + r2 * (k4 + r2 * (k5 + r2 * k6)))
-            bent_x = x * radial + 2 * p1 * x * y + p2 * (r2 + 2 * x * x)
-            bent_y = y * radial + 2 * p2 * x * y + p1 * (r2 + 2 * y * y)
-            xy = np.stack([bent_x, bent_y], axis=-1)
-        return xy * (self.fx, self.fy) + (self.cx, self.cy)
+        pixels = project(np.ascontiguousarray(points_m[..., :3], float).reshape(-1, 3), self.lens)
+        return pixels.reshape(*points_m.shape[:-1], 2)
 
     def back_project(self, columns: np.ndarray, rows: np.ndarray, depth_m: np.ndarray) -> np.ndarray:
         """Points (..., 3) at undistorted pixels; the three arguments broadcast."""

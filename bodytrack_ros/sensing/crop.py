@@ -15,6 +15,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from bodytrack_ros.kernels import crop_image
 from bodytrack_ros.sensing.camera import Camera
 
 WIDTH, HEIGHT = 80, 96
@@ -24,7 +25,6 @@ DEPTH_RANGE_M = 1.1
 CENTRE_PIXEL = ((WIDTH - 1) / 2, (HEIGHT - 1) / 2 - 4)  # Feet reach further from the trunk than raised hands do.
 _NEAREST_M = 0.3
 _RELIEF_M = 0.06
-_SAMPLES = 2  # A pixel averages 2 x 2 readings, which keeps edges to less than a pixel and halves the noise.
 
 
 def grid_m(step: float) -> tuple[np.ndarray, np.ndarray]:
@@ -34,9 +34,6 @@ def grid_m(step: float) -> tuple[np.ndarray, np.ndarray]:
         for size, centre in zip((WIDTH, HEIGHT), CENTRE_PIXEL)
     )
     return across, down
-
-
-_SAMPLE_ACROSS_M, _SAMPLE_DOWN_M = grid_m(1 / _SAMPLES)
 
 
 @dataclass(frozen=True)
@@ -73,21 +70,27 @@ class Crop:
         depth_m = np.maximum(crop_m[:, 2:] + self.distance_m, 0.05)
         return np.hstack([crop_m[:, :2] * depth_m / self.distance_m, depth_m]) @ self.optical_from_crop.T
 
-    def sample(self, image: np.ndarray, camera: Camera, step: float, outside: float) -> np.ndarray:
-        """The image's nearest pixel at each cell of `grid_m(step)`, or `outside` beyond its border."""
+    def _homography(self, camera: Camera, step: float) -> np.ndarray:
+        """From the cells of `grid_m(step)` to the camera's pixels."""
         cell_m = step * PIXEL_M
         left_m, top_m = (((step - 1) / 2 - centre) * PIXEL_M for centre in CENTRE_PIXEL)
         ray_from_cell = np.array([[cell_m, 0, left_m], [0, cell_m, top_m], [0, 0, self.distance_m]])
-        return cv2.warpPerspective(
-            image,
-            camera.matrix @ self.optical_from_crop @ ray_from_cell,
-            (round(WIDTH / step), round(HEIGHT / step)),
-            flags=cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP,
-            borderValue=(outside,),
-        )
+        return camera.matrix @ self.optical_from_crop @ ray_from_cell
+
+    def sample(self, image: np.ndarray, camera: Camera, step: float, outside: float) -> np.ndarray:
+        """The image's nearest pixel at each cell of `grid_m(step)`, or `outside` beyond its border."""
+        size, flags = (round(WIDTH / step), round(HEIGHT / step)), cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
+        return cv2.warpPerspective(image, self._homography(camera, step), size, flags=flags, borderValue=(outside,))
+
+    def values_at(self, image: np.ndarray, points_m: np.ndarray) -> np.ndarray:
+        """The pixel of an image of the crop at each point (N, 3) of the optical frame; 0 beyond the crop's range."""
+        view = self.optical_from_crop, self.distance_m, DEPTH_RANGE_M, PIXEL_M, *CENTRE_PIXEL
+        return crop_image.values_at(image, np.asarray(points_m, np.float32), *view)
 
     def encode(self, depth_m: np.ndarray, camera: Camera) -> np.ndarray:
         """The network's input (CHANNELS, HEIGHT, WIDTH).
+
+        A pixel averages 2 x 2 readings, which keeps edges to less than a pixel and halves the noise.
 
         0. Depth behind the centre; far behind where there is none.
         1. Relief: that depth less its surroundings.
@@ -95,24 +98,7 @@ class Crop:
         3. The share that is outside the image.
         4. How much nearer than channel 0 the pixel's nearest reading is, which undoes the mixing at outlines.
         """
-        readings_m = self.sample(depth_m, camera, 1 / _SAMPLES, outside=-1.0)
-        a, b, c = map(float, self.optical_from_crop[2])
-        z_per_depth = _SAMPLE_ACROSS_M * (a / self.distance_m) + (_SAMPLE_DOWN_M * (b / self.distance_m) + c)[:, None]
-        # Nearness is zero for all that is far, unmeasured or outside, so they average alike.
-        nearness_m = (self.distance_m + DEPTH_RANGE_M) - readings_m / np.maximum(z_per_depth, 1e-3, out=z_per_depth)
-        np.clip(nearness_m, 0, 2 * DEPTH_RANGE_M, out=nearness_m)
-        nearness_m *= readings_m > 0
-
-        channels = np.empty((CHANNELS, HEIGHT, WIDTH), np.float32)
-        channels[0] = DEPTH_RANGE_M - _shrink(nearness_m)
+        depth_m, homography = np.ascontiguousarray(depth_m, np.float32), self._homography(camera, 0.5)
+        channels = crop_image.encode(depth_m, homography, self.distance_m, DEPTH_RANGE_M, (CHANNELS, HEIGHT, WIDTH))
         np.clip((channels[0] - cv2.blur(channels[0], (5, 5))) / _RELIEF_M, -1, 1, out=channels[1])
-        channels[2] = _shrink((readings_m == 0).view(np.uint8) * np.uint8(4))
-        channels[3] = _shrink((readings_m < 0).view(np.uint8) * np.uint8(4))
-        channels[2:4] *= 0.25
-        rows_m = np.maximum(nearness_m[::2], nearness_m[1::2])
-        channels[4] = np.maximum(rows_m[:, ::2], rows_m[:, 1::2]) + (channels[0] - DEPTH_RANGE_M)
         return channels
-
-
-def _shrink(samples: np.ndarray) -> np.ndarray:
-    return cv2.resize(samples, (WIDTH, HEIGHT), interpolation=cv2.INTER_AREA)

@@ -19,6 +19,7 @@ from bodytrack_ros.sensing.noise import noise_m
 _SURFACE_STEP_M = 0.06  # neighbouring readings that differ by less, beyond their noise, lie on one surface
 _SMOOTH_ABOVE_M = 0.03  # of noise
 _SMOOTH_ANGLE = 0.008  # the smoothing window's radius, in radians: 2 cm at 2.5 m
+_binned = lru_cache(maxsize=8)(Camera.binned)
 
 
 @lru_cache(maxsize=8)
@@ -29,7 +30,7 @@ def _undistortion(camera: Camera) -> np.ndarray:
 
 
 class DepthStage:
-    """Range limits, the variance filter, merging of pixels, undistortion and the floor."""
+    """Range limits, merging of pixels, the variance filter, undistortion and the floor."""
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
@@ -42,7 +43,7 @@ class DepthStage:
         step = min(math.ceil(camera.fx / parameters.max_focal_length), camera.width, camera.height)
         deviation_m, tolerance_m = max(parameters.max_deviation, 2 * sigma_m), _SURFACE_STEP_M + 3.5 * sigma_m
         depth_m = depth_image.clean(pixels, parameters.min_range, parameters.max_range, deviation_m, tolerance_m, step)
-        camera = camera.binned(step) if step > 1 else camera
+        camera = _binned(camera, step)
 
         radius = min(round(_SMOOTH_ANGLE * camera.fx), 3, camera.width - 1)
         if sigma_m / step > _SMOOTH_ABOVE_M and radius:

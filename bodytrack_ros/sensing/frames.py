@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -107,6 +108,7 @@ class Cloud:
         return self.camera.back_project(np.arange(width), np.arange(height)[:, None], self.depth_m)
 
 
+# kernels/records.pxd mirrors the two kinds of point below.
 def _floats(names: str) -> list[tuple[str, str]]:
     return [(name, "<f4") for name in names.split()]
 
@@ -153,9 +155,9 @@ class Observation:
     mount: Mount | None = None
 
 
-def joined(parts: list[np.ndarray], kind: np.dtype) -> np.ndarray:
-    """Arrays of one kind of point as one. np.concatenate would compare their fields first, which takes longer."""
-    return np.frombuffer(bytearray().join(part.tobytes() for part in parts), kind)
+def joined(parts: Iterable[bytearray], kind: np.dtype) -> np.ndarray:
+    """The points that kernels gave as bytes."""
+    return np.frombuffer(bytearray().join(parts), kind)
 
 
 def float_fields(points: np.ndarray) -> np.ndarray:

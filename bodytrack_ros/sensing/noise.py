@@ -3,13 +3,18 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
-from bodytrack_ros.kernels.depth_image import bends
+from bodytrack_ros.kernels.depth_image import median_bend
 
-_SCATTERED = np.arange(400) * 1_037_389
 _MEDIAN_TO_SIGMA = 1 / (0.6745 * math.sqrt(6))  # for the second difference of white noise
+
+
+@lru_cache(maxsize=8)
+def _scattered(size: int) -> np.ndarray:
+    return np.sort(np.arange(400) * 1_037_389 % size)
 
 
 def noise_m(pixels: np.ndarray, indices: np.ndarray | None = None, gap: int = 1) -> float:
@@ -17,8 +22,5 @@ def noise_m(pixels: np.ndarray, indices: np.ndarray | None = None, gap: int = 1)
 
     Slopes cancel in a second difference, and the median ignores the few that cross an edge.
     """
-    sizes = bends(pixels, _SCATTERED % pixels.size if indices is None else indices, gap)
-    if len(sizes) < 10:
-        return 0.0
-    sizes.partition(len(sizes) // 2)
-    return float(sizes[len(sizes) // 2]) * _MEDIAN_TO_SIGMA * (0.001 if pixels.dtype == np.uint16 else 1)
+    bend = median_bend(pixels, _scattered(pixels.size) if indices is None else indices, gap)
+    return bend * _MEDIAN_TO_SIGMA * (0.001 if pixels.dtype == np.uint16 else 1)

@@ -6,7 +6,6 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton
 from bodytrack_ros.kernels import capsules
-from bodytrack_ros.sensing.frames import CONTOUR_POINT, float_fields
 
 _SPACING = 0.075  # metres between samples on a person of typical size
 _CLEARANCE_M = 0.02  # around an outline point that must be free of the rest of the body
@@ -24,12 +23,7 @@ class Outline:
         self._along = np.tile(np.concatenate([(np.arange(count) + 0.5) / count for count in counts]), 2)
         self._side = np.repeat([1.0, -1.0], counts.sum())
 
-    def contour(self, body_id: int, predicted: np.ndarray, last: np.ndarray, trust: np.ndarray) -> np.ndarray:
+    def contour(self, body_id: int, predicted: np.ndarray, last: np.ndarray, trust: np.ndarray) -> bytearray:
         """CONTOUR_POINTs that the body itself does not hide, from two poses' points and each capsule's trust."""
         places = self._segment, self._along, self._side
-        shown, rows = capsules.outline(predicted, last, self._ends, *places, _CLEARANCE_M)
-        points, segment = np.empty(len(shown), CONTOUR_POINT), self._segment[shown]
-        float_fields(points)[:, : rows.shape[1]] = rows
-        points["trust"], points["body"], points["segment"] = trust[segment], body_id, segment
-        points["along"] = self._along[shown]
-        return points
+        return capsules.outline(predicted, last, self._ends, *places, _CLEARANCE_M, body_id, trust)

@@ -10,7 +10,7 @@ import numpy as np
 
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.sensing.camera import Camera
-from bodytrack_ros.sensing.crop import CENTRE_PIXEL, DEPTH_RANGE_M, PIXEL_M, Crop
+from bodytrack_ros.sensing.crop import Crop
 from bodytrack_ros.sensing.overview import Overview
 from bodytrack_ros.sensing.pooling import CELL_CENTRES_M, pool_features, pool_surface, unfold
 
@@ -49,13 +49,7 @@ class Sighting:
 
     def owns(self, points_m: np.ndarray) -> np.ndarray:
         """The probability (N,) that each measured point (N, 3) is on this person; 0 outside the crop or its range."""
-        crop_m = self.crop.from_optical(points_m)
-        columns = np.rint(crop_m[:, 0] / PIXEL_M + CENTRE_PIXEL[0])
-        rows = np.rint(crop_m[:, 1] / PIXEL_M + CENTRE_PIXEL[1])
-        height, width = self.mask.shape
-        inside = (columns >= 0) & (columns < width) & (rows >= 0) & (rows < height)
-        inside &= np.abs(crop_m[:, 2]) < DEPTH_RANGE_M
-        return np.where(inside, self.mask.take(np.where(inside, rows * width + columns, 0).astype(np.intp)), 0)
+        return self.crop.values_at(self.mask, points_m)
 
 
 class PersonNetwork:

@@ -7,16 +7,17 @@ from __future__ import annotations
 
 import numpy as np
 
-from bodytrack_ros.sensing.crop import HEIGHT, WIDTH, grid_m
+from bodytrack_ros.kernels.crop_image import window_sums
+from bodytrack_ros.sensing.crop import CENTRE_PIXEL, HEIGHT, PIXEL_M, WIDTH, grid_m
 
 CELL = 4  # Crop pixels along one side of a heat map's cell.
 CELL_CENTRES_M = np.stack(np.meshgrid(*grid_m(CELL)), axis=-1).reshape(-1, 2)
 
-_PIXEL_CENTRES_M = grid_m(1)
-_WINDOWS_M = np.array([0.03, 0.075], np.float32)[:, None]
-_WINDOW_PIXELS = (2 * np.pi * (_WINDOWS_M[:, 0] / np.diff(_PIXEL_CENTRES_M[0])[0]) ** 2).astype(np.float32)
+_CELL_SQUARES = (CELL_CENTRES_M**2).sum(axis=1)
+_WINDOWS_PX = np.array([0.03, 0.075]) / PIXEL_M
+_WINDOW_AREAS_PX = 2 * np.pi * _WINDOWS_PX[:, None] ** 2
 _DEPTH_UNIT_M = 0.15
-SURFACE_FEATURES = 4 * len(_WINDOWS_M)
+SURFACE_FEATURES = 4 * len(_WINDOWS_PX)
 
 
 def pool_features(heat: np.ndarray, features: np.ndarray) -> np.ndarray:
@@ -24,7 +25,7 @@ def pool_features(heat: np.ndarray, features: np.ndarray) -> np.ndarray:
     weights = np.exp(np.maximum(heat - heat.max(axis=1, keepdims=True), -30))
     weights /= weights.sum(axis=1, keepdims=True)
     mean_m = weights @ CELL_CENTRES_M
-    variance = weights @ (CELL_CENTRES_M**2).sum(axis=1) - (mean_m**2).sum(axis=1)
+    variance = weights @ _CELL_SQUARES - (mean_m**2).sum(axis=1)
     return np.column_stack([mean_m, np.sqrt(variance + 1e-3), weights @ features.T])
 
 
@@ -33,20 +34,10 @@ def pool_surface(places_m: np.ndarray, mask: np.ndarray, channels: np.ndarray) -
 
     Convolutions carry the depth of a thin limb poorly, so the joint network reads it from the crop's `channels`.
     """
-    across, down = (
-        (centres_m - places_m[:, axis, None, None]) / _WINDOWS_M for axis, centres_m in enumerate(_PIXEL_CENTRES_M)
-    )
-    by_column, by_row = (np.exp(-0.5 * np.minimum(steps * steps, 60)) for steps in (across, down))
-    nearest_m = channels[0] - channels[4]
-
-    def columns(rows: np.ndarray, image: np.ndarray) -> np.ndarray:
-        return (rows.reshape(-1, HEIGHT) @ image).reshape(by_column.shape) * by_column
-
-    area = columns(by_row, mask)
-    sums = [area, columns(by_row, mask * nearest_m) / _DEPTH_UNIT_M, area * across, columns(by_row * down, mask)]
-    moments = np.stack(sums, axis=2).sum(axis=3) / _WINDOW_PIXELS[:, None]
+    nearest = (channels[0] - channels[4]) / np.float32(_DEPTH_UNIT_M)
+    moments = window_sums(mask, nearest, places_m / PIXEL_M + CENTRE_PIXEL, _WINDOWS_PX) / _WINDOW_AREAS_PX
     moments[..., 1:] /= moments[..., :1] + 0.01
-    return moments.reshape(len(places_m), SURFACE_FEATURES)
+    return moments.reshape(len(places_m), SURFACE_FEATURES).astype(np.float32)
 
 
 def unfold(cells: np.ndarray) -> np.ndarray:

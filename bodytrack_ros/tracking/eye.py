@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton, moved
 from bodytrack_ros.cues.cue import View
+from bodytrack_ros.kernels.records import of_body
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.appearance import Appearance
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.sensing.frames import MATCH_POINT, Observation
 from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
+from bodytrack_ros.tracking.attention import Watch, worth_a_look
 from bodytrack_ros.tracking.belief import belief
-from bodytrack_ros.tracking.claims import Claimant, Predicted
+from bodytrack_ros.tracking.claims import Claimant
 from bodytrack_ros.tracking.detection import Detector
 from bodytrack_ros.tracking.opinion import Opinion
 from bodytrack_ros.tracking.person import Person, State
+from bodytrack_ros.tracking.predicted import Predicted
 from bodytrack_ros.tracking.support import Support, measure_support
 
 _BELIEVABLE = 0.05  # presence, below which a sighting's joints and mask are not used
-_SURE = 0.8  # presence, below which the network looks again in the next frame
-_PAUSE_S = 0.19  # between looks at a person whom the fit explains; longer in a crowd
-_MOST_STRAY = 0.02  # of the points around a person, before the network must say whose they are
 _LEAST_AREA = 0.006  # of the squared height
 _LEAST_POINTS = 10
 
@@ -34,8 +35,7 @@ class Eye:
     def __init__(self, skeleton: Skeleton, parameters: Parameters, network: PersonNetwork) -> None:
         self._skeleton, self._parameters, self._network = skeleton, parameters, network
         self._detector, self._appearance = Detector(network), Appearance(skeleton, parameters)
-        self._presence: dict[Person, float] = {}
-        self._unwatched_s: dict[Person, float] = {}
+        self._watches: dict[Person, Watch] = {}
         self._claimants: dict[Person, Claimant] = {}
         self.trust: dict[Person, np.ndarray] = {}  # how well this camera's depth confirmed each capsule
 
@@ -50,20 +50,13 @@ class Eye:
         return points if self.camera_from_output is None else moved(points, self.camera_from_output)
 
     def look_at(self, people: Sequence[Person], elapsed_s: float) -> None:
-        """Gather the points around each person, and run the network on those who need it.
-
-        The network costs as much as all the rest, and adds little while a clear figure moves as predicted.
-        """
-        self._presence = {person: self._presence.get(person, 0.0) for person in people}
-        self._unwatched_s = {person: self._unwatched_s.get(person, 0.0) + elapsed_s for person in people}
-        self._claimants = {person: Claimant(self.cloud, self._predicted(person), None) for person in people}
-        unguided = list(self._claimants.values())
-        pause_s = _PAUSE_S * max(1, len(people) / 2)
-        for person, claimant in zip(people, unguided):
-            settled = person.state is State.TRACKED and not person.disputed and self._presence[person] > _SURE
-            due = not settled or self._unwatched_s[person] > pause_s
-            if due or (self._guided(person) and claimant.stray_share(unguided) > _MOST_STRAY):
-                self.recognise(person, self._look(person, people))
+        """Gather the points around each person, and run the network on those who need it."""
+        self._watches = {person: self._watch(person) for person in people}
+        for person, watch in self._watches.items():
+            watch.unwatched_s += elapsed_s
+            self._claimants[person] = Claimant(self.cloud, self._predicted(person), None, watch.foreign_m)
+        for person in worth_a_look(self._watches, self._stray_share):
+            self.recognise(person, self._look(person, people))
 
     def find(self, people: Sequence[Person], elapsed_s: float, room: int) -> list[tuple[Opinion, Sighting]]:
         """Up to `room` people besides these."""
@@ -73,14 +66,15 @@ class Eye:
 
     def recognise(self, person: Person, sighting: Sighting | None) -> None:
         """Note this frame's sighting of a person."""
-        self._presence[person], self._unwatched_s[person] = belief(sighting, person.height_m), 0.0
+        watch = self._watches[person] = self._watch(person)
+        watch.presence, watch.unwatched_s = belief(sighting, person.height_m), 0.0
         if self._guided(person) or person not in self._claimants:
             guide = sighting if self._guided(person) else None
-            self._claimants[person] = Claimant(self.cloud, self._predicted(person), guide)
+            self._claimants[person] = Claimant(self.cloud, self._predicted(person), guide, watch.foreign_m)
 
     def presence(self, person: Person) -> float:
         """The network's belief that the person is there."""
-        return self._presence[person]
+        return self._watches[person].presence
 
     def views(self) -> dict[Person, View]:
         """The view of each person of whom this camera sees enough to fit."""
@@ -91,7 +85,7 @@ class Eye:
         for person, claimant in self._claimants.items():
             claim, points = claimant.claim(claimants), claimant.person.points
             if len(claim.points_m) >= _LEAST_POINTS and claim.area_m2 >= _LEAST_AREA * person.height_m**2:
-                own, sighting = matches[matches["body"] == person.id], claimant.sighting
+                own, sighting = of_body(matches, person.id), claimant.sighting
                 views[person] = View(
                     self.cloud, points, claim, sighting, own, self._appearance, self.camera_from_output
                 )
@@ -102,6 +96,14 @@ class Eye:
         support = measure_support(self._skeleton, self.local(person.points), view.claim)
         self.trust[person] = support.trust
         return support
+
+    def _watch(self, person: Person) -> Watch:
+        known = self._watches.get(person)
+        fits = known and known.foreign_m.shape == self.cloud.depth_m.shape
+        return known if known and fits else Watch(np.zeros_like(self.cloud.depth_m))
+
+    def _stray_share(self, person: Person) -> float:
+        return self._claimants[person].stray_share([*self._claimants.values()]) if self._guided(person) else 0.0
 
     def _predicted(self, person: Person) -> Predicted:
         headward = person.orientation[:, 2]
@@ -115,7 +117,7 @@ class Eye:
             return None
         sighting = self._network.look(self.cloud.depth_m, self.cloud.camera, centre_m, self.up)
         found_m = sighting.centre_m
-        nearest = min(people, key=lambda other: float(np.square(self.local(other.centre_m) - found_m).sum()))
+        nearest = min(people, key=lambda other: math.dist(self.local(other.centre_m), found_m))
         return sighting if nearest is person else None
 
     def _guided(self, person: Person) -> bool:

@@ -45,14 +45,14 @@ class Person:
         self.disputed = False  # whether the network and the last fit disagreed
         self.doubt_m = np.zeros(len(skeleton.point_index))  # for each point, by the network's last look
         self.turned_frames = 0  # in a row, in which the body fitted better turned round
-        self._velocity = np.zeros(skeleton.width)
+        self._velocity, self._least_information = np.zeros(skeleton.width), 1e-3 / skeleton.pace**2
         self._set(pose.rebased())
         self._last = self.pose.vectors[0]
 
     def _set(self, pose: Poses, with_jacobian: bool = False) -> Posed:
         posed = self.skeleton.place(pose, with_jacobian)
         self.pose, self.points, self.orientation = pose, posed.points[0], posed.rotations[0, 0]
-        self.centre_m = self.points[self.skeleton.trunk, :3].sum(axis=0) / 4
+        self.centre_m = self.skeleton.centre_m(self.points)
         return posed
 
     @property
@@ -94,7 +94,7 @@ class Person:
         posed = self._set(estimate.pose.rebased(), with_jacobian=True)
         assert posed.jacobian is not None
         information = np.ascontiguousarray(estimate.information)
-        of_size, sigma_m = marginals(information, 1e-3 / skeleton.pace**2, skeleton.sizes.start, posed.jacobian[0])
+        of_size, sigma_m = marginals(information, self._least_information, skeleton.sizes.start, posed.jacobian[0])
         self.size.update(vector[skeleton.sizes], of_size)
         self.frames += 1
         return posed, sigma_m

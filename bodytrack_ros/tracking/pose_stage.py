@@ -93,7 +93,7 @@ class PoseStage:
     def contour(self, frame_id: str) -> Contour:
         """Everyone's outline as predicted for the next frame of the depth camera with this frame."""
         moment, eye = self._moment, self._eyes.get(frame_id)
-        outlines: list[np.ndarray] = []
+        outlines: list[bytearray] = []
         if moment is None or eye is None:
             return Contour(0, frame_id, joined(outlines, CONTOUR_POINT))
         for person, trust in eye.trust.items() if "silhouette" in self.parameters.cue_names else ():

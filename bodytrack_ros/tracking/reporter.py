@@ -7,14 +7,15 @@ import numpy as np
 from bodytrack_ros.body.skeleton import POSITION, Posed, Poses, Skeleton
 from bodytrack_ros.kernels import terms
 from bodytrack_ros.kernels.cholesky import bounded_steps
+from bodytrack_ros.kernels.point_filter import PointFilter
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.moment import Moment
-from bodytrack_ros.tracking.smoothing import PointFilter
 
 _SIZE_STEP_M = 0.004  # the URDF is renewed when a size is off by more, but ever more seldom
 _LONGEST_SIZE_PAUSE_S = 3.0
 _LEAST_SIGMA_M = 0.002
 _ON_POINT_M = 0.003  # how closely the published pose keeps to the filtered points
+_NO_TAIL = 1e6
 _ANGLE_MEMORY = 0.75  # for the angles that the points leave open, such as a straight arm's twist
 _VELOCITY_MEMORY_S = 0.04
 
@@ -29,6 +30,8 @@ class Reporter:
         self._on_point = np.tile(np.eye(3) / _ON_POINT_M**2, (len(bare), 1, 1))
         self._stiffness = skeleton.pace**-2
         self._stiffness[skeleton.sizes] *= 1e9
+        self._longest_step = 3 * skeleton.pace
+        self._longest_step[skeleton.sizes] = np.inf
         self._filter: PointFilter | None = None
         self._pose: Poses | None = None
         self._size = np.zeros(0)
@@ -43,16 +46,16 @@ class Reporter:
             self._pose = self._pose.transformed(new_from_old)
 
     def update(self, posed: Posed, sigma_m: np.ndarray, size_m: np.ndarray, elapsed_s: float) -> None:
-        """Take a solution, the standard deviation of each of its points, and the size as believed now."""
+        """Take a solution with its Jacobian, each of its points' standard deviation, and the size as believed now."""
         self._age_s += elapsed_s
         if self._pose is None or (self._age_s > self._resize_at_s and np.abs(size_m - self._size).max() > _SIZE_STEP_M):
             self._size = size_m.round(4)
             self._resize_at_s = self._age_s + min(self._age_s / 2, _LONGEST_SIZE_PAUSE_S)
 
-        measured_m = posed.points[0, self._markers, :3]
+        measured_m = posed.points[0].take(self._markers, axis=0)[:, :3]
         self._filter = self._filter or PointFilter(measured_m)
         sigma_m = self.smoothing * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
-        pose = self._fitted(posed.poses, self._filter.update(measured_m, sigma_m, elapsed_s))
+        pose = self._fitted(posed, self._filter.update(measured_m, sigma_m, elapsed_s))
 
         angles = self._skeleton.published_angles(pose.vectors[0], self._angles)
         change = np.array([*angles.values(), *pose.vectors[0, POSITION]])
@@ -63,25 +66,22 @@ class Reporter:
             self._velocities += (change - self._velocities * elapsed_s) / (elapsed_s + _VELOCITY_MEMORY_S)
         self._pose, self._angles = pose, angles
 
-    def _fitted(self, solved: Poses, targets_m: np.ndarray) -> Poses:
+    def _fitted(self, solved: Posed, targets_m: np.ndarray) -> Poses:
         """The pose at the published size that passes through the targets, and else lags a little behind `solved`."""
-        skeleton, moving = self._skeleton, slice(0, self._skeleton.sizes.start)
-        vector, pace = solved.vectors[0].copy(), skeleton.pace[moving]
-        vector[skeleton.sizes] = self._size
-        lagging = vector.copy()
+        skeleton, poses = self._skeleton, solved.poses
+        wanted = np.zeros_like(poses.vectors)
         if self._pose is not None and self.smoothing:
-            back = self._pose.rebased(solved.headings[0]).vectors[0, moving] - vector[moving]
-            lagging[moving] += _ANGLE_MEMORY * back / (1 + (back / (3 * pace)) ** 2)
-        # One Newton step does it, since the targets are near. The sizes may not move.
-        posed = skeleton.place(solved.with_vectors(vector[None]), with_jacobian=True)
-        hessian, gradient = np.zeros((1, skeleton.width, skeleton.width)), ((vector - lagging) * self._stiffness)[None]
-        terms.targets(
-            posed.points, self._markers, targets_m, self._on_point, 1e6, 1.0, posed.jacobian, hessian, gradient
-        )
-        limits = self._stiffness, 3 * skeleton.pace, skeleton.lower, skeleton.upper
-        vectors = bounded_steps(posed.poses.vectors, hessian, gradient, *limits)
+            back = self._pose.rebased(poses.headings[0]).vectors - poses.vectors
+            wanted = _ANGLE_MEMORY * back / (1 + (back / self._longest_step) ** 2)
+        # The damping is what holds the pose to the wanted change. One Newton step does it, since the targets are near.
+        wanted[0, skeleton.sizes] = self._size - poses.vectors[0, skeleton.sizes]
+        hessian, gradient = np.zeros((1, skeleton.width, skeleton.width)), -self._stiffness * wanted
+        goals = self._markers, targets_m, self._on_point
+        terms.targets(solved.points, *goals, _NO_TAIL, 1.0, solved.jacobian, hessian, gradient)
+        limits = self._stiffness, self._longest_step, skeleton.lower, skeleton.upper
+        vectors = bounded_steps(poses.vectors, hessian, gradient, *limits)
         vectors[0, skeleton.sizes] = self._size
-        return solved.with_vectors(vectors)
+        return poses.with_vectors(vectors)
 
     def body(self, body_id: int, moment: Moment, confidence: np.ndarray, seen: np.ndarray) -> Body:
         """The state after the last update."""
@@ -93,7 +93,7 @@ class Reporter:
             id=body_id,
             stamp_ns=moment.stamp_ns,
             frame_id=moment.frame_id,
-            positions=dict(zip(names, posed.points[0, skeleton.reported, :3])),
+            positions=dict(zip(names, posed.points[0].take(skeleton.reported, axis=0)[:, :3])),
             confidence=dict(zip(names, confidence.tolist())),
             seen=dict(zip(names, seen.tolist())),
             angles=dict(self._angles),
@@ -101,7 +101,7 @@ class Reporter:
             linear_velocity=self._velocities[-3:].copy(),
             camera_from_body=camera_from_body,
             up=moment.up,
-            capsules=posed.points[0, skeleton.ends],
+            capsules=posed.points[0].take(skeleton.ends, axis=0),
             size=tuple(self._size.tolist()),
             _description=skeleton.description,
         )

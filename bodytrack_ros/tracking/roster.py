@@ -3,8 +3,7 @@
 from __future__ import annotations
 
 import itertools
-
-import numpy as np
+import math
 
 from bodytrack_ros.tracking.moment import Moment
 from bodytrack_ros.tracking.person import Person, State
@@ -46,9 +45,9 @@ class Roster:
         """Start reporting a person, under the id of whoever was lost nearby at that size, or else a new one."""
 
         def mismatch(lost: Person) -> float:
-            gap_m = np.linalg.norm(lost.centre_m - person.centre_m)
+            gap_m = math.dist(lost.centre_m, person.centre_m)
             taller_m = lost.height_m - person.height_m
-            return float(np.hypot(gap_m / (0.7 + _WALKING_M_S * lost.unseen_s), taller_m / _HEIGHT_TOLERANCE_M))
+            return math.hypot(gap_m / (0.7 + _WALKING_M_S * lost.unseen_s), taller_m / _HEIGHT_TOLERANCE_M)
 
         missing = [other for other in self.people if other.id and other.unseen_s > 0]
         former = min(missing, key=mismatch, default=None)
@@ -61,7 +60,7 @@ class Roster:
 
     def review(self, person: Person, presence: float, explained: float) -> None:
         """Judge one frame: the network's `presence`, and the share of points `explained`, zero with too few to fit."""
-        gain = max(1 / max(person.frames, 1), 1 - np.exp(-person.elapsed_s / _PRESENCE_MEMORY_S))
+        gain = max(1 / max(person.frames, 1), 1 - math.exp(-person.elapsed_s / _PRESENCE_MEMORY_S))
         person.presence += gain * (presence - person.presence)
         seen = explained > 0 and person.presence > _KEEP_PRESENCE
         person.unseen_s = 0.0 if seen else person.unseen_s + person.elapsed_s
@@ -80,14 +79,14 @@ class Roster:
             person.unseen_s += elapsed_s
             person.coast()
         for first, second in itertools.combinations(self.in_state(State.TRACKED), 2):
-            if np.linalg.norm(first.centre_m - second.centre_m) < _SAME_BODY_M:
+            if math.dist(first.centre_m, second.centre_m) < _SAME_BODY_M:
                 loser = first if first.presence < second.presence - 0.1 else second
                 loser.state, loser.unseen_s = State.LOST, _PATIENCE_S
         self.people = [person for person in self.people if person.unseen_s < _MEMORY_S]
 
     def in_order(self, elapsed_s: float) -> list[Person]:
         """The tracked, led by the nearest. The lead changes only to someone clearly and lastingly nearer."""
-        distances_m = {person: float(np.linalg.norm(person.centre_m)) for person in self.in_state(State.TRACKED)}
+        distances_m = {person: math.hypot(*person.centre_m) for person in self.in_state(State.TRACKED)}
         nearest = min(distances_m, key=distances_m.__getitem__, default=None)
         if nearest is None:
             return []

@@ -31,12 +31,8 @@ def measure_support(skeleton: Skeleton, points: np.ndarray, claim: Claim) -> Sup
     rays, count = samples_of(claim.points_m), max(len(claim.points_m), 1)
     capsule, _, gap_m = surface.nearest(rays, points[None], skeleton.ends)
     cell_m2, slack_m = claim.area_m2 / count, 2 * claim.noise_m
-    covered, on_body = samples.coverage(capsule[0], gap_m[0], points, skeleton.ends, _ON_SURFACE_M + slack_m, cell_m2)
+    on_surface_m = _ON_SURFACE_M + slack_m
+    covered, on_body, misfit_m = samples.coverage(capsule[0], gap_m[0], points, skeleton.ends, on_surface_m, cell_m2)
     across_m = math.sqrt(_AROUND_JOINT_M**2 + cell_m2)
     seen = samples.seen(rays, points, skeleton.reported, across_m, _BELOW_SKIN_M + slack_m)
-    return Support(
-        on_body / count,
-        float(np.partition(np.abs(gap_m[0]), count // 2)[count // 2]),
-        np.minimum(1.5 * covered, 1),
-        seen,
-    )
+    return Support(on_body / count, misfit_m, np.minimum(1.5 * covered, 1), seen)

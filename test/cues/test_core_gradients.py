@@ -10,7 +10,7 @@ from bodytrack_ros.body.size import SizeBelief
 from bodytrack_ros.body.skeleton import Poses, load_skeleton
 from bodytrack_ros.cues.cameras import OverCameras
 from bodytrack_ros.cues.catalogue import IMAGE_CUES, anatomy_cues
-from bodytrack_ros.cues.cue import View
+from bodytrack_ros.cues.cue import Equations, View
 from bodytrack_ros.cues.motion import MotionCue
 from bodytrack_ros.cues.size import SizeCue
 from bodytrack_ros.estimators.estimator import Problem
@@ -20,12 +20,13 @@ from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.claim import samples_of
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.floor import upward
-from bodytrack_ros.sensing.frames import Contour
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Contour, joined
 from bodytrack_ros.sensing.outline import Outline
 from bodytrack_ros.sensing.person_network import PersonNetwork
 from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 from bodytrack_ros.simulation.scene import camera_pose
-from bodytrack_ros.tracking.claims import Claimant, Predicted
+from bodytrack_ros.tracking.claims import Claimant
+from bodytrack_ros.tracking.predicted import Predicted
 
 SKELETON = load_skeleton()
 
@@ -45,10 +46,11 @@ def truth(exercise_shots):
 def view(exercise_shots, truth):
     frame, points = exercise_shots[30].frame, SKELETON.place(truth).points[0]
     cloud = DepthStage(Parameters()).process(frame.depth)
-    claimant = Claimant(cloud, Predicted(SKELETON, points, truth.vectors[0, SKELETON.sizes], upward(cloud)), None)
+    person = Predicted(SKELETON, points, truth.vectors[0, SKELETON.sizes], upward(cloud))
+    claimant = Claimant(cloud, person, None, np.zeros_like(cloud.depth_m))
     sighting = PersonNetwork().look(cloud.depth_m, cloud.camera, points[SKELETON.trunk, :3].mean(axis=0), upward(cloud))
-    contour = Contour(cloud.stamp_ns, "", Outline(SKELETON).contour(1, points, points, np.ones(len(SKELETON.ends))))
-    matches = SilhouetteStage(Parameters()).match(frame.color, contour).points
+    outline = joined([Outline(SKELETON).contour(1, points, points, np.ones(len(SKELETON.ends)))], CONTOUR_POINT)
+    matches = bytearray(SilhouetteStage(Parameters()).match(frame.color, Contour(cloud.stamp_ns, "", outline)).points)
     return View(cloud, points, claimant.claim([claimant]), sighting, matches, None, None)
 
 
@@ -60,13 +62,13 @@ def disturbed(pose, paces):
 
 def check_gradient(cue, pose):
     problem, steps = Problem(SKELETON, {"cue": cue}, []), 1e-7 * np.eye(SKELETON.width)
-    _, cost, equations = problem.linearise(pose)
+    equations, posed = problem.linearise(pose), SKELETON.place(pose, with_jacobian=True)
     headings = np.repeat(pose.headings, SKELETON.width, axis=0)
     ahead, behind = (problem.costs(SKELETON.place(Poses(headings, pose.vectors + s * steps))) for s in (1, -1))
     steepest = np.abs(equations.gradient).max()
     assert steepest > 1
     np.testing.assert_allclose(equations.gradient[0], (ahead - behind) / 2e-7, atol=1e-4 * steepest)
-    assert cost == pytest.approx(problem.costs(SKELETON.place(pose)))
+    assert cue.evaluate(posed, Equations(SKELETON, posed), 1.0) == pytest.approx(problem.costs(SKELETON.place(pose)))
     np.testing.assert_allclose(equations.hessian[0], equations.hessian[0].T, atol=1e-6 * equations.hessian.max())
     assert np.linalg.eigvalsh(equations.hessian[0]).min() > -1e-7 * equations.hessian.max()
 
@@ -121,12 +123,12 @@ def test_gauss_newton_finds_the_pose_from_depth_alone(view, truth):
 
 
 def test_matches_that_are_not_finite_are_ignored(view, truth):
-    matches = view.matches.copy()
+    matches = joined([view.matches], MATCH_POINT)
     matches["x"][0], matches["segment"][1] = np.nan, 999
     costs = [
-        IMAGE_CUES["silhouette"](SKELETON, dataclasses.replace(view, matches=each), 1.0).evaluate(
+        IMAGE_CUES["silhouette"](SKELETON, dataclasses.replace(view, matches=bytearray(each)), 1.0).evaluate(
             SKELETON.place(truth), None, 1
         )
-        for each in (matches, view.matches[2:])
+        for each in (matches, matches[2:])
     ]
     assert costs[0] == costs[1]

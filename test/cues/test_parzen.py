@@ -30,7 +30,7 @@ def test_the_gradient_matches_finite_differences():
     problem = Problem(SKELETON, {"prior": ParzenCue(SKELETON, fit_parzen(SKELETON, SAMPLES), 1.0)}, [])
     angles, steps = 1.5 * SAMPLES[:1], 0.01 * np.eye(SAMPLES.shape[1])
     above, below = (problem.costs(SKELETON.place(poses_at(angles + sign * steps))) for sign in (1, -1))
-    gradient = problem.linearise(poses_at(angles))[2].gradient[0, SKELETON.angles]
+    gradient = problem.linearise(poses_at(angles)).gradient[0, SKELETON.angles]
     assert gradient == pytest.approx((above - below) / 0.02, abs=1e-3)
 
 

@@ -5,13 +5,10 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from bodytrack_ros.kernels import capsules, cholesky, depth_image, free_space, kinematics, samples, surface, terms
+from bodytrack_ros.kernels import capsules, cholesky, depth_image, free_space, kinematics, surface, terms
+from bodytrack_ros.kernels.records import of_body
 from bodytrack_ros.sensing.claim import samples_of
-
-
-@pytest.fixture
-def random():
-    return np.random.default_rng(0)
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, float_fields
 
 
 def positive_definite(random, size):
@@ -23,17 +20,31 @@ def positive_definite(random, size):
 @pytest.mark.parametrize("in_mm", [True, False])
 def test_clean(random, step, in_mm):
     millimetres = random.choice([0, 200, 1500, 1517, 1543, 2201, 3900, 9000], (23, 37)).astype(np.uint16)
+    millimetres[10:15, 10:15], millimetres[12, 12] = 3900, 700
     depth = np.where((millimetres >= 300) & (millimetres <= 8000), millimetres / 1000, np.nan)
+    blocks = np.ma.masked_invalid(sliding_window_view(depth, (step, step))[::step, ::step])
+    near = np.ma.masked_where((blocks - blocks.min(axis=(2, 3), keepdims=True)).filled(1) >= 0.06, blocks)
+    depth = near.mean(axis=(2, 3)).filled(np.nan)
     windows = sliding_window_view(np.pad(depth, 1, mode="edge"), (3, 3)).reshape(*depth.shape, 9)
     neighbours = (np.abs(windows - depth[..., None]) < 0.06).sum(axis=2) - 1
     flying = (np.ma.masked_invalid(windows).std(axis=2).filled(0) > 0.1) & (neighbours < 3)
+    assert flying[:, 1:-1].any()
     depth[:, 1:-1][flying[:, 1:-1]] = np.nan
-    blocks = np.ma.masked_invalid(sliding_window_view(depth, (step, step))[::step, ::step])
-    near = np.ma.masked_where((blocks - blocks.min(axis=(2, 3), keepdims=True)).filled(1) >= 0.06, blocks)
 
     pixels = millimetres if in_mm else np.where(millimetres > 0, millimetres / 1000, np.nan).astype(np.float32)
     cleaned = depth_image.clean(pixels, 0.3, 8.0, 0.1, 0.06, step)
-    np.testing.assert_allclose(cleaned, near.mean(axis=(2, 3)).filled(0), atol=1e-5)
+    np.testing.assert_allclose(cleaned, np.nan_to_num(depth), atol=1e-5)
+
+
+@pytest.mark.parametrize("kind", [np.uint16, np.float32])
+@pytest.mark.parametrize("levels", [3, 500])
+def test_median_bend(random, kind, levels):
+    image, indices = random.integers(0, levels, (30, 20)).astype(kind), random.choice(600, 200)
+    inner = indices[(indices >= 40) & (indices < 560)]
+    above, here, below = readings = image.ravel()[np.add.outer([-40, 0, 40], inner)].astype(float)
+    bends = np.sort(np.abs(above + below - 2 * here)[readings.all(axis=0)])
+    assert depth_image.median_bend(image, indices, 2) == bends[len(bends) // 2]
+    assert depth_image.median_bend(image, indices[:9], 2) == 0
 
 
 def test_smooth_surfaces(random):
@@ -59,6 +70,20 @@ def test_nearest_and_its_cost_on_the_side_that_faces_the_camera(random):
     assert cost[0] == pytest.approx(0.5 * np.log1p((gaps.min(axis=1) / 0.02) ** 2).sum(), rel=1e-4)
 
 
+@pytest.mark.parametrize("reach", [0.05, 0.3])
+def test_a_reach_changes_no_distance_within_it(random, reach):
+    points = random.uniform((-1, -1, 2, 0.03), (1, 1, 3, 0.15), (1, 12, 4))
+    ends = np.arange(12, dtype=np.int32).reshape(6, 2)
+    measured = random.uniform((-1.5, -1.5, 1.5), (1.5, 1.5, 3.5), (3000, 3))
+    rays = samples_of(measured[np.argsort(measured[:, 1])])
+    alone = np.array([surface.nearest(rays, points, ends[[capsule]])[2][0] for capsule in range(6)])
+    expected = alone.min(axis=0)
+    near, distance = np.abs(expected) < 0.9 * reach, surface.nearest(rays, points, ends, reach)[2][0]
+    assert 20 < near.sum() < 2000
+    np.testing.assert_allclose(distance[near], expected[near], atol=1e-5)
+    np.testing.assert_allclose(distance[expected > reach], reach)
+
+
 def test_a_point_on_the_far_side_is_measured_from_the_rim():
     points, ends = np.array([[[0, -1, 2, 0.1], [0, 1, 2, 0.1]]]), np.array([[0, 1]], np.int32)
     distance = surface.nearest(samples_of(np.array([[0, 0, 2.1], [0, 0, 1.95]])), points, ends)[2]
@@ -74,6 +99,11 @@ def test_chain_blocks(random):
     rows = jacobian[:, ends].reshape(2, 2, 8, 11)
     np.testing.assert_allclose(hessian, np.einsum("ncia,ncij,ncjb->nab", rows, blocks[:, :, :8], rows), atol=1e-10)
     np.testing.assert_allclose(gradient, np.einsum("ncia,nci->na", rows, blocks[:, :, 8]), atol=1e-10)
+
+
+def test_largest_shift(random):
+    jacobian, change, which = random.normal(size=(7, 4, 11)), random.normal(size=11), np.array([5, 0, 2])
+    assert kinematics.largest_shift(jacobian, which, change) == pytest.approx(np.abs(jacobian[which] @ change).max())
 
 
 def test_borders_are_distances_and_pinholes_are_mended():
@@ -97,24 +127,19 @@ def test_collide_charges_the_overlap_of_crossed_capsules():
 def test_the_outline_leaves_out_what_another_capsule_hides():
     points = np.array([[0, -1, 3, 0.1], [0, 1, 3, 0.1], [-1, 0, 2, 0.1], [1, 0, 2, 0.1]])
     places = np.zeros(3, np.int32), np.array([0.1, 0.5, 0.9]), np.ones(3)
-    shown, rows = capsules.outline(points, points, np.array([[0, 1], [2, 3]], np.int32), *places, 0.02)
-    assert shown.tolist() == [0, 2]
-    np.testing.assert_allclose(np.abs(rows[:, :3]), [[0.1, 0.8, 3]] * 2)
+    ends, last, trust = np.array([[0, 1], [2, 3]], np.int32), points + np.array([0, 0, 1, 0]), np.array([0.7, 0.2])
+    shown = np.frombuffer(capsules.outline(points, last, ends, *places, 0.02, 9, trust), CONTOUR_POINT)
+    assert shown[["body", "segment"]].tolist() == [(9, 0)] * 2
+    np.testing.assert_allclose(shown["along"], [0.1, 0.9])
+    np.testing.assert_allclose(np.abs(float_fields(shown)), [[0.1, 0.8, 3, 1, 0, 0, 0.1, 0.8, 4, 0.1, 0.7]] * 2)
 
 
-def test_on_grid(random):
-    depth, floor = random.uniform(1, 4, (12, 16)).astype(np.float32), random.random((12, 16)) < 0.2
-    matrix, low, high = (
-        np.array([[20, 0, 8], [0, 22, 6], [0, 0, 1.0]]),
-        np.array([-0.5, -9, 2.0]),
-        np.array([9, 9, 3.0]),
-    )
-    v, u = np.mgrid[2:11:2, 3:16:2]
-    grid = depth[v, u, None] * np.stack([(u - 8) / 20, (v - 6) / 22, np.ones(u.shape)], axis=2)
-    kept = ((grid > low) & (grid < high)).all(axis=2) & ~floor[v, u]
-    found = samples.on_grid(depth, floor.view(np.uint8), matrix, slice(2, 11, 2), slice(3, 16, 2), low, high)
-    for actual, expected in zip(found, (grid[kept], np.flatnonzero(kept), (16 * v + u)[kept])):
-        np.testing.assert_allclose(actual, expected, atol=1e-6)
+@pytest.mark.parametrize("kind", [CONTOUR_POINT, MATCH_POINT])
+def test_of_body(random, kind):
+    points = np.zeros(20, kind)
+    points["x"], points["body"] = random.random(20), random.integers(1, 4, 20)
+    for body in (2, 7):
+        assert of_body(points, body) == points[points["body"] == body].tobytes()
 
 
 def test_gaussians(random):
@@ -132,6 +157,11 @@ def test_a_newton_step_holds_a_parameter_at_its_bound(random):
     np.testing.assert_allclose(
         moved[0], np.r_[0, -np.linalg.solve(hessian[1:, 1:] + np.eye(8), gradient[1:])], atol=1e-9
     )
+
+
+def test_solve(random):
+    matrix, vector = positive_definite(random, 9), random.normal(size=9)
+    np.testing.assert_allclose(cholesky.solve(matrix, vector), np.linalg.solve(matrix, vector))
 
 
 def test_marginals(random):

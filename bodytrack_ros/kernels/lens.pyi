@@ -1,0 +1,3 @@
+import numpy as np
+
+def project(points: np.ndarray, lens: np.ndarray) -> np.ndarray: ...

@@ -1,0 +1,3 @@
+import numpy as np
+
+def of_body(points: np.ndarray, body: int) -> bytearray: ...
