@@ -16,6 +16,12 @@
   </transport_descriptors>
   <participant profile_name="bodytrack" is_default_profile="true">
     <rtps>
+      <builtin>
+        <discovery_config>
+          <!-- A process that starts may miss our one answer to it, and then waits for this. The default is 3 s. -->
+          <leaseAnnouncement><sec>0</sec><nanosec>500000000</nanosec></leaseAnnouncement>
+        </discovery_config>
+      </builtin>
       <userTransports>
         <transport_id>room_for_images</transport_id>
       </userTransports>

@@ -23,9 +23,12 @@
   </transport_descriptors>
   <participant profile_name="bodytrack" is_default_profile="true">
     <rtps>
-      <defaultUnicastLocatorList>
-        <locator><udpv4/></locator>
-      </defaultUnicastLocatorList>
+      <builtin>
+        <discovery_config>
+          <!-- As in fastdds_publisher.xml. -->
+          <leaseAnnouncement><sec>0</sec><nanosec>500000000</nanosec></leaseAnnouncement>
+        </discovery_config>
+      </builtin>
       <userTransports>
         <transport_id>room_for_images</transport_id>
         <transport_id>buffered_udp</transport_id>
@@ -33,4 +36,12 @@
       <useBuiltinTransports>false</useBuiltinTransports>
     </rtps>
   </participant>
+  <!-- Only for the readers. If the participant had no place in shared memory, it would send everything both ways. -->
+  <data_reader profile_name="over_udp" is_default_profile="true">
+    <unicastLocatorList>
+      <locator><udpv4/></locator>
+    </unicastLocatorList>
+  </data_reader>
+  <!-- ROS's own reader asks for a port to itself, and cannot be given one as well. -->
+  <data_reader profile_name="ros_discovery_info"/>
 </profiles>

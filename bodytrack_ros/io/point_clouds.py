@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.headers import Message, bytes_of
+from bodytrack_ros.kernels import cloud_points
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import Cloud
 
@@ -35,23 +37,14 @@ def decode_points(message: Message) -> np.ndarray:
     height, width, point_step, data = message.height, message.width, message.point_step, bytes_of(message)
     if height * width > MAX_POINTS:
         raise InputError(f"the cloud has {height * width:,} points: publish at most {MAX_POINTS:,}")
-    order = ">" if message.is_bigendian else "<"
     fields = {field.name: field for field in message.fields if field.datatype in _DATATYPES}
     if not all(axis in fields and fields[axis].count <= 1 for axis in "xyz"):
         raise InputError(f"the cloud has the fields {', '.join(fields) or 'none'}: publish one with x, y and z")
+    layout = tuple((name, field.offset, field.datatype, field.count) for name, field in fields.items())
     # Some publishers leave row_step at zero.
     row_step = max(message.row_step, width * point_step)
     try:
-        dtype = np.dtype(
-            {
-                "names": list(fields),
-                "formats": [
-                    (order + _DATATYPES[f.datatype], (f.count,) if f.count > 1 else ()) for f in fields.values()
-                ],
-                "offsets": [field.offset for field in fields.values()],
-                "itemsize": point_step,
-            }
-        )
+        dtype = _point_type(layout, point_step, ">" if message.is_bigendian else "<")
         if height * width == 0:
             return np.zeros((1, 0), dtype)
         return np.ndarray((height, width), dtype, data, strides=(row_step, point_step))
@@ -60,6 +53,14 @@ def decode_points(message: Message) -> np.ndarray:
             f"{width} x {height} points of {point_step} bytes do not fit their fields or {len(data)} bytes of data: "
             "correct what publishes them"
         ) from None
+
+
+@lru_cache(maxsize=16)
+def _point_type(layout: tuple[tuple[str, int, int, int], ...], point_step: int, order: str) -> np.dtype:
+    """`layout` has each field's name, offset, datatype and count."""
+    names, offsets, _, _ = zip(*layout)
+    formats = [(order + _DATATYPES[datatype], (count,) if count > 1 else ()) for _, _, datatype, count in layout]
+    return np.dtype({"names": names, "formats": formats, "offsets": offsets, "itemsize": point_step})
 
 
 def as_type(points: np.ndarray, dtype: np.dtype) -> np.ndarray:
@@ -74,11 +75,10 @@ def pack_cloud(cloud: Cloud) -> np.ndarray:
     camera, (height, width) = cloud.camera, cloud.depth_m.shape
     if height * width < _CALIBRATION_WORDS:
         raise InputError(f"the depth image is only {width} x {height}: publish a larger one")
-    points = np.zeros((height, width), CLOUD_POINT)
-    points["z"] = depth_m = np.where(cloud.depth_m > 0, cloud.depth_m, np.float32("nan"))
-    points["x"] = depth_m * ((np.arange(width) - camera.cx) / camera.fx).astype(np.float32)
-    points["y"] = depth_m * ((np.arange(height)[:, None] - camera.cy) / camera.fy).astype(np.float32)
-    points["floor"] = cloud.floor
+    x_slopes = ((np.arange(width) - camera.cx) / camera.fx).astype(np.float32)
+    y_slopes = ((np.arange(height) - camera.cy) / camera.fy).astype(np.float32)
+    depth_m, floor = np.ascontiguousarray(cloud.depth_m), np.ascontiguousarray(cloud.floor).view(np.uint8)
+    points = cloud_points.pack(depth_m, floor, x_slopes, y_slopes).view(CLOUD_POINT)
     numbers = np.array([_CLOUD_VERSION, camera.fx, camera.fy, camera.cx, camera.cy, *cloud.up], "<f8")
     points.reshape(-1)["calibration"][:_CALIBRATION_WORDS] = numbers.view("<u2")
     return points
@@ -90,6 +90,6 @@ def unpack_cloud(stamp_ns: int, frame_id: str, points: np.ndarray) -> Cloud:
     version, *numbers = words.view("<f8").tolist() if len(words) == _CALIBRATION_WORDS else [0.0]
     if version != _CLOUD_VERSION or not 0.99 < math.hypot(*numbers[4:]) < 1.01:
         raise InputError("the cloud carries no calibration: it must come unchanged from this version's depth_node")
-    depth_m = np.fmax(points["z"], np.float32(0))
+    depth_m, floor = cloud_points.unpack(np.ascontiguousarray(points).view(np.uint8))
     camera = Camera(points.shape[1], points.shape[0], *numbers[:4])
-    return Cloud(stamp_ns, frame_id, camera, depth_m, points["floor"] > 0, tuple(numbers[4:]))
+    return Cloud(stamp_ns, frame_id, camera, depth_m, floor, tuple(numbers[4:]))

@@ -8,11 +8,12 @@ from collections.abc import Sequence
 
 from std_msgs.msg import Header
 
-from bodytrack_ros.nodes.base import BaseNode, Outlet
+from bodytrack_ros.nodes.base import BaseNode
 from bodytrack_ros.nodes.interface import EACH_BODY, LINK_PREFIX, NEAREST, TF, TRACKED
 from bodytrack_ros.nodes.link_frames import tf_message
 from bodytrack_ros.nodes.marker_output import MarkerOutput
 from bodytrack_ros.nodes.messages import header
+from bodytrack_ros.nodes.outlet import Outlet
 from bodytrack_ros.nodes.person_output import PersonOutput
 from bodytrack_ros.sensing.frames import ColorImage
 from bodytrack_ros.tracking.body import Body
@@ -52,20 +53,20 @@ class BodyOutput:
 
     def publish(self, stamp_ns: int, frame_id: str, bodies: Sequence[Body]) -> None:
         """TF goes first, so that a behaviour which wakes on the joint state finds the frames of the same stamp."""
-        ids, stamped, scope = [body.id for body in bodies], header(stamp_ns, frame_id), self._node.scope
+        ids, scope = [body.id for body in bodies], self._node.scope
         if ids[:1] != self._ids[:1]:
             self._node.get_logger().info(f"following person {ids[0]}" if ids else "no one is in view")
         self._ids, self._last_frame = ids, (stamp_ns, frame_id)
-        self._last_heard_ns = self._node.get_clock().now().nanoseconds
         if bodies:
             everyone = [(body, "", f"_{self._name(body.id)}") for body in bodies] if self._tracked else []
             self._tf.offer(tf_message, [(bodies[0], scope + LINK_PREFIX, ""), *everyone])
-            self._nearest.publish(stamped, bodies[0])
+            self._nearest.publish(bodies[0])
             self._nearest.describe(bodies[0])
         if tracked := self._tracked:
-            self._publish_everyone(stamped, bodies)
-            tracked.offer(lambda: tracked.kind(header=stamped, ids=[self._name(each) for each in ids]))
-        self._markers.publish(stamped, bodies)
+            self._publish_everyone(bodies)
+            tracked.offer(lambda: tracked.kind(header=header(stamp_ns, frame_id), ids=list(map(self._name, ids))))
+        self._markers.publish(stamp_ns, frame_id, bodies)
+        self._last_heard_ns = self._node.get_clock().now().nanoseconds
 
     def publish_picture(self, stamped: Header, picture: ColorImage, bodies: Sequence[Body]) -> None:
         """Each body's place in the picture."""
@@ -78,7 +79,7 @@ class BodyOutput:
         if self._ids:
             self.publish(*self._last_frame, ())
 
-    def _publish_everyone(self, stamped: Header, bodies: Sequence[Body]) -> None:
+    def _publish_everyone(self, bodies: Sequence[Body]) -> None:
         for gone in self._people.keys() - self._ids:
             self._people.pop(gone).close()
         for body in bodies:
@@ -86,7 +87,7 @@ class BodyOutput:
                 name = self._name(body.id)
                 topics = {key: topic.of_body(name) for key, topic in EACH_BODY.items()}
                 self._people[body.id] = PersonOutput(self._node, topics, f"_{name}")
-            self._people[body.id].publish(stamped, body)
+            self._people[body.id].publish(body)
             self._people[body.id].describe(body)
 
     def _name(self, body_id: int) -> str:

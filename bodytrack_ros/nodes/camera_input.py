@@ -1,76 +1,29 @@
-"""A node's subscriptions to the cameras and to TF, which follow what is being published."""
+"""A node's subscriptions to the cameras, which follow what is being published."""
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
 from rclpy.serialization import deserialize_message
 from rclpy.subscription import Subscription
-from sensor_msgs.msg import CameraInfo, CompressedImage, Image, PointCloud2
-from tf2_msgs.msg import TFMessage
+from sensor_msgs.msg import CameraInfo
 
 from bodytrack_ros.io import topics
 from bodytrack_ros.io.decoder import CameraDecoder, MissingTransformError
 from bodytrack_ros.io.headers import Message
 from bodytrack_ros.io.topics import Stream
-from bodytrack_ros.io.transforms import TransformTree
+from bodytrack_ros.nodes import cdr
 from bodytrack_ros.nodes.base import BaseNode
-from bodytrack_ros.nodes.environment import has_small_udp_buffer
-from bodytrack_ros.nodes.interface import MOST_CAMERAS, NAMESPACE
-from bodytrack_ros.nodes.messages import latched
+from bodytrack_ros.nodes.graph import Offer, describe_wait, published_topics
+from bodytrack_ros.nodes.interface import MOST_CAMERAS
+from bodytrack_ros.nodes.loop import take
+from bodytrack_ros.nodes.messages import MESSAGE_TYPES
+from bodytrack_ros.nodes.transform_input import TransformInput
 from bodytrack_ros.sensing.frames import ColorImage, DepthImage
 
-MESSAGE_TYPES = {
-    topics.IMAGE: Image,
-    topics.COMPRESSED_IMAGE: CompressedImage,
-    topics.POINT_CLOUD: PointCloud2,
-    topics.CAMERA_INFO: CameraInfo,
-    topics.TF_MESSAGE: TFMessage,
-}
-_OF_A_TRACKER = re.compile(f"/{NAMESPACE}/[^/]+$|/humans/")
-_OF_A_BODY = b"l_y_shoulder"
-_Offer = tuple[str, str, ReliabilityPolicy, DurabilityPolicy]
-
-
-def published_topics(node: BaseNode) -> dict[str, str]:
-    """The types of the image, cloud and calibration topics that have a publisher, by name."""
-    return {
-        name: kind
-        for name, kinds in node.get_topic_names_and_types()
-        for kind in kinds
-        if kind in topics.SENSOR_TYPES and not _OF_A_TRACKER.search(name) and node.count_publishers(name)
-    }
-
-
-def describe_wait(node: BaseNode, topic: str) -> str:
-    """An awaited topic, and those that the node sees."""
-    seen = ", ".join(topics.sensor_topics(published_topics(node))) or "none"
-    return f"{topic}; the camera topics in sight are: {seen}"
-
-
-class TransformInput:
-    """A TransformTree that is fed from TF."""
-
-    def __init__(self, node: BaseNode) -> None:
-        self._node, self._follows_motion = node, False
-        self.tree = TransformTree()
-        node.listen(TFMessage, "/tf_static", partial(self.tree.add, is_static=True), latched(100))
-
-    def follow_motion(self) -> None:
-        """Read /tf too. It is busy, so it is left alone where /tf_static is enough."""
-        if not self._follows_motion:
-            self._follows_motion = True
-            self._node.listen(TFMessage, "/tf", self._on_motion, 100, raw=True)
-
-    def _on_motion(self, data: bytes) -> None:
-        # People's frames place no camera. Decoding them would take milliseconds, and keeping them ever more memory.
-        if _OF_A_BODY not in data:
-            with self._node.skipping_faults("/tf"):
-                self.tree.add(deserialize_message(data, TFMessage), is_static=False)
+_READERS = {topics.IMAGE: cdr.read_image, topics.POINT_CLOUD: cdr.read_cloud}
 
 
 class CameraInput:
@@ -96,22 +49,23 @@ class CameraInput:
         self._cameras: list[topics.CameraTopics] = []
         self._names: list[str] = []
         self._streams: dict[int, Stream] = {}
-        self._subscriptions: dict[tuple[int, _Offer], Subscription] = {}
+        self._subscriptions: dict[tuple[int, Offer], Subscription] = {}
+        self._calibrations: dict[tuple[int, str], bytes] = {}  # as last decoded, without the stamp
         node.chores.append(self._search)
 
     def depth(self, place: int, message: Message) -> DepthImage | None:
         """The message decoded, or None where that fails."""
         if stream := self._streams.get(place):
-            with self._node.skipping_faults(stream.topic):
-                return self.decoders[place].depth(stream, message)
+            with self._node.faults.skipping(stream.topic):
+                return self._calibrated(place).depth(stream, message)
         return None
 
     def color(self, place: int, message: Message, depth_frame: str) -> ColorImage | None:
         """The message decoded, or None where that fails."""
         if stream := self._streams.get(place):
-            with self._node.skipping_faults(stream.topic):
+            with self._node.faults.skipping(stream.topic):
                 try:
-                    return self.decoders[place].color(stream, message, depth_frame)
+                    return self._calibrated(place).color(stream, message, depth_frame)
                 except MissingTransformError:
                     self._transforms.follow_motion()
                     raise
@@ -126,6 +80,13 @@ class CameraInput:
             return "" if self._cameras else topics.describe_missing(self._published, options.camera)
         wanted = "a colour image beside a depth camera" if options.color.lower() == "auto" else options.color
         return describe_wait(self._node, f"{wanted}, which tracking can do without") if self._is_wanted(0) else ""
+
+    def _calibrated(self, place: int) -> CameraDecoder:
+        """The camera's decoder, with the newest calibration. It is fetched here, so it need not wake the node."""
+        for (owner, offer), subscription in self._subscriptions.items():
+            while owner == place and offer.kind == topics.CAMERA_INFO and take(self._node, subscription):
+                pass
+        return self.decoders[place]
 
     def _find_streams(self) -> dict[int, Stream]:
         options, published = self._node.options.inputs, published_topics(self._node)
@@ -145,41 +106,39 @@ class CameraInput:
             self._node.get_logger().info(f"reading {topic}")
         self._streams = streams
 
-        wanted: dict[tuple[int, _Offer], Callable[..., None]] = {}
-        for place, stream in streams.items():
-            deliver = partial(self._on_message, place)
-            counted = self._node.counting_drops(deliver) if self._stream_name == "depth" else deliver
-            wanted[place, self._offer(stream.topic, stream.kind)] = counted
-            if stream.info_topic:
-                keep = partial(self.decoders[place].infos.__setitem__, stream.info_topic)
-                wanted[place, self._offer(stream.info_topic, topics.CAMERA_INFO)] = keep
-        for key in set(self._subscriptions) - set(wanted):
-            self._node.destroy_subscription(self._subscriptions.pop(key))
-        for key in set(wanted) - set(self._subscriptions):
-            self._subscriptions[key] = self._subscribe(key[1], wanted[key])
+        wanted = {
+            (place, Offer.of(self._node, topic, kind))
+            for place, stream in streams.items()
+            for topic, kind in ((stream.topic, stream.kind), (stream.info_topic, topics.CAMERA_INFO))
+            if topic
+        }
+        for place, offer in self._subscriptions.keys() - wanted:
+            self._calibrated(place)  # one that was sent only once must outlast its subscription
+            self._node.destroy_subscription(self._subscriptions.pop((place, offer)))
+        for place, offer in wanted - self._subscriptions.keys():
+            self._subscriptions[place, offer] = self._subscribe(place, offer)
 
-    def _subscribe(self, offer: _Offer, callback: Callable[..., None]) -> Subscription:
-        topic, kind, reliability, durability = offer
+    def _subscribe(self, place: int, offer: Offer) -> Subscription:
+        node, is_calibration = self._node, offer.kind == topics.CAMERA_INFO
+        if warning := offer.warning():
+            node.get_logger().warning(warning)
+        callback = partial(self._on_calibration if is_calibration else self._on_data, place, offer)
         # Work is on the newest frame. An image that has to be sent again needs a place beside the next one.
-        depth = 2 if reliability == ReliabilityPolicy.RELIABLE else 1
-        if reliability != ReliabilityPolicy.RELIABLE and kind != topics.CAMERA_INFO and has_small_udp_buffer():
-            self._node.get_logger().warning(
-                f"{topic} is best-effort and the UDP buffer is small, so images may be lost: "
-                "run `sudo sysctl -w net.core.rmem_max=16777216` and start again"
-            )
-        qos = QoSProfile(depth=depth, reliability=reliability, durability=durability)
-        return self._node.listen(MESSAGE_TYPES[kind], topic, callback, qos)
+        qos = offer.qos(depth=2 if offer.is_reliable else 1)
+        subscription = node.create_subscription(MESSAGE_TYPES[offer.kind], offer.topic, callback, qos, raw=True)
+        if is_calibration:
+            node.on_demand.add(subscription)
+        elif self._stream_name == "depth":
+            node.drops.watch(subscription)
+        return subscription
 
-    def _offer(self, topic: str, kind: str) -> _Offer:
-        """The most that all of the topic's publishers offer. Large images get lost unless they are sent reliably."""
-        offers = [publisher.qos_profile for publisher in self._node.get_publishers_info_by_topic(topic)]
-        is_reliable = all(offer.reliability == ReliabilityPolicy.RELIABLE for offer in offers)
-        is_latched = all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers)
-        return (
-            topic,
-            kind,
-            ReliabilityPolicy.RELIABLE if is_reliable else ReliabilityPolicy.BEST_EFFORT,
-            DurabilityPolicy.TRANSIENT_LOCAL
-            if is_latched and kind == topics.CAMERA_INFO
-            else DurabilityPolicy.VOLATILE,
-        )
+    def _on_data(self, place: int, offer: Offer, data: bytes) -> None:
+        with self._node.faults.skipping(offer.topic):
+            read = _READERS.get(offer.kind)
+            self._on_message(place, read(data) if read else deserialize_message(data, MESSAGE_TYPES[offer.kind]))
+
+    def _on_calibration(self, place: int, offer: Offer, data: bytes) -> None:
+        if (content := data[cdr.STAMP_END :]) != self._calibrations.get((place, offer.topic)):
+            with self._node.faults.skipping(offer.topic):
+                self.decoders[place].infos[offer.topic] = deserialize_message(data, CameraInfo)
+                self._calibrations[place, offer.topic] = content

@@ -5,12 +5,14 @@ from __future__ import annotations
 from tf2_msgs.msg import TFMessage
 
 from bodytrack_ros.io.headers import Message
-from bodytrack_ros.nodes.base import BaseNode, Outlet
-from bodytrack_ros.nodes.camera_input import CameraInput, TransformInput
+from bodytrack_ros.nodes.base import BaseNode
+from bodytrack_ros.nodes.camera_input import CameraInput
 from bodytrack_ros.nodes.exchange import Exchange, Sender
 from bodytrack_ros.nodes.health import Health
 from bodytrack_ros.nodes.interface import MOST_CAMERAS, TF_STATIC, VIEW_FRAME
 from bodytrack_ros.nodes.messages import transform_message
+from bodytrack_ros.nodes.outlet import Outlet
+from bodytrack_ros.nodes.transform_input import TransformInput
 from bodytrack_ros.nodes.view_frame import ViewFrame
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
@@ -38,9 +40,7 @@ class DepthNode(BaseNode):
 
     def _on_depth(self, place: int, message: Message) -> None:
         self._health.heard()
-        if (depth := self._cameras.depth(place, message)) is None:
-            return
-        with self.skipping_faults("depth"):
+        if depth := self._cameras.depth(place, message):
             cloud = self._stage.process(depth)
             self._health.finished(cloud.stamp_ns)
             self._clouds.send(place, cloud)

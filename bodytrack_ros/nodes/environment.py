@@ -13,7 +13,8 @@ from pathlib import Path
 
 from bodytrack_ros.errors import InputError
 
-# Fast DDS reads the first from Kilted (rclpy 9) on, and the second until Jazzy.
+_RCLPY_MAJORS = {"humble": 3, "iron": 4, "jazzy": 7, "kilted": 9}
+# Fast DDS reads the first from Kilted on, and the second until Jazzy.
 _PROFILE_VARIABLES = ("FASTDDS_DEFAULT_PROFILES_FILE", "FASTRTPS_DEFAULT_PROFILES_FILE")
 _PROFILES_IN_WORKING_FOLDER = ("DEFAULT_FASTDDS_PROFILES.xml", "DEFAULT_FASTRTPS_PROFILES.xml")
 _PRIVATE_DOMAINS = range(50, 102)  # higher ones reach into Linux's ephemeral ports
@@ -49,24 +50,25 @@ def dds_profile(reads_camera: bool = False) -> dict[str, str]:
     if is_configured or any(map(os.path.exists, _PROFILES_IN_WORKING_FOLDER)):
         return {}
     # The subscriber's profile opens all interfaces, which Humble's ROS_LOCALHOST_ONLY would not close again.
-    side = "subscriber" if reads_camera and os.environ.get("ROS_LOCALHOST_ONLY") != "1" else "publisher"
-    return {_profile_variable(): str(config_path(f"fastdds_{side}.xml"))}
+    side, major = "publisher", _rclpy_major()
+    if reads_camera and os.environ.get("ROS_LOCALHOST_ONLY") != "1":
+        side = "subscriber" if major >= _RCLPY_MAJORS["jazzy"] else "subscriber_humble"
+    return {_PROFILE_VARIABLES[major < _RCLPY_MAJORS["kilted"]]: str(config_path(f"fastdds_{side}.xml"))}
 
 
-def _profile_variable() -> str:
+def _rclpy_major() -> int:
     from importlib import metadata
 
     try:
-        is_old = int(metadata.version("rclpy").partition(".")[0]) < 9
+        return int(metadata.version("rclpy").partition(".")[0])
     except metadata.PackageNotFoundError:
-        is_old = os.environ.get("ROS_DISTRO") in ("humble", "iron", "jazzy")
-    return _PROFILE_VARIABLES[is_old]
+        return _RCLPY_MAJORS.get(os.environ.get("ROS_DISTRO", ""), _RCLPY_MAJORS["kilted"])
 
 
 def has_small_udp_buffer() -> bool:
     """Whether our profile has images arrive over UDP while Linux grants it less than an image's worth of buffer."""
     limit = Path("/proc/sys/net/core/rmem_max")
-    is_in_use = any(os.environ.get(name, "").endswith("fastdds_subscriber.xml") for name in _PROFILE_VARIABLES)
+    is_in_use = any("fastdds_subscriber" in os.environ.get(name, "") for name in _PROFILE_VARIABLES)
     return is_in_use and limit.exists() and int(limit.read_text()) < 1 << 20
 
 

@@ -13,9 +13,11 @@ from sensor_msgs.msg import PointCloud2
 
 from bodytrack_ros.io.headers import frame_of, stamp_ns_of
 from bodytrack_ros.io.point_clouds import as_type, decode_points, pack_cloud, unpack_cloud
-from bodytrack_ros.nodes.base import BaseNode, Outlet
+from bodytrack_ros.nodes.base import BaseNode
+from bodytrack_ros.nodes.cdr import read_cloud
 from bodytrack_ros.nodes.interface import CONTOUR, MATCHES, MOST_CAMERAS, POINTS
 from bodytrack_ros.nodes.messages import header
+from bodytrack_ros.nodes.outlet import Outlet
 from bodytrack_ros.nodes.ros_helpers import create_cloud
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Contour, Matches
 
@@ -29,8 +31,9 @@ def to_message(data: Cloud | Contour | Matches) -> PointCloud2:
     return create_cloud(header(data.stamp_ns, data.frame_id), points)
 
 
-def from_message(kind: Any, message: PointCloud2) -> Any:
-    """The Cloud, Contour or Matches that `to_message` was given."""
+def from_message(kind: Any, data: bytes) -> Any:
+    """The Cloud, Contour or Matches that `to_message` was given, from its message as it was sent."""
+    message = read_cloud(data)
     points = decode_points(message)
     if kind is Cloud:
         return unpack_cloud(stamp_ns_of(message), frame_of(message), points)
@@ -84,11 +87,11 @@ class Receiver:
             self._follow_publishers()
             node.chores.append(self._follow_publishers)
 
-    def take(self, place: int, data: Cloud | Contour | Matches | PointCloud2) -> None:
+    def take(self, place: int, data: Cloud | Contour | Matches | bytes) -> None:
         """Pass on the data, or the message that holds it."""
         if self.is_open:
-            with self._node.skipping_faults(_TOPICS[self._kind].name):
-                self._callback(place, from_message(self._kind, data) if isinstance(data, PointCloud2) else data)
+            with self._node.faults.skipping(_TOPICS[self._kind].name):
+                self._callback(place, from_message(self._kind, data) if isinstance(data, bytes) else data)
 
     def _follow_publishers(self) -> None:
         node = self._node
@@ -96,6 +99,7 @@ class Receiver:
             if not self.is_open and name in self._subscriptions:
                 node.destroy_subscription(self._subscriptions.pop(name))
             elif self.is_open and name not in self._subscriptions and (place == 0 or node.count_publishers(name)):
-                take = partial(self.take, place)
-                callback = node.counting_drops(take) if self._kind is Cloud else take
-                self._subscriptions[name] = node.listen(PointCloud2, name, callback, _TOPICS[self._kind].depth)
+                callback, depth = partial(self.take, place), _TOPICS[self._kind].depth
+                self._subscriptions[name] = node.create_subscription(PointCloud2, name, callback, depth, raw=True)
+                if self._kind is Cloud:
+                    node.drops.watch(self._subscriptions[name])

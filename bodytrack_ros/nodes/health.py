@@ -8,9 +8,11 @@ from collections.abc import Callable
 
 from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
-from bodytrack_ros.nodes.base import PATIENCE_S, BaseNode, Outlet
+from bodytrack_ros.nodes.base import BaseNode
 from bodytrack_ros.nodes.interface import DIAGNOSTICS
+from bodytrack_ros.nodes.outlet import Outlet
 
+_PATIENCE_S = 5.0
 _REPORT_S = 0.95  # a little under four rounds of chores
 
 
@@ -42,21 +44,21 @@ class Health:
         if now_s - self._reported_s < _REPORT_S:
             return
         awaited = self._awaited() if self._heard_s <= self._reported_s else ""
-        if awaited and awaited != self._said and now_s - self._heard_s >= PATIENCE_S:
+        if awaited and awaited != self._said and now_s - self._heard_s >= _PATIENCE_S:
             self._said = awaited
-            self._node.get_logger().warning(f"no data for {PATIENCE_S:g} s: waiting for {awaited}")
+            self._node.get_logger().warning(f"no data for {_PATIENCE_S:g} s: waiting for {awaited}")
         self._outlet.offer(self._report, now_s, awaited)
         self._reported_s, self._delays_ns = now_s, []
 
     def _report(self, now_s: float, awaited: str) -> DiagnosticArray:
-        node, (fault_s, fault) = self._node, self._node.last_fault
+        node = self._node
         values = {
             "rate_hz": f"{len(self._delays_ns) / (now_s - self._reported_s):.1f}",
             "delay_ms": f"{statistics.median(self._delays_ns) / 1e6:.1f}" if self._delays_ns else "",
-            "dropped_frames": node.dropped_frames,
+            "dropped_frames": node.drops.count,
             **self._details(),
         }
-        trouble = f"waiting for {awaited}" if awaited else fault if now_s - fault_s < PATIENCE_S else ""
+        trouble = f"waiting for {awaited}" if awaited else node.faults.current
         status = DiagnosticStatus(
             level=DiagnosticStatus.WARN if trouble else DiagnosticStatus.OK,
             name=node.get_fully_qualified_name().lstrip("/"),

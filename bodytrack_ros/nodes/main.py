@@ -57,14 +57,13 @@ def main(executable: str) -> int:
 
 
 def _spin(stages: list[tuple[str, str]], is_stopped: Callable[[], bool]) -> None:
-    from rclpy.executors import SingleThreadedExecutor
-
     from bodytrack_ros.nodes.exchange import Exchange
+    from bodytrack_ros.nodes.loop import Loop
 
-    exchange, executor = Exchange(is_local=len(stages) > 1), SingleThreadedExecutor()
-    for module, name in stages:
-        executor.add_node(getattr(importlib.import_module(f"{__package__}.{module}"), name)(exchange))
+    exchange = Exchange(is_local=len(stages) > 1)
+    nodes = [getattr(importlib.import_module(f"{__package__}.{module}"), name)(exchange) for module, name in stages]
+    loop = Loop(nodes)
     while not is_stopped():
-        executor.spin_once(timeout_sec=0.2)
-    for node in executor.get_nodes():
+        loop.turn()
+    for node in nodes:
         node.destroy_node()

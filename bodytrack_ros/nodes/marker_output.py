@@ -11,8 +11,10 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from bodytrack_ros.io.headers import Message
 from bodytrack_ros.io.markers import marker_fields
-from bodytrack_ros.nodes.base import BaseNode, Outlet
+from bodytrack_ros.nodes.base import BaseNode
 from bodytrack_ros.nodes.interface import MARKERS
+from bodytrack_ros.nodes.messages import header
+from bodytrack_ros.nodes.outlet import Outlet
 from bodytrack_ros.tracking.body import Body
 
 _ITEM_TYPES = {"points": Point, "colors": ColorRGBA}
@@ -25,12 +27,12 @@ class MarkerOutput:
         self._outlet = Outlet(node, MARKERS)
         self._shown: set[int] = set()
 
-    def publish(self, stamped: Header, bodies: Sequence[Body]) -> None:
+    def publish(self, stamp_ns: int, frame_id: str, bodies: Sequence[Body]) -> None:
         """Show these bodies, and take away those that have gone."""
         present = {body.id for body in bodies}
         gone, self._shown = self._shown - present, present
         if present or gone:
-            self._outlet.offer(_marker_array, stamped, bodies, gone)
+            self._outlet.offer(lambda: _marker_array(header(stamp_ns, frame_id), bodies, gone))
 
 
 def _marker_array(stamped: Header, bodies: Sequence[Body], gone: set[int]) -> MarkerArray:

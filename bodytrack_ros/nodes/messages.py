@@ -1,18 +1,41 @@
-"""Arrays as ROS messages."""
+"""ROS message types, and arrays as messages."""
 
 from __future__ import annotations
 
+import importlib
+import math
+from typing import Any
+
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import TransformStamped
+from geometry_msgs.msg import PoseStamped, TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
-from sensor_msgs.msg import CameraInfo, Image
+from sensor_msgs.msg import CameraInfo, CompressedImage, Image, PointCloud2
 from std_msgs.msg import Header
+from tf2_msgs.msg import TFMessage
 
+from bodytrack_ros.body import rotations
+from bodytrack_ros.io import topics
 from bodytrack_ros.nodes.ros_helpers import quaternion_from_matrix, with_data
 from bodytrack_ros.sensing.camera import Camera
 
+MESSAGE_TYPES = {
+    topics.IMAGE: Image,
+    topics.COMPRESSED_IMAGE: CompressedImage,
+    topics.POINT_CLOUD: PointCloud2,
+    topics.CAMERA_INFO: CameraInfo,
+    topics.TF_MESSAGE: TFMessage,
+}
 _ENCODINGS = {"uint8": "rgb8", "uint16": "16UC1", "float32": "32FC1"}
+
+
+def ros_type(kind: str, folder: str = "msg") -> Any:
+    """The class of `package/Type`, or None where the package is not installed."""
+    package, name = kind.split("/")
+    try:
+        return getattr(importlib.import_module(f"{package}.{folder}"), name)
+    except ImportError:
+        return None
 
 
 def latched(depth: int = 1) -> QoSProfile:
@@ -63,4 +86,16 @@ def transform_message(stamp_ns: int, parent: str, child: str, parent_from_child:
     shift, turn = message.transform.translation, message.transform.rotation
     shift.x, shift.y, shift.z = parent_from_child[:3, 3].tolist()
     turn.x, turn.y, turn.z, turn.w = quaternion_from_matrix(parent_from_child)
+    return message
+
+
+def ray_message(stamp_ns: int, frame_id: str, origin_m: np.ndarray, direction: np.ndarray) -> PoseStamped:
+    """A pose whose x axis is the ray."""
+    x, y, z = direction.tolist()
+    yaw, pitch, frame_from_ray = math.atan2(y, x), math.atan2(-z, math.hypot(x, y)), np.eye(4)
+    frame_from_ray[:3, :3] = rotations.compose(np.eye(3)[::-1], np.array([yaw, pitch, 0.0]))
+    message = PoseStamped(header=header(stamp_ns, frame_id))
+    place, turn = message.pose.position, message.pose.orientation
+    place.x, place.y, place.z = origin_m.tolist()
+    turn.x, turn.y, turn.z, turn.w = quaternion_from_matrix(frame_from_ray)
     return message

@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from statistics import fmean
 
 from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
-from sensor_msgs.msg import Image, JointState
+from sensor_msgs.msg import Image
 from std_msgs.msg import Header, String
 
 from bodytrack_ros.gestures import in_picture
@@ -14,9 +14,11 @@ from bodytrack_ros.gestures.hands import pointing_hand, pointing_ray, raised_han
 from bodytrack_ros.gestures.posture import posture
 from bodytrack_ros.gestures.steady import Steady
 from bodytrack_ros.io.headers import Message
-from bodytrack_ros.nodes.base import BaseNode, Outlet
+from bodytrack_ros.nodes.base import BaseNode
+from bodytrack_ros.nodes.cdr import write_joint_state
 from bodytrack_ros.nodes.interface import Topic
-from bodytrack_ros.nodes.messages import image_message
+from bodytrack_ros.nodes.messages import header, image_message, ray_message
+from bodytrack_ros.nodes.outlet import Outlet
 from bodytrack_ros.sensing.frames import ColorImage
 from bodytrack_ros.tracking.body import Body
 
@@ -29,27 +31,27 @@ class PersonOutput:
         self._suffix = suffix
         self._size: tuple[float, ...] = ()
         self._posture, self._raised, self._pointing = Steady(posture), Steady(raised_hand), Steady(pointing_hand)
+        makers: dict[str, Callable[[Body], Message]] = {
+            "joint_states": self._joint_states,
+            "confidence": self._confidence,
+            "position": self._position,
+            "velocity": self._velocity,
+            "raised_hand": lambda body: String(data=self._raised(body)),
+            "pointing": self._ray,
+            "posture_name": lambda body: String(data=self._posture(body)),
+            "posture": self._posture_code,
+        }
+        self._makers = [(self._outlets[key], make) for key, make in makers.items() if key in topics]
 
     @property
     def wants_picture(self) -> bool:
         """Whether `publish_picture` has a listener."""
         return any(self._outlets[key].is_heard for key in ("roi", "skeleton2d", "cropped"))
 
-    def publish(self, stamped: Header, body: Body) -> None:
+    def publish(self, body: Body) -> None:
         """All that needs no picture."""
-        makers = {
-            "joint_states": self._joint_states,
-            "confidence": self._confidence,
-            "position": self._position,
-            "velocity": self._velocity,
-            "raised_hand": lambda *_: String(data=self._raised(body)),
-            "pointing": self._ray,
-            "posture_name": lambda *_: String(data=self._posture(body)),
-            "posture": self._posture_code,
-        }
-        for key, make in makers.items():
-            if key in self._outlets:
-                self._outlets[key].offer(make, stamped, body)
+        for outlet, make in self._makers:
+            outlet.offer(make, body)
 
     def describe(self, body: Body) -> None:
         """Publish the URDF, if the size is news."""
@@ -67,46 +69,34 @@ class PersonOutput:
         for outlet in self._outlets.values():
             outlet.close()
 
-    def _joint_states(self, stamped: Header, body: Body) -> JointState:
-        return JointState(
-            header=stamped,
-            name=[name + self._suffix for name in body.angles],
-            position=[float(angle) for angle in body.angles.values()],
-            velocity=[float(body.velocities[name]) for name in body.angles],
-        )
+    def _joint_states(self, body: Body) -> bytes:
+        velocities = [body.velocities[name] for name in body.angles]
+        return write_joint_state(body.stamp_ns, body.frame_id, body.angles, velocities, self._suffix)
 
-    def _confidence(self, stamped: Header, body: Body) -> JointState:
-        names = [name + self._suffix for name in body.confidence]
-        return JointState(header=stamped, name=names, position=list(body.confidence.values()))
+    def _confidence(self, body: Body) -> bytes:
+        return write_joint_state(body.stamp_ns, body.frame_id, body.confidence, (), self._suffix)
 
-    def _position(self, stamped: Header, body: Body) -> PointStamped:
-        message = PointStamped(header=stamped)
+    def _position(self, body: Body) -> PointStamped:
+        message = PointStamped(header=header(body.stamp_ns, body.frame_id))
         message.point.x, message.point.y, message.point.z = body.camera_from_body[:3, 3].tolist()
         return message
 
-    def _velocity(self, stamped: Header, body: Body) -> TwistStamped:
-        message = TwistStamped(header=stamped)
+    def _velocity(self, body: Body) -> TwistStamped:
+        message = TwistStamped(header=header(body.stamp_ns, body.frame_id))
         message.twist.linear.x, message.twist.linear.y, message.twist.linear.z = body.linear_velocity.tolist()
         return message
 
-    def _ray(self, stamped: Header, body: Body) -> PoseStamped | None:
-        if (side := self._pointing(body)) == "none":
-            return None
-        message, (origin_m, (x, y, z)) = PoseStamped(header=stamped), pointing_ray(body, side)
-        place, turn = message.pose.position, message.pose.orientation
-        place.x, place.y, place.z = origin_m.tolist()
-        # About z, then about the new y: that takes the x axis onto the ray.
-        yaw, pitch = math.atan2(y, x) / 2, math.atan2(-z, math.hypot(x, y)) / 2
-        turn.x, turn.y = -math.sin(yaw) * math.sin(pitch), math.cos(yaw) * math.sin(pitch)
-        turn.z, turn.w = math.sin(yaw) * math.cos(pitch), math.cos(yaw) * math.cos(pitch)
-        return message
+    def _ray(self, body: Body) -> PoseStamped | None:
+        side = self._pointing(body)
+        return None if side == "none" else ray_message(body.stamp_ns, body.frame_id, *pointing_ray(body, side))
 
-    def _posture_code(self, stamped: Header, body: Body) -> Message:
+    def _posture_code(self, body: Body) -> Message:
         kind, name = self._outlets["posture"].kind, self._posture(body)
-        return kind(header=stamped, posture=getattr(kind, "LAYING" if name == "lying" else name.upper()))
+        code = getattr(kind, "LAYING" if name == "lying" else name.upper())
+        return kind(header=header(body.stamp_ns, body.frame_id), posture=code)
 
     def _region(self, stamped: Header, body: Body, picture: ColorImage) -> Message:
-        message = self._outlets["roi"].kind(header=stamped, c=float(sum(body.confidence.values()) / len(body.seen)))
+        message = self._outlets["roi"].kind(header=stamped, c=fmean(body.confidence.values()))
         message.xmin, message.ymin, message.xmax, message.ymax = in_picture.region(body, picture)
         return message
 

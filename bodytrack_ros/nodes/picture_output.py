@@ -10,11 +10,12 @@ import numpy as np
 from bodytrack_ros.io.headers import Message
 from bodytrack_ros.io.overlay import draw_on_color, draw_on_depth
 from bodytrack_ros.io.pairing import Recent
-from bodytrack_ros.nodes.base import BaseNode, Outlet
+from bodytrack_ros.nodes.base import BaseNode
 from bodytrack_ros.nodes.body_output import BodyOutput
 from bodytrack_ros.nodes.camera_input import CameraInput
 from bodytrack_ros.nodes.interface import OVERLAY
 from bodytrack_ros.nodes.messages import header, image_message
+from bodytrack_ros.nodes.outlet import Outlet
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import Cloud, ColorImage, Observation
 from bodytrack_ros.tracking.body import Body

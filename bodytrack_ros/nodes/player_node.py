@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import itertools
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+
+from rclpy.publisher import Publisher
 
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.bags import Bag
+from bodytrack_ros.io.topics import CameraTopics
 from bodytrack_ros.nodes.base import BaseNode
-from bodytrack_ros.nodes.camera_input import MESSAGE_TYPES
 from bodytrack_ros.nodes.camera_output import CameraOutput
-from bodytrack_ros.nodes.messages import latched
+from bodytrack_ros.nodes.messages import MESSAGE_TYPES, latched
 from bodytrack_ros.nodes.plan import DEMO_CAMERA
 from bodytrack_ros.options import ALL_GROUPS
 
@@ -50,32 +52,34 @@ class PlayerNode(BaseNode):
 
     def _play_bag(self, bag: Bag) -> None:
         cameras = bag.cameras(self.options.inputs)
-        camera, streams = cameras[0], [stream for each in cameras for stream in (each.depth, each.color) if stream]
-        is_static = bag.transform_topics()
-        names = {stream.topic: stream.topic for stream in streams}
-        names |= {stream.info_topic: stream.info_topic for stream in streams if stream.info_topic}
-        once = {stream.info_topic for stream in streams} | {topic for topic in is_static if is_static[topic]}
-        names |= {topic: "tf_static" if is_static[topic] else "tf" for topic in is_static}
-        publishers = {
-            topic: self.create_publisher(
-                MESSAGE_TYPES[bag.topics[topic]], "/" + name.lstrip("/"), latched(100) if topic in once else 10
-            )
-            for topic, name in names.items()
-        }
-
-        while not publishers[camera.depth.topic].get_subscription_count():
+        publishers, first_topic = self._publishers_for(bag, cameras), cameras[0].depth.topic
+        while not publishers[first_topic].get_subscription_count():
             if not self._pause_until(time.monotonic() + 0.05):
                 return
         start_s, first_ns = time.monotonic() + _SETTLE_S, None
-        for record in bag.records(names):
-            if first_ns is None and record.topic == camera.depth.topic:
+        for record in bag.records(publishers):
+            if first_ns is None and record.topic == first_topic:
                 first_ns = record.recorded_ns
             if first_ns is not None and not self._pause_until(start_s + (record.recorded_ns - first_ns) / 1e9):
                 return
-            with self.skipping_faults(record.topic):
+            with self.faults.skipping(record.topic):
                 publishers[record.topic].publish(bag.cdr(record))
         if self._pause_until(time.monotonic() + _SETTLE_S):
             self.get_logger().info("the bag has ended")
+
+    def _publishers_for(self, bag: Bag, cameras: Sequence[CameraTopics]) -> dict[str, Publisher]:
+        """By the bag's topic. What may have been recorded only once is latched."""
+
+        def publisher(topic: str, name: str, is_latched: bool) -> Publisher:
+            kind, qos = MESSAGE_TYPES[bag.topics[topic]], latched(100) if is_latched else 10
+            return self.create_publisher(kind, "/" + name.lstrip("/"), qos)
+
+        streams = [stream for camera in cameras for stream in (camera.depth, camera.color) if stream]
+        wanted = {stream.topic: (stream.topic, False) for stream in streams}
+        wanted |= {stream.info_topic: (stream.info_topic, True) for stream in streams if stream.info_topic}
+        for topic, is_static in bag.transform_topics().items():
+            wanted[topic] = ("tf_static" if is_static else "tf", is_static)
+        return {topic: publisher(topic, *how) for topic, how in wanted.items()}
 
     def _pause_until(self, moment_s: float) -> bool:
         """Whether that moment came before a stop."""

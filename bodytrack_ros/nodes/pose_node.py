@@ -11,14 +11,17 @@ from std_srvs.srv import Trigger
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.decoder import MissingInputError, MissingTransformError
 from bodytrack_ros.io.headers import Message, stamp_ns_of
-from bodytrack_ros.nodes.base import BaseNode, ros_type
+from bodytrack_ros.nodes.base import BaseNode
 from bodytrack_ros.nodes.body_output import BodyOutput
-from bodytrack_ros.nodes.camera_input import CameraInput, TransformInput, describe_wait
+from bodytrack_ros.nodes.camera_input import CameraInput
 from bodytrack_ros.nodes.exchange import Exchange, Receiver, Sender
 from bodytrack_ros.nodes.gathering import Gathering
+from bodytrack_ros.nodes.graph import describe_wait
 from bodytrack_ros.nodes.health import Health
 from bodytrack_ros.nodes.interface import POINTS, SERVICES
+from bodytrack_ros.nodes.messages import ros_type
 from bodytrack_ros.nodes.picture_output import PictureOutput
+from bodytrack_ros.nodes.transform_input import TransformInput
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.frames import Cloud, Contour, Matches, Mount, Observation
 from bodytrack_ros.tracking.pose_stage import PoseStage
@@ -35,8 +38,7 @@ class PoseNode(BaseNode):
         self._stage, self._gathering = PoseStage(self.options.parameters), Gathering()
         self._may_use_silhouette = "silhouette" in self.options.parameters.cue_names
         self._camera_frames: list[str] = []  # of the last estimate
-        self._deadline = self.every(_WAIT_S, self._solve)
-        self._deadline.cancel()
+        self._deadline = self.alarm(self._solve)
 
         self._transforms = TransformInput(self)
         if self.options.inputs.fixed_frame:
@@ -79,7 +81,7 @@ class PoseNode(BaseNode):
     def _on_color(self, place: int, message: Message) -> None:
         self._gathering.feeds[place].colors.add(stamp_ns_of(message), message)
         self._solve_or_wait()
-        with self.skipping_faults("overlay"):
+        with self.faults.skipping("overlay"):
             self._pictures.catch_up()
 
     def _wants_color(self, place: int) -> bool:
@@ -87,17 +89,17 @@ class PoseNode(BaseNode):
         return self._clouds.is_open and (is_shown or self._stage.parameters.needs_color)
 
     def _solve_or_wait(self) -> None:
-        if not self._gathering.is_waiting(self._stage.parameters.needs_color):
+        if self._gathering.is_waiting(self._stage.parameters.needs_color):
+            self._deadline.set(_WAIT_S)
+        else:
             self._solve()
-        elif self._deadline.is_canceled():
-            self._deadline.reset()
 
     def _solve(self) -> None:
         """Solve the moment that is open, if one is, with whatever has come for it."""
         self._deadline.cancel()
         if not (clouds := self._gathering.close()):
             return
-        with self.skipping_faults("pose"):
+        with self.faults.skipping("pose"):
             if not (observations := self._observe(clouds)):
                 return
             (lead, first), *_ = observations.items()
@@ -118,7 +120,7 @@ class PoseNode(BaseNode):
         output_id = self._output_frame(next(iter(clouds.values())))
         observations: dict[int, Observation] = {}
         for place, cloud in clouds.items():
-            with self.skipping_faults("cameras"):
+            with self.faults.skipping("cameras"):
                 if any(each.cloud.frame_id == cloud.frame_id for each in observations.values()):
                     raise MissingInputError(
                         f"two cameras have the frame {cloud.frame_id}, so the second is left out: "
@@ -128,7 +130,7 @@ class PoseNode(BaseNode):
                 message = feed.colors.take(cloud.stamp_ns) if self._stage.parameters.needs_color else None
                 color = None if message is None else self._colors.color(place, message, cloud.frame_id)
                 fixed = None
-                with self.skipping_faults("fixed_frame"):
+                with self.faults.skipping("fixed_frame"):
                     fixed = self._colors.decoders[place].fixed_from_camera(cloud.frame_id, cloud.stamp_ns)
                 observations[place] = Observation(cloud, feed.matches.take(cloud.stamp_ns), color, fixed, mount)
         return observations

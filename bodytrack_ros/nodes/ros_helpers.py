@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import math
+from functools import lru_cache
+
 import numpy as np
 from sensor_msgs.msg import PointCloud2, PointField
 from std_msgs.msg import Header
 
+from bodytrack_ros.body import rotations
 from bodytrack_ros.io.headers import Message
 from bodytrack_ros.io.point_clouds import fields_of
 
@@ -25,9 +29,14 @@ def with_data(message: Message, values: np.ndarray) -> Message:
     return message
 
 
+@lru_cache
+def _point_fields(dtype: np.dtype) -> list[PointField]:
+    return [PointField(**field) for field in fields_of(dtype)]
+
+
 def create_cloud(header: Header, points: np.ndarray) -> PointCloud2:
     """A structured array as a message; one of (height, width) is organised."""
-    fields = [PointField(**field) for field in fields_of(points.dtype)]
+    fields = _point_fields(points.dtype)
     # sensor_msgs_py takes neither an empty array nor fields of several numbers.
     if point_cloud2 and points.size and all(field.count == 1 for field in fields):
         message = point_cloud2.create_cloud(header, fields, np.ascontiguousarray(points).reshape(-1))
@@ -42,13 +51,7 @@ def quaternion_from_matrix(transform: np.ndarray) -> list[float]:
     """(x, y, z, w) of a 4 x 4 transform."""
     if tf_transformations:
         return [float(part) for part in tf_transformations.quaternion_from_matrix(transform)]
-    # Not scipy's, whose import would delay the first pose. Each row is a multiple of the answer; the largest is surest.
-    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = transform[:3, :3].tolist()
-    table = [
-        (1 + xx - yy - zz, xy + yx, xz + zx, zy - yz),
-        (xy + yx, 1 - xx + yy - zz, yz + zy, xz - zx),
-        (xz + zx, yz + zy, 1 - xx - yy + zz, yx - xy),
-        (zy - yz, xz - zx, yx - xy, 1 + xx + yy + zz),
-    ]
-    row = np.array(table[max(range(4), key=lambda index: table[index][index])])
-    return (row / np.linalg.norm(row)).tolist()
+    vector = rotations.to_vector(np.asarray(transform[:3, :3], float)).tolist()
+    angle = math.hypot(*vector)
+    scale = math.sin(angle / 2) / angle if angle else 0.0
+    return [*(scale * part for part in vector), math.cos(angle / 2)]

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 from bodytrack_ros.io.headers import Message, stamp_ns_of
 from bodytrack_ros.nodes.base import BaseNode
-from bodytrack_ros.nodes.camera_input import CameraInput, TransformInput
+from bodytrack_ros.nodes.camera_input import CameraInput
 from bodytrack_ros.nodes.exchange import Exchange, Receiver, Sender
 from bodytrack_ros.nodes.health import Health
+from bodytrack_ros.nodes.transform_input import TransformInput
 from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.frames import Contour, Matches
 from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
@@ -45,8 +46,7 @@ class SilhouetteNode(BaseNode):
     def _on_color(self, place: int, message: Message) -> None:
         self._health.heard()
         self._cameras[place].picture = message
-        with self.skipping_faults("colour"):
-            self._match(place)
+        self._match(place)
 
     def _on_contour(self, place: int, contour: Contour) -> None:
         # The one before is kept for an image that comes late. Its matches tell the pose node to wait next time.

@@ -7,14 +7,12 @@ import time
 from collections.abc import Collection, Iterator
 from functools import partial
 
-from rclpy.qos import DurabilityPolicy, QoSProfile, ReliabilityPolicy
-
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io import topics
 from bodytrack_ros.io.headers import Message
 from bodytrack_ros.io.recording import Record, Recording
-from bodytrack_ros.nodes.camera_input import MESSAGE_TYPES
-from bodytrack_ros.nodes.environment import has_small_udp_buffer
+from bodytrack_ros.nodes.graph import Offer, published_topics
+from bodytrack_ros.nodes.messages import MESSAGE_TYPES
 from bodytrack_ros.nodes.probe import Probe
 from bodytrack_ros.options import InputOptions
 
@@ -57,34 +55,23 @@ class Survey(Recording):
         """As it arrived."""
         return self._heard[record]
 
-    def _published(self) -> dict[str, str]:
-        node = self._probe.node
-        return {name: kinds[0] for name, kinds in node.get_topic_names_and_types() if node.count_publishers(name)}
-
     def _discover(self, options: InputOptions) -> list[topics.CameraTopics]:
         def found() -> list[topics.CameraTopics]:
-            return topics.find_cameras(self._published(), options.camera, options.color)
+            return topics.find_cameras(published_topics(self._probe.node), options.camera, options.color)
 
         if not self._probe.spin_until(found, _DISCOVERY_S):
             raise InputError(
-                f"{self.name} must have {topics.describe_missing(self._published(), options.camera)}. "
+                f"{self.name} must have {topics.describe_missing(published_topics(self._probe.node), options.camera)}. "
                 "Start the camera's driver, with the same ROS_DOMAIN_ID and RMW_IMPLEMENTATION as here"
             )
         self._probe.spin_until(lambda: False, _SETTLE_S)  # a driver's topics become known one by one
         return found()
 
     def _listen(self, topic: str, kind: str) -> None:
-        offers = [publisher.qos_profile for publisher in self._probe.node.get_publishers_info_by_topic(topic)]
-        qos = QoSProfile(depth=100 if kind == topics.TF_MESSAGE else 5)
-        if any(offer.reliability != ReliabilityPolicy.RELIABLE for offer in offers):
-            qos.reliability = ReliabilityPolicy.BEST_EFFORT
-            if kind not in (topics.CAMERA_INFO, topics.TF_MESSAGE) and has_small_udp_buffer():
-                self.notes.append(
-                    f"{topic}: it is best-effort and the UDP buffer is small, so images get lost: "
-                    "run `sudo sysctl -w net.core.rmem_max=16777216`"
-                )
-        if all(offer.durability == DurabilityPolicy.TRANSIENT_LOCAL for offer in offers) and topic != "/tf":
-            qos.durability = DurabilityPolicy.TRANSIENT_LOCAL
+        offer = Offer.of(self._probe.node, topic, kind)
+        if warning := offer.warning():
+            self.notes.append(warning)
+        qos = offer.qos(depth=100 if kind == topics.TF_MESSAGE else 5)
         self._probe.listen(MESSAGE_TYPES[kind], topic, partial(self._keep, topic, kind), qos)
 
     def _keep(self, topic: str, kind: str, message: Message) -> None:

@@ -13,7 +13,7 @@ from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Cont
 
 
 def sent(data):
-    return deserialize_message(serialize_message(to_message(data)), PointCloud2)
+    return serialize_message(to_message(data))
 
 
 @pytest.mark.parametrize("share_read", [0.8, 0.0])
@@ -21,8 +21,7 @@ def test_the_pose_node_gets_the_depth_nodes_cloud_and_rviz_its_points(share_read
     random = np.random.default_rng(0)
     depth_m = (random.uniform(1, 5, (24, 32)) * (random.random((24, 32)) < share_read)).astype(np.float32)
     cloud = Cloud(1700000000_123456789, "optical", Camera(32, 24, 26.123, 27.1 / 3, 15.3, 11.7), depth_m, depth_m > 4)
-    message = sent(cloud)
-    received = from_message(Cloud, message)
+    received, message = from_message(Cloud, sent(cloud)), deserialize_message(sent(cloud), PointCloud2)
     assert (received.stamp_ns, received.frame_id, received.camera) == (cloud.stamp_ns, cloud.frame_id, cloud.camera)
     assert received.depth_m.dtype == np.float32 and received.depth_m.flags.c_contiguous
     np.testing.assert_array_equal(received.depth_m, depth_m)
@@ -41,7 +40,9 @@ def test_contours_and_matches_arrive_as_they_left(kind, dtype, count):
 
 
 def test_quaternions_agree_with_scipys_also_for_half_turns():
-    for turn in Rotation.from_rotvec(np.r_[np.random.default_rng(0).normal(0, 2, (50, 3)), np.pi * np.eye(3)]):
+    for turn in Rotation.from_rotvec(
+        np.r_[np.random.default_rng(0).normal(0, 2, (50, 3)), np.pi * np.eye(3), np.zeros((1, 3))]
+    ):
         transform = np.eye(4)
         transform[:3, :3] = turn.as_matrix()
         assert abs(turn.as_quat() @ quaternion_from_matrix(transform)) == pytest.approx(1)

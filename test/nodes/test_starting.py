@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import time
+from importlib import metadata
 from pathlib import Path
 
 import pytest
@@ -138,6 +139,20 @@ def test_a_users_dds_profile_is_never_overridden(monkeypatch, tmp_path):
             assert dds_profile(reads_camera=True) == {}
     (tmp_path / "DEFAULT_FASTDDS_PROFILES.xml").touch()
     assert dds_profile() == {}
+
+
+@pytest.mark.parametrize(
+    ("version", "variable", "name"),
+    [
+        ("3.3.15", "FASTRTPS_DEFAULT_PROFILES_FILE", "fastdds_subscriber_humble.xml"),
+        ("7.1.5", "FASTRTPS_DEFAULT_PROFILES_FILE", "fastdds_subscriber.xml"),
+        ("9.1.2", "FASTDDS_DEFAULT_PROFILES_FILE", "fastdds_subscriber.xml"),
+    ],
+)
+def test_each_distribution_gets_a_profile_that_it_can_use(monkeypatch, version, variable, name):
+    monkeypatch.setattr(os, "environ", {})
+    monkeypatch.setattr(metadata, "version", lambda _: version)
+    assert dds_profile(reads_camera=True) == {variable: str(config_path(name))}
 
 
 def test_two_private_domains_differ():
