@@ -6,22 +6,40 @@ from libc.string cimport memset
 import numpy as np
 
 from bodytrack_ros.kernels.blocks cimport add_residual, sphere_at
+from bodytrack_ros.kernels.vector cimport vectorised
 
-cdef float STRAIGHT = 0.96, DIAGONAL = 1.37  # the chamfer steps that come closest to Euclidean distances
+cdef enum:  # in hundredths of a pixel, since a chain of integer minima is much the faster
+    STRAIGHT = 96  # with DIAGONAL, the chamfer steps that come closest to Euclidean distances
+    DIAGONAL = 137
+    BORDER = -50  # it runs between two pixels
+    FAR = 30000
 
 
-cdef void sweep(float* distance, Py_ssize_t height, Py_ssize_t width, Py_ssize_t way) nogil:
+cdef vectorised sweep(short* distance, Py_ssize_t height, Py_ssize_t width, Py_ssize_t way) nogil:
     """One pass of a chamfer transform over two interleaved images, which have a margin of one pixel."""
     cdef Py_ssize_t v, u, k, row = 2 * width * way
-    cdef float* at
+    cdef short* at
+    cdef int first, second
     for v in range(1, height - 1):
         at = distance + 2 * width * (v if way > 0 else height - 1 - v)
         for k in range(2, 2 * width - 2):
-            at[k] = min(at[k], min(at[k - row] + STRAIGHT, min(at[k - row - 2], at[k - row + 2]) + DIAGONAL))
-        at += 2 if way > 0 else 2 * width - 4
+            at[k] = min(at[k], <short> (at[k - row] + STRAIGHT),
+                        <short> (min(at[k - row - 2], at[k - row + 2]) + DIAGONAL))
+        at, first, second = at + (2 if way > 0 else 2 * width - 4), FAR, FAR
         for u in range(width - 2):
-            at[0], at[1] = min(at[0], at[-2 * way] + STRAIGHT), min(at[1], at[1 - 2 * way] + STRAIGHT)
+            first, second = min(at[0], first + STRAIGHT), min(at[1], second + STRAIGHT)
+            at[0], at[1] = first, second
             at += 2 * way
+
+
+cdef vectorised seed_row(const float* depth, const unsigned char* taken, Py_ssize_t width, short* distance) nogil:
+    """`taken` points into an image with a margin of one pixel."""
+    cdef Py_ssize_t u
+    cdef unsigned char allowed
+    for u in range(width):
+        allowed = taken[u] | ((depth[u] == 0) & (
+            (taken[u - 1] & taken[u + 1]) | (taken[u - width - 2] & taken[u + width + 2])))
+        distance[2 * u], distance[2 * u + 1] = BORDER if allowed else FAR, FAR if allowed else BORDER
 
 
 def borders(const float[:, ::1] depth, const unsigned char[:, ::1] owned, double cells_per_pixel, float middle,
@@ -34,11 +52,12 @@ def borders(const float[:, ::1] depth, const unsigned char[:, ::1] owned, double
     cdef Py_ssize_t v, u, k, height = depth.shape[0], width = depth.shape[1]
     result = np.empty((height, width), np.float32)
     cdef float[:, ::1] out = result
-    cdef float[:, :, ::1] distance = np.full((height + 2, width + 2, 2), 1000, np.float32)
+    cdef short[:, ::1] distance = np.full((height + 2, 2 * width + 4), FAR, np.int16)
     cdef unsigned char[:, ::1] taken = np.zeros((height + 2, width + 2), np.uint8)
     cdef unsigned char[:, ::1] near_person = np.zeros((owned.shape[0] + 2, owned.shape[1] + 2), np.uint8)
     cdef const unsigned char* cells
-    cdef bint allowed
+    cdef const short* pair
+    cdef float z
     with nogil:
         for v in range(owned.shape[0]):
             for u in range(owned.shape[1]):
@@ -48,17 +67,17 @@ def borders(const float[:, ::1] depth, const unsigned char[:, ::1] owned, double
         for v in range(height):
             cells = &near_person[<Py_ssize_t> (v * cells_per_pixel) + 1, 1]
             for u in range(width):
-                taken[v + 1, u + 1] = 0 < depth[v, u] < (far if cells[<Py_ssize_t> (u * cells_per_pixel)] else middle)
-        for v in range(1, height + 1):
-            for u in range(1, width + 1):
-                allowed = taken[v, u] | ((depth[v - 1, u - 1] == 0) & (
-                    (taken[v, u - 1] & taken[v, u + 1]) | (taken[v - 1, u] & taken[v + 1, u])))
-                distance[v, u, 1 - allowed] = -0.5  # the border runs between two pixels
-        sweep(&distance[0, 0, 0], height + 2, width + 2, 1)
-        sweep(&distance[0, 0, 0], height + 2, width + 2, -1)
+                z = depth[v, u]
+                taken[v + 1, u + 1] = (z > 0) & ((z < middle) | ((z < far) & cells[<int> (u * cells_per_pixel)]))
         for v in range(height):
+            seed_row(&depth[v, 0], &taken[v + 1, 1], width, &distance[v + 1, 2])
+        sweep(&distance[0, 0], height + 2, width + 2, 1)
+        sweep(&distance[0, 0], height + 2, width + 2, -1)
+        for v in range(height):
+            pair = &distance[v + 1, 2]
             for u in range(width):
-                out[v, u] = max(distance[v + 1, u + 1, 0], <float> 0) - max(distance[v + 1, u + 1, 1], <float> 0)
+                out[v, u] = <float> 0.01 * (pair[2 * u] - pair[2 * u + 1] + (
+                    -BORDER if pair[2 * u] == BORDER else BORDER))
     return result
 
 
