@@ -8,7 +8,6 @@ import pytest
 
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.bags import Bag
-from bodytrack_ros.io.salvage import salvage
 
 TOPIC = "/camera/depth/image_raw"
 IMAGES = np.random.default_rng(0).integers(500, 4000, (24, 160, 180), np.uint16)  # more than one chunk
@@ -104,6 +103,8 @@ def test_a_damaged_bag_gives_messages_or_one_line(messages, ros1_messages, tmp_p
     entries = [(TOPIC, 1 + index, make.image(IMAGES[index, :8, :8])) for index in range(24)]
     path = make.write_bag(tmp_path / ("a.bag" if storage == "ROS1" else "a"), entries, storage, compression)
     file = path if storage == "ROS1" else next(path.glob("a.*"))
+    from bodytrack_ros.io.salvage import salvage  # it needs what only rosbags brings
+
     assert len(list(salvage(file))) == 24
     whole, counts = np.fromfile(file, np.uint8), set()
     for _ in range(25):
