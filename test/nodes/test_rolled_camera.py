@@ -1,14 +1,16 @@
 import numpy as np
+import pytest
 from tf2_msgs.msg import TFMessage
 
+from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.nodes.camera_output import CameraOutput
 from bodytrack_ros.nodes.messages import latched, transform_message
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import FRAME_ID, Scene, camera_pose, pinhole
-from bodytrack_ros.start_file import LIMB_JOINTS
 
 
 def test_tf_tells_the_nodes_that_the_camera_is_upside_down(running):
+    pytest.importorskip("open3d")
     pose = camera_pose() @ np.diag([-1.0, -1, 1, 1])
     shot = Scene([Person(exercise)], camera=pinhole(320, 240), room_from_camera=pose, has_color=False).shoot(0.5)
     with running(color="none") as run:

@@ -15,13 +15,13 @@ from visualization_msgs.msg import Marker, MarkerArray
 
 from bodytrack_ros.io.headers import stamp_ns_of
 from bodytrack_ros.io.images import decode_color
+from bodytrack_ros.joints import LIMB_JOINTS
 from bodytrack_ros.nodes.camera_output import CameraOutput
 from bodytrack_ros.nodes.environment import config_path
 from bodytrack_ros.nodes.messages import latched
 from bodytrack_ros.simulation.demo import FURNITURE
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import FRAME_ID, Scene, pinhole
-from bodytrack_ros.start_file import LIMB_JOINTS
 
 pytest.importorskip("open3d")
 LEAVES_S = 1.8
