@@ -1,6 +1,7 @@
 import csv
 import json
 import os
+import select
 import signal
 import subprocess
 import sys
@@ -95,7 +96,10 @@ def test_an_interrupted_run_keeps_its_rows(bodytrack, exercise_bag, tmp_path, nu
     with open(tmp_path / "pipe.csv", "r+b", buffering=0) as holder:
         fcntl.fcntl(holder, fcntl.F_SETPIPE_SZ, 4096)
         process = bodytrack("track", exercise_bag, "--csv", "pipe.csv", "--stats", "a.json", wait=False)
-        start = holder.readline() + holder.readline()
+        start = b""
+        while start.count(b"\n") < 2:
+            assert process.poll() is None, process.communicate()[1]
+            start += holder.readline() if select.select([holder], [], [], 0.1)[0] else b""
         process.send_signal(number)
         pipe = open(tmp_path / "pipe.csv", "rb")  # noqa: SIM115
     with pipe:
