@@ -28,9 +28,9 @@ STAY_FRAMES = 4 * RATE_HZ
 
 
 def memory_mb(supervisor: Supervisor) -> float:
-    """The resident memory of all the processes."""
+    """What all the processes have allocated. Mapped files are left out: the kernel drops them, which hides a leak."""
     statuses = (Path(f"/proc/{child.pid}/status").read_text() for child in supervisor.running.values())
-    return sum(int(re.findall(r"VmRSS:\s+(\d+)", status)[0]) for status in statuses) * 1024 / 1e6
+    return sum(int(re.findall(r"RssAnon:\s+(\d+)", status)[0]) for status in statuses) * 1024 / 1e6
 
 
 class Consumer:
