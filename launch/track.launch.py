@@ -11,7 +11,7 @@ from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from bodytrack_ros.cli.reference import as_text, explain
-from bodytrack_ros.nodes.environment import demo_discovery
+from bodytrack_ros.nodes.environment import demo_discovery, restart_profile
 from bodytrack_ros.nodes.plan import Process, Restarts, plan
 from bodytrack_ros.options import ALL_GROUPS, Options, declarations_of
 
@@ -31,12 +31,12 @@ def _start(context: LaunchContext) -> list[Action]:
     options = Options.from_mapping(given)
     # A namespace that an including file has pushed is gone from the context by the time that a node is killed.
     scope = {name: value for name, value in context.launch_configurations.items() if name == "ros_namespace"}
-    environment, restarts = demo_discovery() if options.run.demo else None, Restarts()
+    discovery, restarts = demo_discovery() if options.run.demo else {}, Restarts()
 
-    def node(process: Process) -> Action:
+    def node(process: Process, environment: dict[str, str]) -> Action:
         def on_exit(event: ProcessExited, context: LaunchContext) -> list[Action]:
             if not context.is_shutdown and restarts.grants(process, event.returncode):
-                return [GroupAction([node(process)], launch_configurations=scope)]
+                return [GroupAction([node(process, discovery | restart_profile())], launch_configurations=scope)]
             return [Shutdown(reason=f"{process.executable} has ended")] if process.is_required else []
 
         return Node(
@@ -49,7 +49,7 @@ def _start(context: LaunchContext) -> list[Action]:
             on_exit=on_exit,
         )
 
-    return [node(process) for process in plan(options)]
+    return [node(process, discovery) for process in plan(options)]
 
 
 def generate_launch_description() -> LaunchDescription:

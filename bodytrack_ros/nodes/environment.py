@@ -56,6 +56,14 @@ def dds_profile(reads_camera: bool = False) -> dict[str, str]:
     return {_PROFILE_VARIABLES[major < _RCLPY_MAJORS["kilted"]]: str(config_path(f"fastdds_{side}.xml"))}
 
 
+def restart_profile() -> dict[str, str]:
+    """The variables that have a restarted node receive over UDP.
+
+    Fast DDS may miss the death of a process, and then goes on writing to its shared memory and not to its successor's.
+    """
+    return dds_profile(reads_camera=True)
+
+
 def _rclpy_major() -> int:
     from importlib import metadata
 

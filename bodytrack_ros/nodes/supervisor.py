@@ -12,6 +12,7 @@ from collections.abc import Sequence
 from typing import IO
 
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.nodes.environment import restart_profile
 from bodytrack_ros.nodes.plan import Process, Restarts
 
 _PR_SET_PDEATHSIG = 1
@@ -24,12 +25,13 @@ class Supervisor:
     def __init__(self, processes: Sequence[Process], log: IO[bytes] | None = None) -> None:
         self._planned, self._log = processes, log
         self._environment, self._restarts = dict(os.environ), Restarts()
+        self._restart_environment = self._environment | restart_profile()
         self._ended: set[Process] = set()
         self.running: dict[Process, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> Supervisor:
         for process in self._planned:
-            self._start(process)
+            self._start(process, self._environment)
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -49,7 +51,7 @@ class Supervisor:
                 continue
             if process not in self._ended and self._restarts.grants(process, child.returncode):
                 print(f"{process.executable} was killed by signal {-child.returncode}: restarting it", file=sys.stderr)
-                self._start(process)
+                self._start(process, self._restart_environment)
                 continue
             self._ended.add(process)
             if process.is_required and child.returncode:
@@ -63,7 +65,7 @@ class Supervisor:
         while not self.is_finished():
             time.sleep(0.1)
 
-    def _start(self, process: Process) -> None:
+    def _start(self, process: Process, environment: dict[str, str]) -> None:
         # Even a supervisor that is killed leaves no node behind.
         prctl = getattr(ctypes.CDLL(None), "prctl", lambda *_: 0)
         python = [sys.executable, "-m", "bodytrack_ros.nodes"] if process.package == "bodytrack" else []
@@ -72,7 +74,7 @@ class Supervisor:
             [*python, process.executable, *process.arguments, *namespace],
             stdout=self._log,
             stderr=self._log,
-            env=self._environment,
+            env=environment,
             # Ctrl-C reaches only us, so a node that is still importing prints no traceback.
             start_new_session=True,
             preexec_fn=lambda: prctl(_PR_SET_PDEATHSIG, int(signal.SIGTERM)),

@@ -2,6 +2,7 @@
 
 import dataclasses
 import signal
+from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
@@ -217,6 +218,8 @@ def test_a_killed_node_is_started_again(run, frame, executable):
     since_ns, heard = run.stamp_ns, run.heard.matches if executable == "silhouette_node" else run.heard.contours
     run.stream_until(lambda: heard and stamp_ns_of(heard[-1]) > since_ns, lambda ns: run.camera.publish(frame, ns))
     assert_back_within_two_seconds(run, frame)
+    (child,) = [child for process, child in run.supervisor.running.items() if process.executable == executable]
+    assert b"fastdds_subscriber" in Path(f"/proc/{child.pid}/environ").read_bytes()
 
 
 @pytest.mark.parametrize("qos", [5, qos_profile_sensor_data], ids=["reliable", "best effort"])
