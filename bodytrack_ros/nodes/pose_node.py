@@ -114,6 +114,8 @@ class PoseNode(BaseNode):
                     contour = self._stage.contour(observation.cloud.frame_id)
                     self._gathering.feeds[place].has_contour = len(contour.points) > 0
                     self._contours.send(place, contour)
+            for camera_frame in self._camera_frames:
+                self._stage.look_ahead(camera_frame)
 
     def _observe(self, clouds: dict[int, Cloud]) -> dict[int, Observation]:
         """Each cloud with what belongs to it. Those that cannot be placed are left out."""

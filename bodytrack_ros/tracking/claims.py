@@ -83,6 +83,11 @@ class Claimant:
                 stray_m = stray_m.compress(other.person.distance_m(stray_m, 2 * _STRAY_M) > _STRAY_M, axis=0)
         return len(stray_m) / max(int(np.count_nonzero(self._affinity > _affinity_at(_NEARBY_M))), 1)
 
+    def masked_share(self) -> float:
+        """The share of the points within the body's reach that only a mask kept out: a seat, or what is carried."""
+        within = (self.person.distance_m(self._points_m, 2 * _REACH_M) < _REACH_M) & self.person.covers(self._points_m)
+        return np.count_nonzero(within & (self._affinity <= 0.5)) / max(int(np.count_nonzero(within)), 1)
+
     def _neighbours(self, everyone: Sequence[Claimant]) -> list[Claimant]:
         return [other for other in everyone if other is not self and self._region.touches(other._region)]
 

@@ -15,10 +15,11 @@ from bodytrack_ros.sensing.appearance import Appearance
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.sensing.frames import MATCH_POINT, Observation
 from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
-from bodytrack_ros.tracking.attention import Watch, worth_a_look
+from bodytrack_ros.tracking.attention import Watch, due_next_frame, worth_a_look
 from bodytrack_ros.tracking.belief import belief
 from bodytrack_ros.tracking.claims import Claimant
 from bodytrack_ros.tracking.detection import Detector
+from bodytrack_ros.tracking.early_sighting import EarlySighting
 from bodytrack_ros.tracking.opinion import Opinion
 from bodytrack_ros.tracking.person import Person, State
 from bodytrack_ros.tracking.predicted import Predicted
@@ -37,6 +38,7 @@ class Eye:
         self._detector, self._appearance = Detector(network), Appearance(skeleton, parameters)
         self._watches: dict[Person, Watch] = {}
         self._claimants: dict[Person, Claimant] = {}
+        self._early: dict[Person, EarlySighting] = {}
         self.trust: dict[Person, np.ndarray] = {}  # how well this camera's depth confirmed each capsule
 
     def observe(self, observation: Observation) -> None:
@@ -58,6 +60,14 @@ class Eye:
         for person in worth_a_look(self._watches, self._stray_share):
             self.recognise(person, self._look(person, people))
 
+    def look_ahead(self, elapsed_s: float) -> None:
+        """After the fit: take the next frame's routine looks in this one."""
+        for person in due_next_frame(self._watches, elapsed_s):
+            self.recognise(person, sighting := self._look(person, list(self._watches)))
+            self._watches[person].unwatched_s = -elapsed_s
+            if sighting and self._guided(person):
+                self._early[person] = EarlySighting(sighting, self.cloud.stamp_ns, self.local(person.points))
+
     def find(self, people: Sequence[Person], elapsed_s: float, room: int) -> list[tuple[Opinion, Sighting]]:
         """Up to `room` people besides these."""
         known = [self._claimants[person].person for person in people]
@@ -67,10 +77,12 @@ class Eye:
     def recognise(self, person: Person, sighting: Sighting | None) -> None:
         """Note this frame's sighting of a person."""
         watch = self._watches[person] = self._watch(person)
+        self._early.pop(person, None)
         watch.presence, watch.unwatched_s = belief(sighting, person.height_m), 0.0
         if self._guided(person) or person not in self._claimants:
             guide = sighting if self._guided(person) else None
             self._claimants[person] = Claimant(self.cloud, self._predicted(person), guide, watch.foreign_m)
+            watch.masked_share = self._claimants[person].masked_share()
 
     def presence(self, person: Person) -> float:
         """The network's belief that the person is there."""
@@ -81,11 +93,14 @@ class Eye:
         claimants = list(self._claimants.values())
         self._appearance.update(self._observation.color, [claimant.person.points for claimant in claimants])
         matches = self._observation.matches.points if self._observation.matches else np.empty(0, MATCH_POINT)
+        early, self._early = self._early, {}
         views = {}
         for person, claimant in self._claimants.items():
             claim, points = claimant.claim(claimants), claimant.person.points
             if len(claim.points_m) >= _LEAST_POINTS and claim.area_m2 >= _LEAST_AREA * person.height_m**2:
                 own, sighting = of_body(matches, person.id), claimant.sighting
+                if person in early:
+                    sighting = early[person].carried_to(self.cloud.stamp_ns, points, self._skeleton)
                 views[person] = View(
                     self.cloud, points, claim, sighting, own, self._appearance, self.camera_from_output
                 )

@@ -90,6 +90,11 @@ class PoseStage:
         self._roster.tidy(moment.elapsed_s)
         return [body for person in self._roster.in_order(moment.elapsed_s) if (body := bodies[person])]
 
+    def look_ahead(self, frame_id: str) -> None:
+        """Spare that camera's next frame its routine looks. Call it once the bodies are on their way."""
+        if self._moment and frame_id in self._eyes:
+            self._eyes[frame_id].look_ahead(self._moment.elapsed_s)
+
     def contour(self, frame_id: str) -> Contour:
         """Everyone's outline as predicted for the next frame of the depth camera with this frame."""
         moment, eye = self._moment, self._eyes.get(frame_id)

@@ -33,6 +33,8 @@ class Tracker:
         bodies = self._pose.fuse(
             [Observation(c, m, f.color, f.fixed_from_camera, f.mount) for c, m, f in zip(clouds, matches, frames)]
         )
+        for cloud in clouds:
+            self._pose.look_ahead(cloud.frame_id)
         seconds = (filtered - started, matched - filtered, perf_counter() - matched)
         self.stage_ms = {stage: 1e3 * taken for stage, taken in zip(self.stage_ms, seconds)}
         return bodies

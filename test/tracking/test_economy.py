@@ -3,11 +3,15 @@
 from unittest.mock import patch
 
 import numpy as np
+import pytest
 
 from bodytrack_ros import Tracker
-from bodytrack_ros.sensing.person_network import PersonNetwork
+from bodytrack_ros.body.skeleton import load_skeleton
+from bodytrack_ros.sensing.person_network import KEYPOINTS, PersonNetwork, Sighting
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import Box
+from bodytrack_ros.tracking.early_sighting import EarlySighting
+from bodytrack_ros.tracking.eye import Eye
 
 
 def standing(x_m, y_m, from_s=0.0):
@@ -37,6 +41,53 @@ def test_a_crowd_shares_the_looks(film):
     assert (bodies[15:] == 6).all()
     assert 6 <= looks[15:].sum() <= 20
     assert looks[15:].max() <= 2
+
+
+def routine_looks(shots):
+    """How many looks at known people came before the bodies were ready, and how many after."""
+    tracker, looks, moment = Tracker(), [], ["before"]
+    look, look_ahead = Eye._look, Eye.look_ahead
+
+    def noted_look(*arguments):
+        looks.append(moment[0])
+        return look(*arguments)
+
+    def noted_look_ahead(*arguments):
+        moment[0] = "after"
+        look_ahead(*arguments)
+        moment[0] = "before"
+
+    for shot in shots[:15]:
+        tracker.track(shot.frame)
+    with patch.object(Eye, "_look", noted_look), patch.object(Eye, "look_ahead", noted_look_ahead):
+        assert all(tracker.track(shot.frame) for shot in shots[15:])
+    return looks.count("before"), looks.count("after")
+
+
+def test_a_person_in_the_open_never_waits_for_a_look(film):
+    assert routine_looks(film([standing(2.6, 0)], 45)) == (0, 5)
+
+
+@pytest.mark.parametrize(
+    "scene", [{"rate_hz": 10}, {"furniture": [Box((2.72, -0.8, 0), (3.2, 0.8, 1.3))]}], ids=["slow camera", "clutter"]
+)
+def test_a_look_stays_in_its_frame_where_an_early_one_would_not_do(film, scene):
+    before, after = routine_looks(film([standing(2.6, 0)], 45, **scene))
+    assert before >= 5 and after == 0
+
+
+@pytest.mark.parametrize("body", ["full", "upper"])
+def test_early_keypoints_move_with_the_prediction_and_expire(body):
+    skeleton = load_skeleton(body)
+    fitted = np.ones((len(skeleton.point_index), 4))
+    predicted = fitted + np.array([0.02, 0, 0, 0])
+    predicted[skeleton.point_index["l_wrist"], 1] += 0.1
+    seen = Sighting(1.0, np.zeros((len(KEYPOINTS), 3)), *[None] * 5)
+    early = EarlySighting(seen, 10**9, fitted)
+
+    expected_m = [(0.02, 0.1 * (name == "l_wrist"), 0) for name in KEYPOINTS]
+    assert np.allclose(early.carried_to(10**9 + 33 * 10**6, predicted, skeleton).keypoints_m, expected_m)
+    assert early.carried_to(10**9 + 100 * 10**6, predicted, skeleton) is None
 
 
 def test_a_still_room_is_seldom_searched_but_a_newcomer_is_found_at_once(film):
