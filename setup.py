@@ -45,9 +45,10 @@ setup(
     python_requires=">=3.10",
     packages=find_packages(include=["bodytrack_ros*"]),
     package_data={
-        "bodytrack_ros.body": ["*.yaml", "*.npz"],
+        "bodytrack_ros.body": ["*.yaml"],
+        "bodytrack_ros.body.priors": ["*.npz"],
         "bodytrack_ros.kernels": ["*.pyi", "*.pyx", "*.pxd"],
-        "bodytrack_ros.sensing": ["weights/*.onnx"],
+        "bodytrack_ros.network": ["weights/*.onnx"],
     },
     ext_modules=cythonize(KERNELS, compiler_directives=DIRECTIVES, quiet=True),  # colcon parses what this script prints
     options={"build_ext": {"parallel": os.cpu_count()}},

@@ -6,11 +6,11 @@ import contextlib
 import os
 from collections.abc import Iterable, Iterator
 
+from bodytrack_ros.config.options import Options
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.environment import private_domain
-from bodytrack_ros.nodes.plan import plan
-from bodytrack_ros.nodes.supervisor import Supervisor
-from bodytrack_ros.options import Options
+from bodytrack_ros.nodes.launching.environment import private_domain
+from bodytrack_ros.nodes.launching.plan import plan
+from bodytrack_ros.nodes.launching.supervisor import Supervisor
 
 
 def options_of(words: Iterable[str]) -> Options:

@@ -13,7 +13,7 @@ import numpy as np
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_typestore
 
-from bodytrack_ros.io.headers import Message
+from bodytrack_ros.io.messages.headers import Message
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import Frame
 

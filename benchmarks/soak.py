@@ -13,11 +13,11 @@ import time
 from pathlib import Path
 
 from benchmarks.harness import options_of, started
-from bodytrack_ros.nodes.camera_output import CameraOutput
 from bodytrack_ros.nodes.interface import EACH_BODY, TRACKED
-from bodytrack_ros.nodes.messages import ros_type
-from bodytrack_ros.nodes.probe import Probe
-from bodytrack_ros.nodes.supervisor import Supervisor
+from bodytrack_ros.nodes.launching.supervisor import Supervisor
+from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+from bodytrack_ros.nodes.runtime.messages import ros_type
+from bodytrack_ros.nodes.tools.probe import Probe
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import Scene, pinhole

@@ -22,11 +22,11 @@ import numpy as np
 from sensor_msgs.msg import JointState
 
 from benchmarks.harness import options_of
-from bodytrack_ros.io.headers import stamp_ns_of
-from bodytrack_ros.nodes.camera_output import CameraOutput
-from bodytrack_ros.nodes.plan import plan
-from bodytrack_ros.nodes.probe import Probe
-from bodytrack_ros.nodes.supervisor import Supervisor
+from bodytrack_ros.io.messages.headers import stamp_ns_of
+from bodytrack_ros.nodes.launching.plan import plan
+from bodytrack_ros.nodes.launching.supervisor import Supervisor
+from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+from bodytrack_ros.nodes.tools.probe import Probe
 from bodytrack_ros.simulation.demo import DEMO_FRAMES, RATE_HZ, demo_scene
 
 LINK = "veth0"

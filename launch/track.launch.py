@@ -11,9 +11,9 @@ from launch.events.process import ProcessExited
 from launch_ros.actions import Node
 
 from bodytrack_ros.cli.reference import as_text, explain
-from bodytrack_ros.nodes.environment import demo_discovery, restart_profile
-from bodytrack_ros.nodes.plan import Process, Restarts, plan
-from bodytrack_ros.options import ALL_GROUPS, Options, declarations_of
+from bodytrack_ros.config.options import ALL_GROUPS, Options, declarations_of
+from bodytrack_ros.nodes.launching.environment import demo_discovery, restart_profile
+from bodytrack_ros.nodes.launching.plan import Process, Restarts, plan
 
 DECLARATIONS = declarations_of(ALL_GROUPS)
 

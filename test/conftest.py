@@ -11,7 +11,7 @@ import pytest
 _CHECKOUT = Path(__file__).resolve().parents[1]
 sys.path[:] = [*(entry for entry in sys.path if Path(entry).resolve() != _CHECKOUT), str(_CHECKOUT)]
 
-from bodytrack_ros.nodes.environment import private_domain, use_one_thread  # noqa: E402
+from bodytrack_ros.nodes.launching.environment import private_domain, use_one_thread  # noqa: E402
 
 use_one_thread()
 

@@ -8,8 +8,11 @@ import bodytrack_ros
 PACKAGE = Path(bodytrack_ros.__file__).parent
 LAYERS = [
     "kernels",
+    "config",
     "body",
     "sensing",
+    "network",
+    "color",
     "cues",
     "estimators",
     "tracking",

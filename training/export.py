@@ -7,7 +7,7 @@ from pathlib import Path
 
 import torch
 
-from bodytrack_ros.sensing import crop, overview
+from bodytrack_ros.network import crop, overview
 from training.networks import CONTEXT, JOINTS, POOLED, Networks
 
 

@@ -7,7 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from bodytrack_ros.sensing.crop import Crop
+from bodytrack_ros.network.crop import Crop
 from training.samples import (
     LEAST_EXPOSURE,
     Sample,

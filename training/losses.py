@@ -7,8 +7,8 @@ from torch import Tensor
 from torch.nn.functional import binary_cross_entropy_with_logits as cross_entropy
 from torch.nn.functional import pixel_unshuffle
 
-from bodytrack_ros.sensing.crop import grid_m
-from bodytrack_ros.sensing.pooling import CELL
+from bodytrack_ros.network.crop import grid_m
+from bodytrack_ros.network.pooling import CELL
 from training.networks import HAS_BFLOAT16, JOINTS, Networks, pool
 
 _HEAT_SIGMA_M = 0.06

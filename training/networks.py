@@ -7,9 +7,9 @@ import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from bodytrack_ros.sensing import crop, overview
-from bodytrack_ros.sensing.person_network import KEYPOINTS
-from bodytrack_ros.sensing.pooling import CELL, CELL_CENTRES_M, SURFACE_FEATURES, pool_surface
+from bodytrack_ros.network import crop, overview
+from bodytrack_ros.network.keypoints import KEYPOINTS
+from bodytrack_ros.network.pooling import CELL, CELL_CENTRES_M, SURFACE_FEATURES, pool_surface
 
 JOINTS = len(KEYPOINTS)
 FEATURES, CONTEXT = 48, 176

@@ -9,7 +9,7 @@ from scipy.cluster.vq import kmeans2
 from scipy.special import softmax
 from scipy.stats import multivariate_normal
 
-from bodytrack_ros.body.pose_mixture import FILE, save_mixture
+from bodytrack_ros.body.priors.pose_mixture import FILE, save_mixture
 from bodytrack_ros.body.skeleton import Skeleton, load_skeleton
 from training.command import parser_for, refusing_bad_input
 from training.poses import draw_poses, read_poses

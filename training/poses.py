@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.bvh import Motion, read_bvh
+from bodytrack_ros.io.readers.bvh import Motion, read_bvh
 from training.rig import BONE, BONES, PARENTS, SIDES, SPINE, limb_frame, turn, unit
 
 

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from bodytrack_ros.sensing.crop import Crop
-from bodytrack_ros.sensing.overview import CELL, Overview
-from bodytrack_ros.sensing.person_network import KEYPOINTS
+from bodytrack_ros.network.crop import Crop
+from bodytrack_ros.network.keypoints import KEYPOINTS
+from bodytrack_ros.network.overview import CELL, Overview
 from training.shot import Shot
 
 Sample = dict[str, np.ndarray]

@@ -7,8 +7,9 @@ from dataclasses import dataclass, field
 import cv2
 import numpy as np
 
+from bodytrack_ros.network.detector import TRUNK_BEHIND_SURFACE_M
+from bodytrack_ros.network.keypoints import KEYPOINTS, TRUNK
 from bodytrack_ros.sensing.camera import Camera
-from bodytrack_ros.sensing.person_network import KEYPOINTS, TRUNK, TRUNK_BEHIND_SURFACE_M
 from training import furniture, raster
 from training.bodies import Body, Material, Tailor
 from training.meshes import Mesh, Triple, block, yaw

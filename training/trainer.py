@@ -11,8 +11,9 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from bodytrack_ros.sensing.overview import Overview
-from bodytrack_ros.sensing.person_network import TRUNK, TRUNK_BEHIND_SURFACE_M
+from bodytrack_ros.network.detector import TRUNK_BEHIND_SURFACE_M
+from bodytrack_ros.network.keypoints import TRUNK
+from bodytrack_ros.network.overview import Overview
 from training.export import export
 from training.library import Library
 from training.losses import crop_loss, overview_loss

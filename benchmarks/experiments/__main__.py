@@ -9,7 +9,7 @@ import time
 from pathlib import Path
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.environment import use_one_thread
+from bodytrack_ros.nodes.launching.environment import use_one_thread
 
 
 def _run(arguments: argparse.Namespace) -> None:

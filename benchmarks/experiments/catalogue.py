@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.experiments import clips
 from benchmarks.experiments.motions import walk
 from benchmarks.experiments.trial import SKELETON
-from bodytrack_ros.body.parzen import save_samples
+from bodytrack_ros.body.priors.parzen import save_samples
 
 _DEPTH_FRAMES, _COLOR_FRAMES = 60, 30
 _PRIOR_SAMPLES = 480

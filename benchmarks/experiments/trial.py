@@ -11,17 +11,17 @@ from functools import cache
 import numpy as np
 
 from benchmarks.experiments.clips import Clip
+from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.body.inverse import pose_from_positions
 from bodytrack_ros.body.skeleton import Poses, load_skeleton
+from bodytrack_ros.color.outline import Outline
+from bodytrack_ros.color.silhouette_stage import SilhouetteStage
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
-from bodytrack_ros.estimators.gradient_filter import GradientFilter
-from bodytrack_ros.joints import LIMB_JOINTS
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.estimators.particles.gradient_filter import GradientFilter
+from bodytrack_ros.network.keypoints import KeypointNetwork
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, Contour, Observation, joined
-from bodytrack_ros.sensing.outline import Outline
-from bodytrack_ros.sensing.person_network import PersonNetwork
-from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 from bodytrack_ros.tracking.eye import Eye
 from bodytrack_ros.tracking.fitting import Fitter
 from bodytrack_ros.tracking.moment import FRAME_S
@@ -33,7 +33,7 @@ _ARMS = [index for index, joint in enumerate(LIMB_JOINTS) if joint.endswith(("el
 _SKIPPED = 5  # frames: the first are fitted in one way for all estimators
 _LOST_M = 0.15
 _UP = np.array([0.0, -1.0, 0.0])
-_network = cache(PersonNetwork)  # an Eye needs one, but is never told to look
+_network = cache(KeypointNetwork)  # an Eye needs one, but is never told to look
 
 
 def follow(clip: Clip, parameters: Parameters) -> Iterator[Person]:

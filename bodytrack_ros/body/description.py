@@ -8,6 +8,9 @@ import numpy as np
 
 ROOT = "body"
 TRUNK = ("l_shoulder", "r_shoulder", "l_hip", "r_hip")  # points that every body has
+LIMB_JOINTS = tuple(
+    f"{side}_{joint}" for side in "lr" for joint in ("shoulder", "elbow", "wrist", "hip", "knee", "ankle")
+)
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,8 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 
 from bodytrack_ros.body.description_file import description_path
+from bodytrack_ros.config.options import Options, RunOptions
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.options import Options, RunOptions
 
 
 def options_without_run(command: str, values: Mapping[str, str]) -> Options:

@@ -10,15 +10,15 @@ from collections.abc import Mapping
 import numpy as np
 from tqdm import tqdm
 
+from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.cli.checks import check_outputs, input_files, options_without_run
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.headers import stamp_ns_of
-from bodytrack_ros.io.images import decode_color
-from bodytrack_ros.io.video import VideoWriter
-from bodytrack_ros.joints import LIMB_JOINTS
-from bodytrack_ros.nodes.environment import dds_profile, private_domain, require_ros
-from bodytrack_ros.nodes.plan import DEMO_CAMERA, plan, require_simulation
-from bodytrack_ros.nodes.supervisor import Supervisor
+from bodytrack_ros.io.messages.headers import stamp_ns_of
+from bodytrack_ros.io.messages.images import decode_color
+from bodytrack_ros.io.writers.video import VideoWriter
+from bodytrack_ros.nodes.launching.environment import dds_profile, private_domain, require_ros
+from bodytrack_ros.nodes.launching.plan import DEMO_CAMERA, plan, require_simulation
+from bodytrack_ros.nodes.launching.supervisor import Supervisor
 from bodytrack_ros.simulation.demo import DEMO_FRAMES, RATE_HZ, demo_scene
 
 _LEAD_IN_FRAMES = 30  # in which the nodes find each other and the person; not scored
@@ -54,8 +54,8 @@ def _play(supervisor: Supervisor, video: VideoWriter) -> np.ndarray:
     """The limb joints' errors, with a row for each frame in which the person was tracked."""
     from sensor_msgs.msg import Image
 
-    from bodytrack_ros.nodes.camera_output import CameraOutput
-    from bodytrack_ros.nodes.probe import Probe
+    from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+    from bodytrack_ros.nodes.tools.probe import Probe
 
     scene, errors_m, overlays = demo_scene(), [], {}
     with Probe(check=supervisor.is_finished) as probe:

@@ -12,15 +12,15 @@ import numpy as np
 
 from bodytrack_ros.cli.checks import options_without_run
 from bodytrack_ros.cli.track import follow
+from bodytrack_ros.config.options import Options
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.bag_frames import BagFrames
-from bodytrack_ros.io.depth_units import in_metres
-from bodytrack_ros.io.folders import open_recording
-from bodytrack_ros.io.pairing import MAX_GAP_NS
-from bodytrack_ros.io.recording import Recording
-from bodytrack_ros.io.topics import CameraTopics
-from bodytrack_ros.nodes.environment import dds_profile, require_ros
-from bodytrack_ros.options import Options
+from bodytrack_ros.io.messages.pairing import MAX_GAP_NS
+from bodytrack_ros.io.messages.topics import CameraTopics
+from bodytrack_ros.io.readers.bag_frames import BagFrames
+from bodytrack_ros.io.readers.folders import open_recording
+from bodytrack_ros.io.readers.recording import Recording
+from bodytrack_ros.nodes.launching.environment import dds_profile, require_ros
+from bodytrack_ros.sensing.depth_units import in_metres
 from bodytrack_ros.sensing.frames import DepthImage, Frame
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.tracker import Tracker
@@ -55,7 +55,7 @@ def _findings(arguments: argparse.Namespace, options: Options) -> Iterator[Findi
 def _survey(options: Options) -> Recording:
     require_ros()
     os.environ.update(dds_profile(reads_camera=True))
-    from bodytrack_ros.nodes.survey import Survey
+    from bodytrack_ros.nodes.tools.survey import Survey
 
     return Survey(options.inputs, _MOMENTS)
 

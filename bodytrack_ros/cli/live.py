@@ -7,10 +7,10 @@ import contextlib
 import os
 from collections.abc import Mapping
 
-from bodytrack_ros.nodes.environment import demo_discovery, require_ros
-from bodytrack_ros.nodes.plan import plan
-from bodytrack_ros.nodes.supervisor import Supervisor
-from bodytrack_ros.options import Options
+from bodytrack_ros.config.options import Options
+from bodytrack_ros.nodes.launching.environment import demo_discovery, require_ros
+from bodytrack_ros.nodes.launching.plan import plan
+from bodytrack_ros.nodes.launching.supervisor import Supervisor
 
 
 def run(_: argparse.Namespace, values: Mapping[str, str]) -> int:

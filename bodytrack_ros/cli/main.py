@@ -12,7 +12,7 @@ from typing import NoReturn
 
 from bodytrack_ros.cli.reference import help_text
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.environment import keep_freed_memory, use_one_thread
+from bodytrack_ros.nodes.launching.environment import keep_freed_memory, use_one_thread
 
 INTERRUPTED = 130
 _RECORDING = "a bag's folder, a .mcap, .db3 or .bag file, or a folder of depth PNGs or of PCD or PLY files"

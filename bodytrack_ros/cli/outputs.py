@@ -13,11 +13,11 @@ import numpy as np
 from bodytrack_ros.cli.checks import check_outputs
 from bodytrack_ros.cli.stats import Stats
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.bag_writer import BagWriter
-from bodytrack_ros.io.bvh_writer import BvhWriter
-from bodytrack_ros.io.joint_csv import JointWriter
-from bodytrack_ros.io.overlay import draw_on_color, draw_on_depth
-from bodytrack_ros.io.video import VideoWriter
+from bodytrack_ros.io.writers.bag_writer import BagWriter
+from bodytrack_ros.io.writers.bvh_writer import BvhWriter
+from bodytrack_ros.io.writers.joint_csv import JointWriter
+from bodytrack_ros.io.writers.overlay import draw_on_color, draw_on_depth
+from bodytrack_ros.io.writers.video import VideoWriter
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.tracking.body import Body
 

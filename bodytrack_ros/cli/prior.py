@@ -9,13 +9,13 @@ from pathlib import Path
 import numpy as np
 
 from bodytrack_ros.body.description_file import description_path
-from bodytrack_ros.body.parzen import LEAST_SAMPLES, save_samples
+from bodytrack_ros.body.priors.parzen import LEAST_SAMPLES, save_samples
 from bodytrack_ros.body.skeleton import load_skeleton
 from bodytrack_ros.cli.checks import check_outputs
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.estimators.retargeting import Retargeter
-from bodytrack_ros.io.bvh import read_bvh
-from bodytrack_ros.io.bvh_joints import limb_positions
+from bodytrack_ros.io.readers.bvh import read_bvh
+from bodytrack_ros.io.readers.bvh_joints import limb_positions
 
 _MOST_SAMPLES = 600  # every particle is compared with each
 

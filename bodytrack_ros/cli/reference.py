@@ -6,18 +6,27 @@
 from __future__ import annotations
 
 import json
+import re
 import textwrap
+from collections.abc import Iterable
 from pathlib import Path
 
-from bodytrack_ros.declarations import Declaration
-from bodytrack_ros.nodes.reference import nodes_page
-from bodytrack_ros.options import ALL_GROUPS, NODE_GROUPS, InputOptions, OutputOptions, RunOptions, declarations_of
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.config.declarations import Declaration
+from bodytrack_ros.config.options import (
+    ALL_GROUPS,
+    NODE_GROUPS,
+    InputOptions,
+    OutputOptions,
+    RunOptions,
+    declarations_of,
+)
+from bodytrack_ros.config.parameters import Parameters
+from bodytrack_ros.nodes.interface import EACH_BODY, NEAREST, NODES, PARAMETER_USERS, SERVICES, TRACKED, Topic
 
 _PAGE_START = """\
 # Parameters
 
-<!-- Made by `make reference` from bodytrack_ros/options.py and bodytrack_ros/parameters.py. -->
+<!-- Made by `make reference` from bodytrack_ros/config/options.py and bodytrack_ros/config/parameters.py. -->
 
 Every option is written `name:=value`, to the launch file and to the `bodytrack` command alike:
 
@@ -93,6 +102,39 @@ def reference_page() -> str:
             lines.append(f"| `{name}` | {default} | {_allowed(declaration)} | {declaration.description} |")
         lines.append("")
     return "\n".join(lines)
+
+
+def _topic_table(**groups: Iterable[Topic]) -> str:
+    rows = ["| | Name | Type | Content |", "|---|---|---|---|"]
+    for role, topics in groups.items():
+        for index, topic in enumerate(topics):
+            content = topic.content + "; transient local" * topic.is_latched
+            rows.append(f"| {'' if index else role} | `{topic.name}` | {topic.kind} | {content} |")
+    return "\n".join(rows)
+
+
+def _node_tables() -> dict[str, str]:
+    parts = {
+        "nearest": _topic_table(Published=NEAREST.values()),
+        "everyone": _topic_table(Published=[TRACKED, *EACH_BODY.values()]),
+    }
+    for node, topics in NODES.items():
+        services = SERVICES if node == "pose_node" else ()
+        names = [f"`{name}`" for name in Parameters.declarations() if PARAMETER_USERS.get(name, "pose_node") == node]
+        table = _topic_table(Subscribed=topics.subscribed, Published=topics.published, Services=services)
+        parts[node] = f"{table}\n\nIts tracking parameters: {', '.join(names)}."
+    return parts
+
+
+def nodes_page() -> str:
+    """docs/nodes.md of a checkout, with what is between each `<!-- generated: NAME -->` and `<!-- end -->` renewed."""
+    parts = _node_tables()
+    return re.sub(
+        r"(<!-- generated: (\w+) -->\n).*?(<!-- end -->)",
+        lambda found: f"{found[1]}\n{parts[found[2]]}\n\n{found[3]}",
+        Path("docs/nodes.md").read_text(encoding="utf-8"),
+        flags=re.DOTALL,
+    )
 
 
 GENERATED = {"config/bodytrack.yaml": parameter_file, "docs/parameters.md": reference_page, "docs/nodes.md": nodes_page}

@@ -15,8 +15,8 @@ from tqdm import tqdm
 from bodytrack_ros.cli.checks import input_files, options_without_run
 from bodytrack_ros.cli.outputs import Outputs
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.bag_frames import BagFrames
-from bodytrack_ros.io.folders import open_recording
+from bodytrack_ros.io.readers.bag_frames import BagFrames
+from bodytrack_ros.io.readers.folders import open_recording
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.tracker import Tracker

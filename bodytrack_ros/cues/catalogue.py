@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Sequence
 
-from bodytrack_ros.body.parzen import load_parzen
-from bodytrack_ros.body.pose_mixture import load_mixture
+from bodytrack_ros.body.priors.parzen import load_parzen
+from bodytrack_ros.body.priors.pose_mixture import load_mixture
 from bodytrack_ros.body.skeleton import Skeleton
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cameras import OverCameras
 from bodytrack_ros.cues.collision import CollisionCue
 from bodytrack_ros.cues.cue import Cue, View
@@ -19,7 +20,6 @@ from bodytrack_ros.cues.limits import LimitsCue
 from bodytrack_ros.cues.parzen import ParzenCue
 from bodytrack_ros.cues.prior import PriorCue
 from bodytrack_ros.cues.silhouette import SilhouetteCue
-from bodytrack_ros.parameters import Parameters
 
 # What `cues:=` switches. A maker gives None for a view that lacks what it reads.
 IMAGE_CUES: dict[str, Callable[[Skeleton, View, float], Cue | None]] = {

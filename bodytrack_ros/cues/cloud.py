@@ -7,7 +7,7 @@ import numpy as np
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, View
 from bodytrack_ros.kernels import cloud_grid, surface
-from bodytrack_ros.sensing.claim import samples_of
+from bodytrack_ros.sensing.cluster import samples_of
 
 _STEEPNESS = 10.0  # a distance d costs exp(10 d) - 1
 _REACH_M = 0.2  # beyond it, a distance costs no more

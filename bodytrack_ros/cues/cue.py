@@ -8,11 +8,11 @@ from typing import Protocol
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
+from bodytrack_ros.color.foreground.appearance import Appearance
 from bodytrack_ros.kernels.kinematics import chain_blocks
-from bodytrack_ros.sensing.appearance import Appearance
-from bodytrack_ros.sensing.claim import Claim
+from bodytrack_ros.network.keypoints import Keypoints
+from bodytrack_ros.sensing.cluster import Claim
 from bodytrack_ros.sensing.frames import Cloud
-from bodytrack_ros.sensing.person_network import Sighting
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class View:
     cloud: Cloud
     predicted: np.ndarray  # the points of the predicted pose
     claim: Claim
-    sighting: Sighting | None
+    sighting: Keypoints | None
     matches: bytearray  # this person's MATCH_POINTs
     appearance: Appearance
     camera_from_output: np.ndarray | None  # None where they are the same frame

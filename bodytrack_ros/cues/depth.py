@@ -9,7 +9,7 @@ import numpy as np
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, View, blocks_of
 from bodytrack_ros.kernels import surface
-from bodytrack_ros.sensing.claim import samples_of
+from bodytrack_ros.sensing.cluster import samples_of
 
 _SHAPE_ERROR_M = 0.025  # how far a clothed body strays from capsules
 # Neighbouring points share that error, so the cue's weight goes by the area seen and not by the number of points.

@@ -8,11 +8,11 @@ import cv2
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
+from bodytrack_ros.color.foreground.picture import Picture
+from bodytrack_ros.color.outline import Outline
 from bodytrack_ros.cues.cue import Equations, View
 from bodytrack_ros.kernels import pixel_map
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, float_fields
-from bodytrack_ros.sensing.outline import Outline
-from bodytrack_ros.sensing.picture import Picture
 
 _WEIGHT = 60.0
 _THRESHOLD = 80  # a step of 20 in 255, under the Sobel mask

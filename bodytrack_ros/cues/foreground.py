@@ -8,9 +8,9 @@ import cv2
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
+from bodytrack_ros.color.foreground.picture import Picture
 from bodytrack_ros.cues.cue import Equations, View
 from bodytrack_ros.kernels import pixel_map
-from bodytrack_ros.sensing.picture import Picture
 
 _WEIGHT = 150.0
 _COVER_WEIGHT = 1.0

@@ -9,7 +9,7 @@ import numpy as np
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, View, sums_of
 from bodytrack_ros.kernels import terms
-from bodytrack_ros.sensing.person_network import KEYPOINTS
+from bodytrack_ros.network.keypoints import KEYPOINTS
 
 _WEIGHT = 0.6  # the network errs alike on neighbouring joints, and from frame to frame
 _TAIL = 6.0  # the squared Mahalanobis distance at which a point's pull has halved

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from bodytrack_ros.body.parzen import Parzen
+from bodytrack_ros.body.priors.parzen import Parzen
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from bodytrack_ros.body.pose_mixture import PoseMixture
+from bodytrack_ros.body.priors.pose_mixture import PoseMixture
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, sums_of
 from bodytrack_ros.kernels import terms

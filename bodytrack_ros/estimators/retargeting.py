@@ -8,7 +8,7 @@ import numpy as np
 
 from bodytrack_ros.body import rotations
 from bodytrack_ros.body.inverse import pose_from_positions
-from bodytrack_ros.body.pose_mixture import load_mixture
+from bodytrack_ros.body.priors.pose_mixture import load_mixture
 from bodytrack_ros.body.size import SizeBelief
 from bodytrack_ros.body.skeleton import Skeleton, load_skeleton
 from bodytrack_ros.cues.cue import Cue

@@ -4,17 +4,17 @@ from __future__ import annotations
 
 from tf2_msgs.msg import TFMessage
 
-from bodytrack_ros.io.headers import Message
-from bodytrack_ros.nodes.base import BaseNode
-from bodytrack_ros.nodes.camera_input import CameraInput
-from bodytrack_ros.nodes.exchange import Exchange, Sender
-from bodytrack_ros.nodes.health import Health
+from bodytrack_ros.config.parameters import Parameters
+from bodytrack_ros.io.messages.headers import Message
+from bodytrack_ros.nodes.inputs.camera_input import CameraInput
+from bodytrack_ros.nodes.inputs.transform_input import TransformInput
 from bodytrack_ros.nodes.interface import MOST_CAMERAS, TF_STATIC, VIEW_FRAME
-from bodytrack_ros.nodes.messages import transform_message
-from bodytrack_ros.nodes.outlet import Outlet
-from bodytrack_ros.nodes.transform_input import TransformInput
-from bodytrack_ros.nodes.view_frame import ViewFrame
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.nodes.outputs.view_frame import ViewFrame
+from bodytrack_ros.nodes.runtime.base import BaseNode
+from bodytrack_ros.nodes.runtime.exchange import Exchange, Sender
+from bodytrack_ros.nodes.runtime.health import Health
+from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.messages import transform_message
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.frames import Cloud
 

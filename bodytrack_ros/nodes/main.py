@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.environment import dds_profile, keep_freed_memory, use_one_thread
+from bodytrack_ros.nodes.launching.environment import dds_profile, keep_freed_memory, use_one_thread
 
 # Each executable's nodes, as modules and classes of this package.
 _POSE = ("pose_node", "PoseNode")
@@ -57,8 +57,8 @@ def main(executable: str) -> int:
 
 
 def _spin(stages: list[tuple[str, str]], is_stopped: Callable[[], bool]) -> None:
-    from bodytrack_ros.nodes.exchange import Exchange
-    from bodytrack_ros.nodes.loop import Loop
+    from bodytrack_ros.nodes.runtime.exchange import Exchange
+    from bodytrack_ros.nodes.runtime.loop import Loop
 
     exchange = Exchange(is_local=len(stages) > 1)
     nodes = [getattr(importlib.import_module(f"{__package__}.{module}"), name)(exchange) for module, name in stages]

@@ -8,14 +8,14 @@ from collections.abc import Callable, Sequence
 
 from rclpy.publisher import Publisher
 
+from bodytrack_ros.config.options import ALL_GROUPS
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.bags import Bag
-from bodytrack_ros.io.topics import CameraTopics
-from bodytrack_ros.nodes.base import BaseNode
-from bodytrack_ros.nodes.camera_output import CameraOutput
-from bodytrack_ros.nodes.messages import MESSAGE_TYPES, latched
-from bodytrack_ros.nodes.plan import DEMO_CAMERA
-from bodytrack_ros.options import ALL_GROUPS
+from bodytrack_ros.io.messages.topics import CameraTopics
+from bodytrack_ros.io.readers.bags import Bag
+from bodytrack_ros.nodes.launching.plan import DEMO_CAMERA
+from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+from bodytrack_ros.nodes.runtime.base import BaseNode
+from bodytrack_ros.nodes.runtime.messages import MESSAGE_TYPES, latched
 
 _SETTLE_S = 1.0  # for the nodes to find each other before a bag, and to finish after it
 

@@ -8,21 +8,21 @@ from functools import partial
 
 from std_srvs.srv import Trigger
 
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.decoder import MissingInputError, MissingTransformError
-from bodytrack_ros.io.headers import Message, stamp_ns_of
-from bodytrack_ros.nodes.base import BaseNode
-from bodytrack_ros.nodes.body_output import BodyOutput
-from bodytrack_ros.nodes.camera_input import CameraInput
-from bodytrack_ros.nodes.exchange import Exchange, Receiver, Sender
-from bodytrack_ros.nodes.gathering import Gathering
-from bodytrack_ros.nodes.graph import describe_wait
-from bodytrack_ros.nodes.health import Health
+from bodytrack_ros.io.messages.decoder import MissingInputError, MissingTransformError
+from bodytrack_ros.io.messages.headers import Message, stamp_ns_of
+from bodytrack_ros.nodes.inputs.camera_input import CameraInput
+from bodytrack_ros.nodes.inputs.graph import describe_wait
+from bodytrack_ros.nodes.inputs.synchronizer import Gathering
+from bodytrack_ros.nodes.inputs.transform_input import TransformInput
 from bodytrack_ros.nodes.interface import POINTS, SERVICES
-from bodytrack_ros.nodes.messages import ros_type
-from bodytrack_ros.nodes.picture_output import PictureOutput
-from bodytrack_ros.nodes.transform_input import TransformInput
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.nodes.outputs.body_output import BodyOutput
+from bodytrack_ros.nodes.outputs.picture_output import PictureOutput
+from bodytrack_ros.nodes.runtime.base import BaseNode
+from bodytrack_ros.nodes.runtime.exchange import Exchange, Receiver, Sender
+from bodytrack_ros.nodes.runtime.health import Health
+from bodytrack_ros.nodes.runtime.messages import ros_type
 from bodytrack_ros.sensing.frames import Cloud, Contour, Matches, Mount, Observation
 from bodytrack_ros.tracking.pose_stage import PoseStage
 

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field
 
-from bodytrack_ros.io.headers import Message, stamp_ns_of
-from bodytrack_ros.nodes.base import BaseNode
-from bodytrack_ros.nodes.camera_input import CameraInput
-from bodytrack_ros.nodes.exchange import Exchange, Receiver, Sender
-from bodytrack_ros.nodes.health import Health
-from bodytrack_ros.nodes.transform_input import TransformInput
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.color.silhouette_stage import SilhouetteStage
+from bodytrack_ros.config.parameters import Parameters
+from bodytrack_ros.io.messages.headers import Message, stamp_ns_of
+from bodytrack_ros.nodes.inputs.camera_input import CameraInput
+from bodytrack_ros.nodes.inputs.transform_input import TransformInput
+from bodytrack_ros.nodes.runtime.base import BaseNode
+from bodytrack_ros.nodes.runtime.exchange import Exchange, Receiver, Sender
+from bodytrack_ros.nodes.runtime.health import Health
 from bodytrack_ros.sensing.frames import Contour, Matches
-from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 
 # A contour predicts the next frame: the image must be later than the contour's own frame, but not much later.
 _NEXT_FRAME_NS = (5 * 10**6, 500 * 10**6)

@@ -9,8 +9,8 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.kernels import depth_image
-from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.floor import mark_floor
 from bodytrack_ros.sensing.frames import Cloud, DepthImage

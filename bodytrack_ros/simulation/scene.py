@@ -13,7 +13,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bodytrack_ros.io.cloud_projection import FORWARD_FROM_OPTICAL
+from bodytrack_ros.io.messages.cloud_projection import FORWARD_FROM_OPTICAL
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import ColorImage, DepthImage, Frame
 from bodytrack_ros.simulation.people import Person, Pose

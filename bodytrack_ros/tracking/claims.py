@@ -8,10 +8,10 @@ from typing import TypeVar
 import numpy as np
 
 from bodytrack_ros.kernels import samples
-from bodytrack_ros.sensing.claim import Claim
+from bodytrack_ros.network.keypoints import Keypoints
+from bodytrack_ros.sensing.cluster import Claim
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.noise import noise_m
-from bodytrack_ros.sensing.person_network import Sighting
 from bodytrack_ros.tracking.predicted import Predicted
 
 Number = TypeVar("Number", float, np.ndarray)
@@ -40,7 +40,7 @@ class Claimant:
     While a pixel keeps that depth it needs no new mask, so a person on a sofa costs little more than one in the open.
     """
 
-    def __init__(self, cloud: Cloud, person: Predicted, sighting: Sighting | None, foreign_m: np.ndarray) -> None:
+    def __init__(self, cloud: Cloud, person: Predicted, sighting: Keypoints | None, foreign_m: np.ndarray) -> None:
         self._cloud, self.person, self.sighting = cloud, person, sighting
         extent_m = person.points
         if sighting:

@@ -8,8 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bodytrack_ros.network.detector import DetectionNetwork
+from bodytrack_ros.network.keypoints import KeypointNetwork, Keypoints
 from bodytrack_ros.sensing.frames import Cloud
-from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
 from bodytrack_ros.tracking.belief import belief
 from bodytrack_ros.tracking.lookout import Lookout
 from bodytrack_ros.tracking.predicted import Predicted
@@ -38,8 +39,8 @@ class _EmptyPlace:
 class Detector:
     """Asks the network for likely places every few frames, and looks closer at the best that no one explains."""
 
-    def __init__(self, network: PersonNetwork) -> None:
-        self._network, self._lookout = network, Lookout(network)
+    def __init__(self, network: KeypointNetwork) -> None:
+        self._network, self._lookout = network, Lookout(DetectionNetwork())
         self._faint_looks = _FAINT_LOOKS  # that are left
         self._now_s, self._searched_s, self._frames_unsearched = 0.0, -np.inf, 0
         self._queue: list[tuple[np.ndarray, float]] = []
@@ -47,7 +48,7 @@ class Detector:
 
     def find(
         self, cloud: Cloud, up: np.ndarray, elapsed_s: float, known: Sequence[Predicted], room: int
-    ) -> list[Sighting]:
+    ) -> list[Keypoints]:
         """Up to `room` sightings of people other than those `known`."""
         self._now_s += elapsed_s
         self._empty = [place for place in self._empty if self._now_s < place.until_s + _LONGEST_PAUSE_S]
@@ -58,7 +59,7 @@ class Detector:
             self._queue = self._lookout.places(cloud, up, self._now_s, known)
             self._searched_s, self._frames_unsearched = self._now_s, 0
 
-        found: list[Sighting] = []
+        found: list[Keypoints] = []
         looks = 0
         while self._queue and looks < (_LOOKS if found or not known else 1) and len(found) < room:
             centre_m, score = self._queue.pop(0)
@@ -72,7 +73,7 @@ class Detector:
                 continue
             self._faint_looks -= score < _FAINT
             looks += 1
-            sighting = self._network.look(cloud.depth_m, cloud.camera, centre_m, up)
+            sighting = self._network.infer(cloud.depth_m, cloud.camera, centre_m, up)
             believed = belief(sighting, _ADULT_M)
             if believed > _WORTH_FOLLOWING and all(math.dist(sighting.centre_m, at) > _SAME_PERSON_M for at in taken_m):
                 found.append(sighting)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton
-from bodytrack_ros.sensing.person_network import KEYPOINTS, Sighting
+from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 
 _LONGEST_USE_NS = 75 * 10**6  # one frame may be dropped
 
@@ -16,11 +16,11 @@ _LONGEST_USE_NS = 75 * 10**6  # one frame may be dropped
 class EarlySighting:
     """A sighting, with its frame's stamp and the points that were fitted to that frame, in the camera's frame."""
 
-    sighting: Sighting
+    sighting: Keypoints
     stamp_ns: int
     fitted: np.ndarray
 
-    def carried_to(self, stamp_ns: int, predicted: np.ndarray, skeleton: Skeleton) -> Sighting | None:
+    def carried_to(self, stamp_ns: int, predicted: np.ndarray, skeleton: Skeleton) -> Keypoints | None:
         """Each keypoint moves as its point is predicted to, or else with the body's centre. The mask stays behind."""
         if stamp_ns - self.stamp_ns > _LONGEST_USE_NS:
             return None

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton, moved
+from bodytrack_ros.color.foreground.appearance import Appearance
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cue import View
 from bodytrack_ros.kernels.records import of_body
-from bodytrack_ros.parameters import Parameters
-from bodytrack_ros.sensing.appearance import Appearance
+from bodytrack_ros.network.keypoints import KeypointNetwork, Keypoints
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.sensing.frames import MATCH_POINT, Observation
-from bodytrack_ros.sensing.person_network import PersonNetwork, Sighting
 from bodytrack_ros.tracking.attention import Watch, due_next_frame, worth_a_look
 from bodytrack_ros.tracking.belief import belief
 from bodytrack_ros.tracking.claims import Claimant
@@ -33,7 +33,7 @@ _LEAST_POINTS = 10
 class Eye:
     """People are given in the output frame, and seen in the camera's own."""
 
-    def __init__(self, skeleton: Skeleton, parameters: Parameters, network: PersonNetwork) -> None:
+    def __init__(self, skeleton: Skeleton, parameters: Parameters, network: KeypointNetwork) -> None:
         self._skeleton, self._parameters, self._network = skeleton, parameters, network
         self._detector, self._appearance = Detector(network), Appearance(skeleton, parameters)
         self._watches: dict[Person, Watch] = {}
@@ -68,13 +68,13 @@ class Eye:
             if sighting and self._guided(person):
                 self._early[person] = EarlySighting(sighting, self.cloud.stamp_ns, self.local(person.points))
 
-    def find(self, people: Sequence[Person], elapsed_s: float, room: int) -> list[tuple[Opinion, Sighting]]:
+    def find(self, people: Sequence[Person], elapsed_s: float, room: int) -> list[tuple[Opinion, Keypoints]]:
         """Up to `room` people besides these."""
         known = [self._claimants[person].person for person in people]
         found = self._detector.find(self.cloud, self.up, elapsed_s, known, room)
         return [(Opinion.of(sighting, self.camera_from_output), sighting) for sighting in found]
 
-    def recognise(self, person: Person, sighting: Sighting | None) -> None:
+    def recognise(self, person: Person, sighting: Keypoints | None) -> None:
         """Note this frame's sighting of a person."""
         watch = self._watches[person] = self._watch(person)
         self._early.pop(person, None)
@@ -125,12 +125,12 @@ class Eye:
         headward = headward if self.camera_from_output is None else self.camera_from_output[:3, :3] @ headward
         return Predicted(self._skeleton, self.local(person.points), person.size.mean_m, headward, person.misfit_m)
 
-    def _look(self, person: Person, people: Sequence[Person]) -> Sighting | None:
+    def _look(self, person: Person, people: Sequence[Person]) -> Keypoints | None:
         """None if the network sees one of the others there, as when they pass in front."""
         centre_m = self.local(person.centre_m)
         if centre_m[2] < 0.1:
             return None
-        sighting = self._network.look(self.cloud.depth_m, self.cloud.camera, centre_m, self.up)
+        sighting = self._network.infer(self.cloud.depth_m, self.cloud.camera, centre_m, self.up)
         found_m = sighting.centre_m
         nearest = min(people, key=lambda other: math.dist(self.local(other.centre_m), found_m))
         return sighting if nearest is person else None

@@ -9,13 +9,13 @@ import numpy as np
 from bodytrack_ros.body import rotations
 from bodytrack_ros.body.inverse import aim_limbs, pose_from_positions
 from bodytrack_ros.body.skeleton import Poses, Skeleton
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.catalogue import anatomy_cues, image_cues
 from bodytrack_ros.cues.cue import View
 from bodytrack_ros.cues.motion import MotionCue
 from bodytrack_ros.cues.size import SizeCue
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.gauss_newton import SEARCHING, TRACKING, descend
-from bodytrack_ros.parameters import Parameters
 from bodytrack_ros.tracking.moment import FRAME_S
 from bodytrack_ros.tracking.opinion import Opinion
 from bodytrack_ros.tracking.person import Person, State

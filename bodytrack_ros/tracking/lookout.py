@@ -7,8 +7,8 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
+from bodytrack_ros.network.detector import DetectionNetwork
 from bodytrack_ros.sensing.frames import Cloud
-from bodytrack_ros.sensing.person_network import PersonNetwork
 from bodytrack_ros.tracking.predicted import Predicted
 
 _LONGEST_PAUSE_S = 0.65  # between searches. Someone may be revealed, or be seen better, with nothing coming nearer.
@@ -22,7 +22,7 @@ _ON_A_BODY_M = 0.12
 class Lookout:
     """Remembers the last search, and the image that it saw."""
 
-    def __init__(self, network: PersonNetwork) -> None:
+    def __init__(self, network: DetectionNetwork) -> None:
         self._network, self._searched_s = network, -np.inf
         self._seen_m = np.zeros((0, 0), np.float32)
         self._places: list[tuple[np.ndarray, float]] = []
@@ -34,7 +34,7 @@ class Lookout:
         step = max(1, cloud.camera.width // _SAMPLES)
         if now_s - self._searched_s > _LONGEST_PAUSE_S or self._has_news(cloud, step, known):
             self._searched_s, self._seen_m = now_s, cloud.depth_m[::step, ::step].copy()
-            self._places = self._network.propose(cloud.depth_m, cloud.camera, up)
+            self._places = [(d.centre_m, d.score) for d in self._network.detect(cloud.depth_m, cloud.camera, up)]
         if self._places:
             free = _clear_of(known, np.array([centre_m for centre_m, _ in self._places]), _ON_A_BODY_M)
             self._places = [place for place, is_free in zip(self._places, free.tolist()) if is_free]

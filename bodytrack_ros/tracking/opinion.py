@@ -9,7 +9,7 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton, moved
 from bodytrack_ros.cues.cue import View
-from bodytrack_ros.sensing.person_network import KEYPOINTS, Sighting
+from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 
 
 @dataclass(frozen=True)
@@ -20,7 +20,7 @@ class Opinion:
     sigma_m: np.ndarray
 
     @staticmethod
-    def of(sighting: Sighting, camera_from_output: np.ndarray | None) -> Opinion:
+    def of(sighting: Keypoints, camera_from_output: np.ndarray | None) -> Opinion:
         """One camera's."""
         keypoints_m = sighting.keypoints_m
         if camera_from_output is not None:

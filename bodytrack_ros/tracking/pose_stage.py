@@ -8,15 +8,14 @@ import numpy as np
 
 from bodytrack_ros.body.inverse import pose_from_positions
 from bodytrack_ros.body.skeleton import load_skeleton
+from bodytrack_ros.color.outline import Outline
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cue import View
 from bodytrack_ros.cues.keypoints import PointsCue
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.network.keypoints import KeypointNetwork
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, Contour, Observation, joined
-from bodytrack_ros.sensing.outline import Outline
-from bodytrack_ros.sensing.person_network import PersonNetwork
-from bodytrack_ros.start_file import read_start
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.eye import Eye
 from bodytrack_ros.tracking.fitting import Fitter
@@ -25,6 +24,7 @@ from bodytrack_ros.tracking.opinion import Opinion
 from bodytrack_ros.tracking.person import Person, State
 from bodytrack_ros.tracking.reporter import Reporter
 from bodytrack_ros.tracking.roster import Roster
+from bodytrack_ros.tracking.start_file import read_start
 from bodytrack_ros.tracking.uncertainty import confidences
 
 _START_SIGMA_M = 0.01
@@ -35,7 +35,7 @@ class PoseStage:
     """Finds, follows and reports everyone that the cameras see."""
 
     def __init__(self, parameters: Parameters) -> None:
-        self._network, self._roster = PersonNetwork(), Roster()
+        self._network, self._roster = KeypointNetwork(), Roster()
         self._set_up(parameters)
         self.reset()
 

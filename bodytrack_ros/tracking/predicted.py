@@ -8,7 +8,7 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton
 from bodytrack_ros.kernels import surface
-from bodytrack_ros.sensing.claim import samples_of
+from bodytrack_ros.sensing.cluster import samples_of
 
 
 @dataclass(frozen=True)

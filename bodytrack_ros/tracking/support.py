@@ -9,7 +9,7 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton
 from bodytrack_ros.kernels import samples, surface
-from bodytrack_ros.sensing.claim import Claim, samples_of
+from bodytrack_ros.sensing.cluster import Claim, samples_of
 
 _ON_SURFACE_M = 0.04
 _AROUND_JOINT_M = 0.05  # across the ray

@@ -5,10 +5,10 @@ from __future__ import annotations
 from collections import defaultdict
 from time import perf_counter
 
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.color.silhouette_stage import SilhouetteStage
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.frames import Frame, Matches, Observation
-from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.pose_stage import PoseStage
 

@@ -7,7 +7,7 @@ import pytest
 
 from benchmarks.experiments import __main__ as command
 from benchmarks.experiments import catalogue, clips, trial
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.config.parameters import Parameters
 
 pytest.importorskip("open3d")
 

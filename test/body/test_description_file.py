@@ -6,7 +6,7 @@ import pytest
 import bodytrack_ros.body
 from bodytrack_ros import InputError
 from bodytrack_ros.body.description_file import load_description
-from bodytrack_ros.body.pose_mixture import load_mixture
+from bodytrack_ros.body.priors.pose_mixture import load_mixture
 from bodytrack_ros.body.skeleton import load_skeleton
 
 FULL = Path(bodytrack_ros.body.__file__).with_name("full.yaml").read_text()

@@ -4,7 +4,7 @@ import threading
 import numpy as np
 import pytest
 
-from bodytrack_ros.nodes.environment import private_domain
+from bodytrack_ros.nodes.launching.environment import private_domain
 from bodytrack_ros.sensing.frames import Frame
 
 
@@ -46,9 +46,9 @@ def test_the_advice_cures_the_fault(command, messages, exercise_shots, tmp_path)
 
 def test_live_topics_are_examined(command, exercise_shots, monkeypatch):
     pytest.importorskip("rclpy")
-    from bodytrack_ros.nodes import survey
-    from bodytrack_ros.nodes.camera_output import CameraOutput
-    from bodytrack_ros.nodes.probe import Probe
+    from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+    from bodytrack_ros.nodes.tools import survey
+    from bodytrack_ros.nodes.tools.probe import Probe
 
     with private_domain() as variables:
         monkeypatch.setattr("bodytrack_ros.cli.doctor.dds_profile", lambda reads_camera: {})

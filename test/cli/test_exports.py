@@ -4,11 +4,11 @@ import cv2
 import numpy as np
 import pytest
 
-from bodytrack_ros.io.bvh import read_bvh
-from bodytrack_ros.io.bvh_joints import limb_positions
-from bodytrack_ros.io.headers import stamp_ns_of
-from bodytrack_ros.io.transforms import TransformTree
-from bodytrack_ros.joints import LIMB_JOINTS
+from bodytrack_ros.body.description import LIMB_JOINTS
+from bodytrack_ros.io.messages.headers import stamp_ns_of
+from bodytrack_ros.io.messages.transforms import TransformTree
+from bodytrack_ros.io.readers.bvh import read_bvh
+from bodytrack_ros.io.readers.bvh_joints import limb_positions
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import Scene, pinhole
 

@@ -3,7 +3,7 @@ import argparse
 import numpy as np
 import pytest
 
-from bodytrack_ros.body.parzen import load_parzen
+from bodytrack_ros.body.priors.parzen import load_parzen
 from bodytrack_ros.body.skeleton import load_skeleton
 from bodytrack_ros.cli import prior
 from bodytrack_ros.errors import InputError

@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from bodytrack_ros.cli.reference import GENERATED
-from bodytrack_ros.options import ALL_GROUPS, Options, declarations_of
+from bodytrack_ros.config.options import ALL_GROUPS, Options, declarations_of
 
 ROOT = Path(__file__).parents[2]
 

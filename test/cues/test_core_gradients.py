@@ -8,6 +8,9 @@ from scipy.spatial.transform import Rotation
 
 from bodytrack_ros.body.size import SizeBelief
 from bodytrack_ros.body.skeleton import Poses, load_skeleton
+from bodytrack_ros.color.outline import Outline
+from bodytrack_ros.color.silhouette_stage import SilhouetteStage
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cameras import OverCameras
 from bodytrack_ros.cues.catalogue import IMAGE_CUES, anatomy_cues
 from bodytrack_ros.cues.cue import Equations, View
@@ -16,14 +19,11 @@ from bodytrack_ros.cues.size import SizeCue
 from bodytrack_ros.estimators.estimator import Problem
 from bodytrack_ros.estimators.gauss_newton import SEARCHING, descend
 from bodytrack_ros.kernels import surface
-from bodytrack_ros.parameters import Parameters
-from bodytrack_ros.sensing.claim import samples_of
+from bodytrack_ros.network.keypoints import KeypointNetwork
+from bodytrack_ros.sensing.cluster import samples_of
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Contour, joined
-from bodytrack_ros.sensing.outline import Outline
-from bodytrack_ros.sensing.person_network import PersonNetwork
-from bodytrack_ros.sensing.silhouette_stage import SilhouetteStage
 from bodytrack_ros.simulation.scene import camera_pose
 from bodytrack_ros.tracking.claims import Claimant
 from bodytrack_ros.tracking.predicted import Predicted
@@ -48,7 +48,9 @@ def view(exercise_shots, truth):
     cloud = DepthStage(Parameters()).process(frame.depth)
     person = Predicted(SKELETON, points, truth.vectors[0, SKELETON.sizes], upward(cloud))
     claimant = Claimant(cloud, person, None, np.zeros_like(cloud.depth_m))
-    sighting = PersonNetwork().look(cloud.depth_m, cloud.camera, points[SKELETON.trunk, :3].mean(axis=0), upward(cloud))
+    sighting = KeypointNetwork().infer(
+        cloud.depth_m, cloud.camera, points[SKELETON.trunk, :3].mean(axis=0), upward(cloud)
+    )
     outline = joined([Outline(SKELETON).contour(1, points, points, np.ones(len(SKELETON.ends)))], CONTOUR_POINT)
     matches = bytearray(SilhouetteStage(Parameters()).match(frame.color, Contour(cloud.stamp_ns, "", outline)).points)
     return View(cloud, points, claimant.claim([claimant]), sighting, matches, None, None)

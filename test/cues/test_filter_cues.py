@@ -7,11 +7,11 @@ import pytest
 
 from bodytrack_ros.body.inverse import pose_from_positions
 from bodytrack_ros.body.skeleton import Poses, load_skeleton
+from bodytrack_ros.color.foreground.appearance import Appearance
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cloud import CloudCue, cluster
 from bodytrack_ros.cues.edges import edges_cue
 from bodytrack_ros.cues.foreground import foreground_cue
-from bodytrack_ros.parameters import Parameters
-from bodytrack_ros.sensing.appearance import Appearance
 from bodytrack_ros.sensing.depth_stage import DepthStage
 
 SKELETON = load_skeleton()

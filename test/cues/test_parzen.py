@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bodytrack_ros.body.parzen import fit_parzen, load_parzen, save_samples
+from bodytrack_ros.body.priors.parzen import fit_parzen, load_parzen, save_samples
 from bodytrack_ros.body.skeleton import Poses, load_skeleton
 from bodytrack_ros.cues.parzen import ParzenCue
 from bodytrack_ros.errors import InputError

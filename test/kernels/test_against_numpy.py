@@ -7,7 +7,7 @@ from scipy import ndimage
 
 from bodytrack_ros.kernels import capsules, cholesky, depth_image, free_space, kinematics, surface, terms
 from bodytrack_ros.kernels.records import of_body
-from bodytrack_ros.sensing.claim import samples_of
+from bodytrack_ros.sensing.cluster import samples_of
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, float_fields
 
 

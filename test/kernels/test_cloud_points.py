@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bodytrack_ros.io.point_clouds import CLOUD_POINT
+from bodytrack_ros.io.messages.point_clouds import CLOUD_POINT
 from bodytrack_ros.kernels import cloud_points
 
 

@@ -5,8 +5,8 @@ import pytest
 
 from bodytrack_ros.kernels import crop_image
 from bodytrack_ros.kernels.colour_search import BinnedImage
+from bodytrack_ros.network.crop import CENTRE_PIXEL, DEPTH_RANGE_M, HEIGHT, PIXEL_M, WIDTH, Crop, grid_m
 from bodytrack_ros.sensing.camera import Camera
-from bodytrack_ros.sensing.crop import CENTRE_PIXEL, DEPTH_RANGE_M, HEIGHT, PIXEL_M, WIDTH, Crop, grid_m
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT
 
 CAMERA = Camera(160, 120, 130, 135, 78.3, 61.1)

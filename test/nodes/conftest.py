@@ -9,11 +9,11 @@ import pytest
 from rcl_interfaces.srv import SetParameters
 from rclpy.parameter import Parameter
 
-from bodytrack_ros.nodes.environment import private_domain
-from bodytrack_ros.nodes.plan import plan
-from bodytrack_ros.nodes.probe import Probe
-from bodytrack_ros.nodes.supervisor import Supervisor
-from bodytrack_ros.options import Options
+from bodytrack_ros.config.options import Options
+from bodytrack_ros.nodes.launching.environment import private_domain
+from bodytrack_ros.nodes.launching.plan import plan
+from bodytrack_ros.nodes.launching.supervisor import Supervisor
+from bodytrack_ros.nodes.tools.probe import Probe
 from bodytrack_ros.simulation.scene import EPOCH_NS
 
 PERIOD_NS = 33_333_333

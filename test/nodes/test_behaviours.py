@@ -13,10 +13,10 @@ from scipy.spatial.transform import Rotation
 from std_msgs.msg import String
 from visualization_msgs.msg import Marker
 
-from bodytrack_ros.io.headers import stamp_ns_of
-from bodytrack_ros.nodes.camera_output import CameraOutput
+from bodytrack_ros.io.messages.headers import stamp_ns_of
 from bodytrack_ros.nodes.interface import EACH_BODY, NEAREST, TRACKED
-from bodytrack_ros.nodes.messages import latched, ros_type
+from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+from bodytrack_ros.nodes.runtime.messages import latched, ros_type
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import FRAME_ID, Scene, pinhole
 

@@ -12,11 +12,11 @@ from rosgraph_msgs.msg import Clock
 from sensor_msgs.msg import CameraInfo, Image, PointCloud2
 from std_srvs.srv import Trigger
 
-from bodytrack_ros.io.headers import stamp_ns_of
+from bodytrack_ros.config.parameters import Parameters
+from bodytrack_ros.io.messages.headers import stamp_ns_of
 from bodytrack_ros.nodes import interface
-from bodytrack_ros.nodes.camera_output import CameraOutput
-from bodytrack_ros.nodes.messages import image_message, info_message, latched, time_message
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+from bodytrack_ros.nodes.runtime.messages import image_message, info_message, latched, time_message
 from bodytrack_ros.simulation.people import Person
 from bodytrack_ros.simulation.scene import FRAME_ID, Scene, pinhole
 

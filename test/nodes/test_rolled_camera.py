@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from tf2_msgs.msg import TFMessage
 
-from bodytrack_ros.joints import LIMB_JOINTS
-from bodytrack_ros.nodes.camera_output import CameraOutput
-from bodytrack_ros.nodes.messages import latched, transform_message
+from bodytrack_ros.body.description import LIMB_JOINTS
+from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+from bodytrack_ros.nodes.runtime.messages import latched, transform_message
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import FRAME_ID, Scene, camera_pose, pinhole
 

@@ -8,12 +8,12 @@ from diagnostic_msgs.msg import DiagnosticArray
 from sensor_msgs.msg import JointState
 from tf2_msgs.msg import TFMessage
 
-from bodytrack_ros.io.headers import stamp_ns_of
-from bodytrack_ros.nodes.camera_output import CameraOutput
-from bodytrack_ros.nodes.gathering import Gathering
-from bodytrack_ros.nodes.messages import latched, transform_message
-from bodytrack_ros.nodes.plan import plan
-from bodytrack_ros.options import Options
+from bodytrack_ros.config.options import Options
+from bodytrack_ros.io.messages.headers import stamp_ns_of
+from bodytrack_ros.nodes.inputs.synchronizer import Gathering
+from bodytrack_ros.nodes.launching.plan import plan
+from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+from bodytrack_ros.nodes.runtime.messages import latched, transform_message
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.simulation.people import Person
 from bodytrack_ros.simulation.scene import Scene, camera_pose, pinhole

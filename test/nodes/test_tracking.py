@@ -13,12 +13,12 @@ from std_msgs.msg import String
 from tf2_msgs.msg import TFMessage
 from visualization_msgs.msg import Marker, MarkerArray
 
-from bodytrack_ros.io.headers import stamp_ns_of
-from bodytrack_ros.io.images import decode_color
-from bodytrack_ros.joints import LIMB_JOINTS
-from bodytrack_ros.nodes.camera_output import CameraOutput
-from bodytrack_ros.nodes.environment import config_path
-from bodytrack_ros.nodes.messages import latched
+from bodytrack_ros.body.description import LIMB_JOINTS
+from bodytrack_ros.io.messages.headers import stamp_ns_of
+from bodytrack_ros.io.messages.images import decode_color
+from bodytrack_ros.nodes.launching.environment import config_path
+from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
+from bodytrack_ros.nodes.runtime.messages import latched
 from bodytrack_ros.simulation.demo import FURNITURE
 from bodytrack_ros.simulation.people import Person, exercise
 from bodytrack_ros.simulation.scene import FRAME_ID, Scene, pinhole

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from bodytrack_ros import Camera, DepthImage, InputError
-from bodytrack_ros.parameters import Parameters
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.sensing.noise import noise_m

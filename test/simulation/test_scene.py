@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from bodytrack_ros.joints import LIMB_JOINTS
+from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.simulation.people import Person, Pose, exercise
 from bodytrack_ros.simulation.scene import Box, Scene, camera_pose, pinhole

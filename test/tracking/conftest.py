@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bodytrack_ros import Tracker
-from bodytrack_ros.joints import LIMB_JOINTS
+from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.simulation.scene import Scene, pinhole
 
 

@@ -7,7 +7,8 @@ import pytest
 
 from bodytrack_ros import Tracker
 from bodytrack_ros.body.skeleton import load_skeleton
-from bodytrack_ros.sensing.person_network import KEYPOINTS, PersonNetwork, Sighting
+from bodytrack_ros.network.detector import Detection, DetectionNetwork
+from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork, Keypoints
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import Box
 from bodytrack_ros.tracking.early_sighting import EarlySighting
@@ -21,7 +22,8 @@ def standing(x_m, y_m, from_s=0.0):
 def calls(method, shots):
     """How often the network's method ran in each frame, and how many bodies the frame had."""
     tracker, counts = Tracker(), []
-    with patch.object(PersonNetwork, method, autospec=True, side_effect=getattr(PersonNetwork, method)) as spy:
+    network = DetectionNetwork if method == "detect" else KeypointNetwork
+    with patch.object(network, method, autospec=True, side_effect=getattr(network, method)) as spy:
         for shot in shots:
             spy.reset_mock()
             bodies = tracker.track(shot.frame)
@@ -31,13 +33,13 @@ def calls(method, shots):
 
 def test_furniture_that_touches_a_person_is_remembered(film):
     cupboard = Box((2.76, -0.8, 0), (3.2, 0.8, 1.3))
-    looks, bodies = calls("look", film([standing(2.6, 0)], 60, furniture=[cupboard]))
+    looks, bodies = calls("infer", film([standing(2.6, 0)], 60, furniture=[cupboard]))
     assert bodies[15:].all()
     assert 5 <= looks[15:].sum() <= 15
 
 
 def test_a_crowd_shares_the_looks(film):
-    looks, bodies = calls("look", film([standing(3.4 + 0.5 * (i % 2), 0.65 * i - 1.6) for i in range(6)], 45))
+    looks, bodies = calls("infer", film([standing(3.4 + 0.5 * (i % 2), 0.65 * i - 1.6) for i in range(6)], 45))
     assert (bodies[15:] == 6).all()
     assert 6 <= looks[15:].sum() <= 20
     assert looks[15:].max() <= 2
@@ -82,7 +84,7 @@ def test_early_keypoints_move_with_the_prediction_and_expire(body):
     fitted = np.ones((len(skeleton.point_index), 4))
     predicted = fitted + np.array([0.02, 0, 0, 0])
     predicted[skeleton.point_index["l_wrist"], 1] += 0.1
-    seen = Sighting(1.0, np.zeros((len(KEYPOINTS), 3)), *[None] * 5)
+    seen = Keypoints(1.0, np.zeros((len(KEYPOINTS), 3)), *[None] * 5)
     early = EarlySighting(seen, 10**9, fitted)
 
     expected_m = [(0.02, 0.1 * (name == "l_wrist"), 0) for name in KEYPOINTS]
@@ -91,7 +93,7 @@ def test_early_keypoints_move_with_the_prediction_and_expire(body):
 
 
 def test_a_still_room_is_seldom_searched_but_a_newcomer_is_found_at_once(film):
-    searches, bodies = calls("propose", film([standing(2.6, 0, from_s=1.52)], 56))
+    searches, bodies = calls("detect", film([standing(2.6, 0, from_s=1.52)], 56))
     assert searches[:46].sum() == 3
     assert searches[46:51].sum() == 1
     assert bodies[-1] == 1
@@ -101,8 +103,8 @@ def test_faint_places_are_rationed(film):
     random = np.random.default_rng(0)
 
     def faint(*_):
-        return [(random.uniform((-9, -9, 2), (9, 9, 5)), 0.2) for _ in range(8)]
+        return [Detection(random.uniform((-9, -9, 2), (9, 9, 5)), 0.2) for _ in range(8)]
 
-    with patch.object(PersonNetwork, "propose", faint):
-        looks, _ = calls("look", film([], 90))
+    with patch.object(DetectionNetwork, "detect", faint):
+        looks, _ = calls("infer", film([], 90))
     assert 6 <= looks.sum() <= 11

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.bvh import Motion
+from bodytrack_ros.io.readers.bvh import Motion
 from training.poses import Posture, draw_poses, reach, read_poses, retarget
 from training.rig import BONE, BONES, PARENTS, turn, unit
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
+from bodytrack_ros.network.crop import Crop, grid_m
+from bodytrack_ros.network.keypoints import KEYPOINTS
+from bodytrack_ros.network.overview import Overview
 from bodytrack_ros.sensing.camera import Camera
-from bodytrack_ros.sensing.crop import Crop, grid_m
-from bodytrack_ros.sensing.overview import Overview
-from bodytrack_ros.sensing.person_network import KEYPOINTS
 from training.library import Library
 from training.samples import crop_sample, guess_centre, is_vacant, overview_sample
 from training.shot import Shot

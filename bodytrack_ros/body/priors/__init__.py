@@ -1,0 +1,1 @@
+"""Which poses are likely."""

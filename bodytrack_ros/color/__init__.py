@@ -1,0 +1,1 @@
+"""What the tracker reads from colour images."""

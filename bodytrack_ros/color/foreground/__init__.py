@@ -1,0 +1,1 @@
+"""People against their background, for the cues that read whole pictures."""

@@ -1,0 +1,71 @@
+"""Parameters from YAML: a ROS 2 parameter file, or plain `name: value` lines."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+
+import yaml
+
+from bodytrack_ros.config.declarations import Declaration, refuse_unknown
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.text import read_text
+
+_OUR_SECTIONS = {"*", "**", "bodytrack", "depth_node", "silhouette_node", "pose_node"}
+_DEEPEST = 8
+
+
+def read_parameter_file(path: str, known: Mapping[str, Declaration]) -> dict[str, object]:
+    """The file's values, each checked against its declaration. Other nodes' sections are passed over."""
+    text = read_text(path, max_bytes=1 << 20).replace("\N{NO-BREAK SPACE}", " ")
+    try:
+        # Composing builds no objects, and leaves every value as the text that its declaration parses.
+        documents = list(yaml.compose_all(text.expandtabs(2), Loader=yaml.SafeLoader))
+    except (yaml.YAMLError, RecursionError) as error:
+        mark = getattr(error, "problem_mark", None)
+        place = f"{path}, line {mark.line + 1}," if mark else path
+        fix = "indent with spaces, not tabs" if "\t" in text else "check its indentation, quotes and brackets"
+        raise InputError(f"{place} is not valid YAML ({getattr(error, 'problem', 'unreadable')}): {fix}") from None
+    values: dict[str, object] = {}
+    for key, node in (entry for document in documents for entry in _entries(path, document, known)):
+        name = str(key.value).strip().lower()
+        try:
+            refuse_unknown([name], known)
+            value = known[name].parse(name, _text(name, node))
+            if values.setdefault(name, value) != value:
+                raise InputError(f"{name} is set to both {values[name]} and {value}: keep one")
+        except InputError as error:
+            raise InputError(f"{path}, line {key.start_mark.line + 1}: {error}") from None
+    return values
+
+
+def _entries(
+    path: str, node: yaml.Node, known: Mapping[str, Declaration], depth: int = 0
+) -> Iterator[tuple[yaml.Node, yaml.Node]]:
+    if _is_null(node):
+        return
+    if not isinstance(node, yaml.MappingNode) or depth > _DEEPEST:
+        raise InputError(f"{path}, line {node.start_mark.line + 1}: expected 'name: value', with a space after ':'")
+    for key, value in node.value:
+        name = str(key.value).strip().lower()
+        is_ours = name in ("ros__parameters", "<<") or name.rstrip("/").rpartition("/")[2] in _OUR_SECTIONS
+        if is_ours:
+            yield from _entries(path, value, known, depth + 1)
+        elif not isinstance(value, yaml.MappingNode):
+            yield key, value
+        elif any(inner.value == "ros__parameters" for inner, _ in value.value):
+            continue  # another node's section
+        elif name in known:
+            yield key, value
+        else:
+            yield from _entries(path, value, known, depth + 1)
+
+
+def _is_null(node: yaml.Node) -> bool:
+    return node.tag.endswith(":null")
+
+
+def _text(name: str, node: yaml.Node) -> str:
+    items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+    if not all(isinstance(item, yaml.ScalarNode) for item in items):
+        raise InputError(f"{name} holds a nested structure: give one value")
+    return ",".join("" if _is_null(item) else item.value.strip() for item in items)

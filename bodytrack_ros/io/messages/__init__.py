@@ -1,0 +1,1 @@
+"""Camera messages decoded without ROS, the same live and from a bag."""

@@ -1,0 +1,42 @@
+"""A Camera from a CameraInfo message."""
+
+from __future__ import annotations
+
+from functools import lru_cache
+
+import numpy as np
+
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.messages.headers import Message
+from bodytrack_ros.sensing.camera import Camera
+
+_FISHEYE_MODELS = ("equidistant", "fisheye", "kannala_brandt4")
+_camera = lru_cache(maxsize=16)(Camera)  # one for all frames, with what it has computed
+
+
+def _numbers(info: Message, name: str) -> list[float]:
+    # ROS 1 spells the matrices in capitals.
+    return np.asarray(getattr(info, name) if hasattr(info, name) else getattr(info, name.upper()), float).tolist()
+
+
+def decode_camera(info: Message, width: int, height: int, is_rectified: bool = False) -> Camera:
+    """The camera of a `width` x `height` image, which may be a region of the calibrated one, binned or scaled."""
+    k, p = _numbers(info, "k"), _numbers(info, "p")
+    raw, rectified = (k[0], k[4], k[2], k[5]), (p[0], p[5], p[2], p[6])
+    has_raw, has_rectified = (each[0] > 0 and each[1] > 0 for each in (raw, rectified))
+    if not (has_raw or has_rectified):
+        raise InputError("the CameraInfo has no focal length: calibrate the camera, or give intrinsics:=fx,fy,cx,cy")
+    fx, fy, cx, cy = rectified if has_rectified and (is_rectified or not has_raw) else raw
+
+    distortion = _numbers(info, "d") if has_raw and not is_rectified else []
+    while distortion and distortion[-1] == 0:
+        distortion.pop()
+    if distortion and info.distortion_model.lower() in _FISHEYE_MODELS:
+        raise InputError(f"the distortion model {info.distortion_model} is not supported: use a rectified topic")
+
+    # Calibration and region are in pixels of the whole sensor. The image's size accounts for any binning.
+    region = info.roi
+    scale_x = width / (region.width or info.width or width * max(info.binning_x, 1))
+    scale_y = height / (region.height or info.height or height * max(info.binning_y, 1))
+    cx, cy = (cx - region.x_offset + 0.5) * scale_x - 0.5, (cy - region.y_offset + 0.5) * scale_y - 0.5
+    return _camera(width, height, fx * scale_x, fy * scale_y, cx, cy, tuple(distortion))

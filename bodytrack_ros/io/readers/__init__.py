@@ -1,0 +1,1 @@
+"""Bags, folders of images and motion capture files."""

@@ -1,0 +1,51 @@
+"""The CSV of joints: one row for each body and frame."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, TextIO
+
+import numpy as np
+
+from bodytrack_ros.body.description import LIMB_JOINTS
+from bodytrack_ros.tracking.start_file import CSV_FORMAT_VERSION
+
+if TYPE_CHECKING:
+    from bodytrack_ros.tracking.body import Body
+
+
+class JointWriter:
+    """Writes bodies to an open file. Each frame is flushed, so an interrupted run keeps its rows."""
+
+    def __init__(self, file: TextIO) -> None:
+        self._file = file
+        self._has_header = False
+
+    def write(self, bodies: Iterable[Body]) -> None:
+        """Add one frame's rows."""
+        lines = []
+        for body in bodies:
+            cells = _cells(body)
+            if not self._has_header:
+                lines.append(",".join(cells) + "\n")
+                self._has_header = True
+            lines.append(",".join(cells.values()) + "\n")
+        self._file.write("".join(lines))
+        self._file.flush()
+
+    def finish(self) -> None:
+        """Give a header to a file in which no one appeared."""
+        if not self._has_header:
+            positions = [f"{joint}_{axis}" for joint in LIMB_JOINTS for axis in "xyz"]
+            self._file.write(",".join(["stamp", "body_id", *positions, "format_version"]) + "\n")
+
+
+def _cells(body: Body) -> dict[str, str]:
+    cells = {"stamp": "{}.{:09d}".format(*divmod(body.stamp_ns, 10**9)), "body_id": str(body.id)}
+    joints = dict.fromkeys(LIMB_JOINTS, np.full(3, np.nan)) | body.positions  # a body without legs keeps the columns
+    for joint, position_m in joints.items():
+        cells.update({f"{joint}_{axis}": f"{metres:.4f}" for axis, metres in zip("xyz", position_m)})
+    cells.update({f"{joint}_confidence": f"{body.confidence.get(joint, 0):.3f}" for joint in joints})
+    cells.update({f"{joint}_seen": str(int(body.seen.get(joint, False))) for joint in joints})
+    cells.update({f"{joint}_angle": f"{radians:.4f}" for joint, radians in body.angles.items()})
+    return cells | {"height": f"{body.height_m:.3f}", "format_version": str(CSV_FORMAT_VERSION)}

@@ -1,0 +1,1 @@
+"""The depth networks: where people are, and their keypoints."""

@@ -1,0 +1,115 @@
+"""Which processes a run consists of. The launch file and `bodytrack live` both start this."""
+
+from __future__ import annotations
+
+import atexit
+import importlib.util
+import json
+import re
+import shutil
+import tempfile
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from bodytrack_ros.config.options import NODE_GROUPS, Options, declarations_of
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.nodes.interface import NAMESPACE, VIEW_FRAME
+from bodytrack_ros.nodes.launching.environment import config_path
+
+DEMO_CAMERA = "/demo_camera"
+_MOST_RESTARTS_A_MINUTE = 5
+
+
+@dataclass(frozen=True)
+class Process:
+    """An executable of a ROS package. The run ends when a required one does, unless it is started again."""
+
+    executable: str
+    arguments: tuple[str, ...]
+    is_required: bool = True
+    package: str = "bodytrack"
+    namespace: str = ""  # of a tracker's node, without the first slash
+
+
+class Restarts:
+    """Which processes are started again: a tracker's node that a signal has killed, unless that keeps happening."""
+
+    def __init__(self) -> None:
+        self._times_s: dict[Process, list[float]] = {}
+
+    def grants(self, process: Process, status: int) -> bool:
+        """Whether to start again a process that has just ended with this status."""
+        now_s = time.monotonic()
+        self._times_s[process] = [*(each for each in self._times_s.get(process, ()) if now_s - each < 60), now_s]
+        return bool(process.namespace) and status < 0 and len(self._times_s[process]) <= _MOST_RESTARTS_A_MINUTE
+
+
+def plan(options: Options) -> list[Process]:
+    """The processes for these options. What can be checked without starting them is checked here."""
+    run, declared = options.run, declarations_of(NODE_GROUPS)
+    values = {name: value for name, value in options.node_values().items() if value != declared[name].default}
+    clock = {"use_sim_time": True} if run.use_sim_time else {}
+    if options.parameters.start:
+        from bodytrack_ros.tracking.start_file import read_start
+
+        read_start(options.parameters.start)
+
+    processes = []
+    if run.demo:
+        require_simulation()
+        values["camera"] = DEMO_CAMERA
+        processes.append(Process("player_node", _ros_arguments({"demo": True})))
+    if run.bag:
+        from bodytrack_ros.io.readers.bags import Bag
+
+        with Bag(run.bag) as bag:
+            first, *others = bag.cameras(options.inputs)
+        if not others:
+            values["camera"] = first.depth.topic
+        processes.append(Process("player_node", _ros_arguments(values | {"bag": run.bag})))
+
+    arguments = _ros_arguments(values | clock)
+    scope = f"{run.namespace}/".lstrip("/")
+    stages = [name for name in run.nodes.split(",") if name != "silhouette" or options.uses_silhouette]
+    if not stages:
+        raise InputError("the silhouette node has no work without colour and its cue: give other nodes")
+    for executable in ["composed_nodes"] if run.composed else [f"{name}_node" for name in stages]:
+        is_required = executable != "silhouette_node" or len(stages) == 1
+        processes.append(Process(executable, arguments, is_required, namespace=scope + NAMESPACE))
+
+    if run.rviz:
+        if shutil.which("rviz2") is None:
+            raise InputError("rviz is true, but rviz2 is not installed: install it, or leave rviz out")
+        frame = ("-f", options.inputs.fixed_frame) if options.inputs.fixed_frame else ()
+        view = ("-d", str(_rviz_config(scope)), *frame, *_ros_arguments(clock))
+        processes.append(Process("rviz2", view, is_required=False, package="rviz2"))
+    return processes
+
+
+def _rviz_config(scope: str) -> Path:
+    """The shipped configuration; for another namespace, a copy with its topics and frames."""
+    shipped = config_path("bodytrack.rviz")
+    if not scope:
+        return shipped
+    text = re.sub(f": (/(?={NAMESPACE}/)|(?={VIEW_FRAME}$|human$))", rf"\g<0>{scope}", shipped.read_text(), flags=re.M)
+    handle, name = tempfile.mkstemp(".rviz", "bodytrack-")
+    atexit.register(Path(name).unlink, missing_ok=True)
+    with open(handle, "w") as file:
+        file.write(text)
+    return Path(name)
+
+
+def require_simulation() -> None:
+    """Refuse to go on where nothing can be rendered."""
+    if importlib.util.find_spec("open3d") is None:
+        raise InputError("the simulated camera needs Open3D: pip install open3d-cpu")
+
+
+def _ros_arguments(values: Mapping[str, object]) -> tuple[str, ...]:
+    # ROS reads each value as YAML, of which JSON is a part: text stays text, whatever it looks like.
+    words = [
+        word for name, value in values.items() for word in ("-p", f"{name}:={json.dumps(value, ensure_ascii=False)}")
+    ]
+    return ("--ros-args", *words) if words else ()

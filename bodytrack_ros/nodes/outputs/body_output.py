@@ -1,0 +1,100 @@
+"""The people of a frame: the nearest as a robot is published, and everyone as REP-155 describes."""
+
+from __future__ import annotations
+
+import random
+import string
+from collections.abc import Sequence
+
+from std_msgs.msg import Header
+
+from bodytrack_ros.nodes.interface import EACH_BODY, LINK_PREFIX, NEAREST, TF, TRACKED
+from bodytrack_ros.nodes.outputs.link_frames import tf_message
+from bodytrack_ros.nodes.outputs.marker_output import MarkerOutput
+from bodytrack_ros.nodes.outputs.person_output import PersonOutput
+from bodytrack_ros.nodes.runtime.base import BaseNode
+from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.messages import header
+from bodytrack_ros.sensing.frames import ColorImage
+from bodytrack_ros.tracking.body import Body
+
+_ID_COUNT = 26**5
+_ID_STRIDE = 7_343_157  # shares no factor with _ID_COUNT, so no id comes twice
+_SILENCE_NS = 2 * 10**9  # of ROS time without a frame, after which everyone is taken to be gone
+
+
+class BodyOutput:
+    """All of the pose node's output that needs no picture. While no one is tracked, only `tracked` is published."""
+
+    def __init__(self, node: BaseNode) -> None:
+        self._node = node
+        self._tf, self._markers = Outlet(node, TF), MarkerOutput(node)
+        self._nearest = PersonOutput(node, NEAREST)
+        self._tracked = Outlet(node, TRACKED) if node.options.outputs.rep155 else None
+        self._people: dict[int, PersonOutput] = {}  # by Body.id
+        self._ids: list[int] = []
+        self._first_id = random.SystemRandom().randrange(_ID_COUNT)  # another tracker or run has other ids
+        self._last_frame, self._last_heard_ns = (0, ""), 0
+        node.chores.append(self._expire)
+        if self._tracked and self._tracked.kind is None:
+            node.get_logger().info(
+                "hri_msgs is not installed, so REP-155's tracked, roi, skeleton2d and posture are left out"
+            )
+
+    @property
+    def count(self) -> int:
+        """How many people are tracked."""
+        return len(self._ids)
+
+    @property
+    def wants_picture(self) -> bool:
+        """Whether `publish_picture` has a listener."""
+        return any(person.wants_picture for person in self._people.values())
+
+    def publish(self, stamp_ns: int, frame_id: str, bodies: Sequence[Body]) -> None:
+        """TF goes first, so that a behaviour which wakes on the joint state finds the frames of the same stamp."""
+        ids, scope = [body.id for body in bodies], self._node.scope
+        if ids[:1] != self._ids[:1]:
+            self._node.get_logger().info(f"following person {ids[0]}" if ids else "no one is in view")
+        self._ids, self._last_frame = ids, (stamp_ns, frame_id)
+        if bodies:
+            everyone = [(body, "", f"_{self._name(body.id)}") for body in bodies] if self._tracked else []
+            self._tf.offer(tf_message, [(bodies[0], scope + LINK_PREFIX, ""), *everyone])
+            self._nearest.publish(bodies[0])
+            self._nearest.describe(bodies[0])
+        if tracked := self._tracked:
+            self._publish_everyone(bodies)
+            tracked.offer(lambda: tracked.kind(header=header(stamp_ns, frame_id), ids=list(map(self._name, ids))))
+        self._markers.publish(stamp_ns, frame_id, bodies)
+        self._last_heard_ns = self._node.get_clock().now().nanoseconds
+
+    def publish_picture(self, stamped: Header, picture: ColorImage, bodies: Sequence[Body]) -> None:
+        """Each body's place in the picture."""
+        for body in bodies:
+            if body.id in self._people:
+                self._people[body.id].publish_picture(stamped, body, picture)
+
+    def clear(self) -> None:
+        """Say that no one is there any more."""
+        if self._ids:
+            self.publish(*self._last_frame, ())
+
+    def _publish_everyone(self, bodies: Sequence[Body]) -> None:
+        for gone in self._people.keys() - self._ids:
+            self._people.pop(gone).close()
+        for body in bodies:
+            if body.id not in self._people:
+                name = self._name(body.id)
+                topics = {key: topic.of_body(name) for key, topic in EACH_BODY.items()}
+                self._people[body.id] = PersonOutput(self._node, topics, f"_{name}")
+            self._people[body.id].publish(body)
+            self._people[body.id].describe(body)
+
+    def _name(self, body_id: int) -> str:
+        """REP-155's id: five letters."""
+        number = self._first_id + body_id * _ID_STRIDE
+        return "".join(string.ascii_lowercase[number // 26**place % 26] for place in range(5))
+
+    def _expire(self) -> None:
+        if abs(self._node.get_clock().now().nanoseconds - self._last_heard_ns) > _SILENCE_NS:
+            self.clear()

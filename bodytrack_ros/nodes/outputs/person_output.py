@@ -1,0 +1,111 @@
+"""One person's topics."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from statistics import fmean
+
+from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
+from sensor_msgs.msg import Image
+from std_msgs.msg import Header, String
+
+from bodytrack_ros.gestures import in_picture
+from bodytrack_ros.gestures.hands import pointing_hand, pointing_ray, raised_hand
+from bodytrack_ros.gestures.posture import posture
+from bodytrack_ros.gestures.steady import Steady
+from bodytrack_ros.io.messages.headers import Message
+from bodytrack_ros.nodes.interface import Topic
+from bodytrack_ros.nodes.runtime.base import BaseNode
+from bodytrack_ros.nodes.runtime.cdr import write_joint_state
+from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.messages import header, image_message, ray_message
+from bodytrack_ros.sensing.frames import ColorImage
+from bodytrack_ros.tracking.body import Body
+
+
+class PersonOutput:
+    """Publishes those of a person's messages for which `topics` has a key. `suffix` ends the names of joints."""
+
+    def __init__(self, node: BaseNode, topics: Mapping[str, Topic], suffix: str = "") -> None:
+        self._outlets = {key: Outlet(node, topic) for key, topic in topics.items()}
+        self._suffix = suffix
+        self._size: tuple[float, ...] = ()
+        self._posture, self._raised, self._pointing = Steady(posture), Steady(raised_hand), Steady(pointing_hand)
+        makers: dict[str, Callable[[Body], Message]] = {
+            "joint_states": self._joint_states,
+            "confidence": self._confidence,
+            "position": self._position,
+            "velocity": self._velocity,
+            "raised_hand": lambda body: String(data=self._raised(body)),
+            "pointing": self._ray,
+            "posture_name": lambda body: String(data=self._posture(body)),
+            "posture": self._posture_code,
+        }
+        self._makers = [(self._outlets[key], make) for key, make in makers.items() if key in topics]
+
+    @property
+    def wants_picture(self) -> bool:
+        """Whether `publish_picture` has a listener."""
+        return any(self._outlets[key].is_heard for key in ("roi", "skeleton2d", "cropped"))
+
+    def publish(self, body: Body) -> None:
+        """All that needs no picture."""
+        for outlet, make in self._makers:
+            outlet.offer(make, body)
+
+    def describe(self, body: Body) -> None:
+        """Publish the URDF, if the size is news."""
+        if body.size != self._size:
+            self._size = body.size
+            self._outlets["urdf"].offer(lambda: String(data=body.urdf(suffix=self._suffix)))
+
+    def publish_picture(self, stamped: Header, body: Body, picture: ColorImage) -> None:
+        """The body's place in the picture."""
+        for key, make in {"roi": self._region, "skeleton2d": self._skeleton, "cropped": self._cropped}.items():
+            self._outlets[key].offer(make, stamped, body, picture)
+
+    def close(self) -> None:
+        """Take the topics away."""
+        for outlet in self._outlets.values():
+            outlet.close()
+
+    def _joint_states(self, body: Body) -> bytes:
+        velocities = [body.velocities[name] for name in body.angles]
+        return write_joint_state(body.stamp_ns, body.frame_id, body.angles, velocities, self._suffix)
+
+    def _confidence(self, body: Body) -> bytes:
+        return write_joint_state(body.stamp_ns, body.frame_id, body.confidence, (), self._suffix)
+
+    def _position(self, body: Body) -> PointStamped:
+        message = PointStamped(header=header(body.stamp_ns, body.frame_id))
+        message.point.x, message.point.y, message.point.z = body.camera_from_body[:3, 3].tolist()
+        return message
+
+    def _velocity(self, body: Body) -> TwistStamped:
+        message = TwistStamped(header=header(body.stamp_ns, body.frame_id))
+        message.twist.linear.x, message.twist.linear.y, message.twist.linear.z = body.linear_velocity.tolist()
+        return message
+
+    def _ray(self, body: Body) -> PoseStamped | None:
+        side = self._pointing(body)
+        return None if side == "none" else ray_message(body.stamp_ns, body.frame_id, *pointing_ray(body, side))
+
+    def _posture_code(self, body: Body) -> Message:
+        kind, name = self._outlets["posture"].kind, self._posture(body)
+        code = getattr(kind, "LAYING" if name == "lying" else name.upper())
+        return kind(header=header(body.stamp_ns, body.frame_id), posture=code)
+
+    def _region(self, stamped: Header, body: Body, picture: ColorImage) -> Message:
+        message = self._outlets["roi"].kind(header=stamped, c=fmean(body.confidence.values()))
+        message.xmin, message.ymin, message.xmax, message.ymax = in_picture.region(body, picture)
+        return message
+
+    def _skeleton(self, stamped: Header, body: Body, picture: ColorImage) -> Message:
+        message = self._outlets["skeleton2d"].kind(header=stamped)
+        for point, numbers in zip(message.skeleton, in_picture.keypoints(body, picture).tolist()):
+            point.x, point.y, point.c = numbers
+        return message
+
+    def _cropped(self, stamped: Header, body: Body, picture: ColorImage) -> Image | None:
+        pixels = in_picture.cropped(body, picture)
+        return image_message(body.stamp_ns, stamped.frame_id, pixels) if pixels.size else None

@@ -1,0 +1,104 @@
+"""How the stages' data travels between the nodes: as PointCloud2, or within one process as it is."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from rclpy.subscription import Subscription
+from sensor_msgs.msg import PointCloud2
+
+from bodytrack_ros.io.messages.headers import frame_of, stamp_ns_of
+from bodytrack_ros.io.messages.point_clouds import as_type, decode_points, pack_cloud, unpack_cloud
+from bodytrack_ros.nodes.interface import CONTOUR, MATCHES, MOST_CAMERAS, POINTS
+from bodytrack_ros.nodes.runtime.base import BaseNode
+from bodytrack_ros.nodes.runtime.cdr import read_cloud
+from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.messages import create_cloud, header
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Contour, Matches
+
+_TOPICS = {Cloud: POINTS, Contour: CONTOUR, Matches: MATCHES}
+_POINT_TYPES = {Contour: CONTOUR_POINT, Matches: MATCH_POINT}
+
+
+def to_message(data: Cloud | Contour | Matches) -> PointCloud2:
+    """A stage's output as a message."""
+    points = pack_cloud(data) if isinstance(data, Cloud) else data.points
+    return create_cloud(header(data.stamp_ns, data.frame_id), points)
+
+
+def from_message(kind: Any, data: bytes) -> Any:
+    """The Cloud, Contour or Matches that `to_message` was given, from its message as it was sent."""
+    message = read_cloud(data)
+    points = decode_points(message)
+    if kind is Cloud:
+        return unpack_cloud(stamp_ns_of(message), frame_of(message), points)
+    return kind(stamp_ns_of(message), frame_of(message), as_type(points, _POINT_TYPES[kind]))
+
+
+class Exchange:
+    """Shared by the nodes of one process. If `is_local`, that is all of them, and topics only serve onlookers."""
+
+    def __init__(self, is_local: bool) -> None:
+        self.is_local = is_local
+        self.receivers: dict[type, list[Receiver]] = defaultdict(list)
+
+
+class Sender:
+    """Hands on a node's output of one kind, on a topic for each camera's place."""
+
+    def __init__(self, node: BaseNode, exchange: Exchange, kind: type) -> None:
+        self._node, self._receivers = node, exchange.receivers[kind]
+        # The cloud is a picture too, but a pose node in another process cannot do without it.
+        self._topic = replace(_TOPICS[kind], is_picture=kind is Cloud and exchange.is_local)
+        self._outlets = {0: Outlet(node, self._topic)}
+
+    def is_wanted(self, place: int) -> bool:
+        """Whether anyone takes that camera's data."""
+        return self._outlet(place).is_heard or any(receiver.is_open for receiver in self._receivers)
+
+    def send(self, place: int, data: Cloud | Contour | Matches) -> None:
+        """Hand on that camera's data."""
+        for receiver in self._receivers:
+            receiver.take(place, data)
+        self._outlet(place).offer(to_message, data)
+
+    def _outlet(self, place: int) -> Outlet:
+        if place not in self._outlets:
+            self._outlets[place] = Outlet(self._node, self._topic.of_camera(place))
+        return self._outlets[place]
+
+
+class Receiver:
+    """While `is_open`, calls `callback` with a camera's place and its newest data of one kind."""
+
+    def __init__(self, node: BaseNode, exchange: Exchange, kind: type, callback: Callable[[int, Any], None]) -> None:
+        self._node, self._kind, self._callback = node, kind, callback
+        self.is_open = True
+        self._subscriptions: dict[str, Subscription] = {}
+        if exchange.is_local:
+            exchange.receivers[kind].append(self)
+        else:
+            self._names = [node.resolve_topic_name(_TOPICS[kind].of_camera(each).name) for each in range(MOST_CAMERAS)]
+            self._follow_publishers()
+            node.chores.append(self._follow_publishers)
+
+    def take(self, place: int, data: Cloud | Contour | Matches | bytes) -> None:
+        """Pass on the data, or the message that holds it."""
+        if self.is_open:
+            with self._node.faults.skipping(_TOPICS[self._kind].name):
+                self._callback(place, from_message(self._kind, data) if isinstance(data, bytes) else data)
+
+    def _follow_publishers(self) -> None:
+        node = self._node
+        for place, name in enumerate(self._names):
+            if not self.is_open and name in self._subscriptions:
+                node.destroy_subscription(self._subscriptions.pop(name))
+            elif self.is_open and name not in self._subscriptions and (place == 0 or node.count_publishers(name)):
+                callback, depth = partial(self.take, place), _TOPICS[self._kind].depth
+                self._subscriptions[name] = node.create_subscription(PointCloud2, name, callback, depth, raw=True)
+                if self._kind is Cloud:
+                    node.drops.watch(self._subscriptions[name])

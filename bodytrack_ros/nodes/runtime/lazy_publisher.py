@@ -1,0 +1,38 @@
+"""A publisher that does no work without a listener."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+
+from bodytrack_ros.io.messages.headers import Message
+from bodytrack_ros.nodes.interface import Topic
+from bodytrack_ros.nodes.runtime.base import BaseNode
+from bodytrack_ros.nodes.runtime.messages import latched, ros_type
+
+
+class Outlet:
+    """One topic of a node. There is no publisher where its type is not installed, or its pictures are turned off."""
+
+    def __init__(self, node: BaseNode, topic: Topic) -> None:
+        self._node, self.kind, self._publisher = node, ros_type(topic.kind), None
+        if self.kind and (node.options.outputs.pictures or not topic.is_picture):
+            name = f"/{node.scope}{topic.name[1:]}" if topic.name.startswith("/humans/") else topic.name
+            qos = latched(topic.depth) if topic.is_latched else topic.depth
+            self._publisher = node.create_publisher(self.kind, name, qos)
+        self._is_latched = topic.is_latched
+
+    @property
+    def is_heard(self) -> bool:
+        """Whether a message would reach anyone, now or later."""
+        return self._publisher is not None and (self._is_latched or self._publisher.get_subscription_count() > 0)
+
+    def offer(self, make: Callable[..., Message | bytes | None], *arguments: object) -> None:
+        """Publish `make(*arguments)` if it would be heard, and is not None."""
+        if self._publisher and self.is_heard and (message := make(*arguments)) is not None:
+            self._publisher.publish(message)
+
+    def close(self) -> None:
+        """Take the topic away."""
+        if self._publisher:
+            self._node.destroy_publisher(self._publisher)
+            self._publisher = None

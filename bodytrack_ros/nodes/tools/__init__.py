@@ -1,0 +1,1 @@
+"""Nodes that the commands and tests use to look at a running system."""

@@ -1,0 +1,84 @@
+"""Which way is up, from a camera's messages to the tracked person."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+from scipy.spatial.transform import Rotation
+
+from bodytrack_ros import Frame, Tracker
+from bodytrack_ros.body.description import LIMB_JOINTS
+from bodytrack_ros.config.options import InputOptions
+from bodytrack_ros.config.parameters import Parameters
+from bodytrack_ros.io.messages.cloud_projection import FORWARD_FROM_OPTICAL
+from bodytrack_ros.io.messages.decoder import CameraDecoder
+from bodytrack_ros.io.messages.point_clouds import pack_cloud, unpack_cloud
+from bodytrack_ros.io.messages.topics import IMAGE, Stream
+from bodytrack_ros.io.messages.transforms import TransformTree
+from bodytrack_ros.sensing.depth_stage import DepthStage
+from bodytrack_ros.sensing.floor import upward
+from bodytrack_ros.simulation.people import Person, exercise
+from bodytrack_ros.simulation.scene import Scene, camera_pose, pinhole
+
+DEPTH, COLOR = (
+    Stream("/rgbd/depth_image", IMAGE, "/rgbd/camera_info"),
+    Stream("/rgbd/image", IMAGE, "/rgbd/camera_info"),
+)
+
+
+def decoder_for(messages, camera, links=(), **options):
+    tree = TransformTree()
+    for link in links:
+        tree.add(messages.tf(*link), is_static=True)
+    decoder = CameraDecoder(InputOptions(**options), tree)
+    decoder.infos[DEPTH.info_topic] = messages.info(camera)
+    return decoder
+
+
+@pytest.mark.parametrize(
+    ("roll", "height_m", "pitch", "told_by"),
+    [
+        (90, 1.1, 0, "tf"), (180, 1.1, 0, "tf"), (270, 2.2, 30, "tf"),
+        (90, 1.1, 0, "parameter"), (180, 2.2, 30, "parameter"), (270, 1.1, 0, "parameter"),
+        (0, 2.2, 30, "nothing"), (0, 0.3, -15, "nothing"),
+    ],
+)  # fmt: skip
+def test_a_person_is_tracked_however_the_camera_is_mounted(messages, roll, height_m, pitch, told_by):
+    pytest.importorskip("open3d")
+    pose, camera = camera_pose(z_m=height_m, pitch_down=np.radians(pitch)), pinhole(240, 240)
+    pose[:3, :3] = pose[:3, :3] @ Rotation.from_euler("z", roll, degrees=True).as_matrix()
+    shot = Scene([Person(exercise)], camera=camera, room_from_camera=pose, has_color=False).shoot(0.5)
+    links = [("base_link", "optical", pose)] * (told_by == "tf")
+    decoder = decoder_for(messages, camera, links, camera_roll=roll * (told_by == "parameter"))
+    depth, tracker = decoder.depth(DEPTH, messages.image(shot.frame.depth.pixels)), Tracker()
+    for index in range(8):
+        bodies = tracker.track(Frame(dataclasses.replace(depth, stamp_ns=index * 10**9 // 30)))
+    errors_m = [bodies[0].positions[joint] - shot.truths[0].positions[joint] for joint in LIMB_JOINTS]
+    assert len(bodies) == 1 and np.linalg.norm(errors_m, axis=1).mean() < 0.06
+    assert bodies[0].up @ pose[2, :3] > np.cos(np.radians(3))
+
+
+def test_with_no_floor_in_view_up_crosses_the_points_topic(messages):
+    pose, wall = camera_pose(pitch_down=0.5), np.full((48, 64), 2000, np.uint16)
+    depth = decoder_for(messages, pinhole(64, 48), [("odom", "optical", pose)]).depth(DEPTH, messages.image(wall))
+    cloud = dataclasses.replace(DepthStage(Parameters()).process(depth), floor=np.zeros(wall.shape, bool))
+    np.testing.assert_allclose(upward(unpack_cloud(0, "optical", pack_cloud(cloud))), pose[2, :3], atol=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("frame", "pose", "is_x_forward"),
+    [
+        ("robot/link/rgbd", None, True),
+        ("camera_link", np.eye(4), True),
+        ("depth_camera_link", FORWARD_FROM_OPTICAL, False),
+        ("camera_link", None, False),
+        ("wrongly_hung_optical", np.eye(4), False),
+    ],
+)
+def test_an_image_that_names_a_link_gets_an_optical_frame(messages, frame, pose, is_x_forward):
+    decoder = decoder_for(messages, pinhole(64, 48), [] if pose is None else [("base_link", frame, pose)])
+    depth = decoder.depth(DEPTH, messages.image(np.full((48, 64), 2, np.float32), frame=frame))
+    assert (depth.frame_id != frame) == (depth.frame_id in decoder.added_links) == is_x_forward
+    np.testing.assert_allclose(depth.up, (0, -1, 0), atol=1e-9)
+    color = decoder.color(COLOR, messages.image(np.zeros((48, 64, 3), np.uint8), frame=frame), depth.frame_id)
+    np.testing.assert_allclose(color.color_from_depth, np.eye(4), atol=1e-9)
