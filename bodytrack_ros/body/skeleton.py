@@ -133,6 +133,7 @@ class Skeleton:
         self.angles, self.sizes = slice(6, len(axes)), slice(len(axes), len(axes) + len(smallest))
         self.width = self.sizes.stop
         self.lower, self.upper = np.concatenate([ranges, np.stack([0.7 * smallest, 1.6 * largest], axis=1)]).T.copy()
+        # How far each parameter commonly strays from its prediction in a thirtieth of a second.
         self.pace = np.concatenate([paces, 0.03 * description.sizes.typical_m])
 
         self.point_index = {name: index for index, name in enumerate(description.points)}

@@ -17,16 +17,16 @@ class OverCameras:
     def __init__(self, cues: Sequence[tuple[Cue, np.ndarray | None]]) -> None:
         self._cues = cues
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         costs = np.zeros(len(posed.poses))
         for cue, camera_from_output in self._cues:
             if camera_from_output is None:
-                costs += cue.evaluate(posed, equations, blur)
+                costs += cue.evaluate(posed, equations, loss_scale)
                 continue
             there, own = posed.transformed(camera_from_output), copy.copy(equations)
             if own is not None and there.jacobian is not None:  # the gradient and Hessian stay shared
                 own.jacobian, own.blocks = there.jacobian, np.zeros_like(own.blocks)
-            costs += cue.evaluate(there, own, blur)
+            costs += cue.evaluate(there, own, loss_scale)
             if own is not None:
                 own.close()
         return costs

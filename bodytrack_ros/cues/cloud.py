@@ -47,7 +47,7 @@ class CloudCue:
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
         self._ends, self._weight = skeleton.ends, weight
-        points_m, cloud = np.ascontiguousarray(view.claim.points_m), view.cloud
+        points_m, cloud = np.ascontiguousarray(view.cluster.points_m), view.cloud
 
         self._origin_m = points_m.min(axis=0).astype(float) - _REACH_M
         shape = tuple(((points_m.max(axis=0) + _REACH_M - self._origin_m) / _CELL_M + 2).astype(int)[::-1])
@@ -62,7 +62,7 @@ class CloudCue:
         shares = np.repeat(np.minimum(sizes / _FULL_CLUSTER, 1), _POINTS_EACH)
         self._shares = (shares / shares.sum()).astype(np.float32)
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         sums = cloud_grid.mesh_sums(self._grid, self._origin_m, _CELL_M, posed.points, self._ends, _MESH)
         model = (_MESH_WEIGHT * sums.mean(axis=1) + _EDGE_WEIGHT * sums[:, _EDGES].mean(axis=1)) / len(self._ends)
         clusters = _loss(np.abs(surface.nearest(self._samples, posed.points, self._ends)[2])) @ self._shares

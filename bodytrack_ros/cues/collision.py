@@ -20,6 +20,6 @@ class CollisionCue:
         self._pairs = np.ascontiguousarray(skeleton.ends[np.array(pairs, int)].reshape(-1, 4))
         self._stiffness = weight / _OVERLAP_M**2
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         jacobian = posed.jacobian if equations else None
         return capsules.collide(posed.points, self._pairs, _SOLID, self._stiffness, jacobian, *sums_of(equations))

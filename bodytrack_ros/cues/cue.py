@@ -11,7 +11,7 @@ from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.color.foreground.appearance import Appearance
 from bodytrack_ros.kernels.kinematics import chain_blocks
 from bodytrack_ros.network.keypoints import Keypoints
-from bodytrack_ros.sensing.cluster import Claim
+from bodytrack_ros.sensing.cluster import Cluster
 from bodytrack_ros.sensing.frames import Cloud
 
 
@@ -21,8 +21,8 @@ class View:
 
     cloud: Cloud
     predicted: np.ndarray  # the points of the predicted pose
-    claim: Claim
-    sighting: Keypoints | None
+    cluster: Cluster
+    keypoints: Keypoints | None
     matches: bytearray  # this person's MATCH_POINTs
     appearance: Appearance
     camera_from_output: np.ndarray | None  # None where they are the same frame
@@ -55,8 +55,8 @@ class Equations:
 class Cue(Protocol):
     """One term of the cost, a negative log likelihood, for one person in one frame."""
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        """Each pose's cost. Adds to `equations` if given. `blur` widens a robust loss early in a search."""
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
+        """Each pose's cost. Adds to `equations` if given. `loss_scale` widens a robust loss early in a search."""
         ...
 
 

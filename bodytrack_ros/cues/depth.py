@@ -20,14 +20,14 @@ class DepthCue:
     """A Cauchy loss on the distance to the capsules' camera-facing surface, scaled to the measured noise."""
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
-        claim, self._ends = view.claim, skeleton.ends
+        cluster, self._ends = view.cluster, skeleton.ends
         self._samples = samples_of(
-            claim.points_m, weight * _WEIGHT_PER_M2 * claim.area_m2 / max(len(claim.points_m), 1)
+            cluster.points_m, weight * _WEIGHT_PER_M2 * cluster.area_m2 / max(len(cluster.points_m), 1)
         )
-        self._scale_m = math.hypot(_SHAPE_ERROR_M, claim.noise_m)
+        self._scale_m = math.hypot(_SHAPE_ERROR_M, cluster.noise_m)
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         capsule, along, _ = surface.nearest(self._samples, posed.points, self._ends)
         return surface.accumulate(
-            self._samples, posed.points, self._ends, capsule, along, self._scale_m * blur, blocks_of(equations)
+            self._samples, posed.points, self._ends, capsule, along, self._scale_m * loss_scale, blocks_of(equations)
         )

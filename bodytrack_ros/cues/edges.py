@@ -39,7 +39,7 @@ class EdgesCue:
         side = np.sign((float_fields(contour)[:, 3:6] * np.cross(end - start, start)).sum(axis=1))
         self._places = np.column_stack([contour["along"], side]).astype(np.float32)
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         discs = self._patch.discs(posed.points)
         return self._weight * pixel_map.mean_at(self._errors, discs, self._ends, self._capsule, self._places)
 

@@ -39,7 +39,7 @@ class ForegroundCue:
         gap_px = np.maximum(gap_px, 0)
         return gap_px / (gap_px + self._softness_px)
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         discs = self._patch.discs(posed.points)
         inside = pixel_map.mean_at(self._errors, discs, self._ends, self._capsule, self._places)
         uncovered = self._loss(pixel_map.gaps(self._pixels, discs, self._ends)).mean(axis=1)

@@ -15,28 +15,28 @@ _WEIGHT = 1.0  # of each sphere
 _SLACK_M = 0.005
 _SCALE_M = 0.03
 _NO_READING = 0.4  # how surely a pixel with no reading is empty: it may be far away, or black cloth
-_FINENESS = 2  # pixels of the region's image, at most, for each cell of the claim
+_FINENESS = 2  # pixels of the region's image, at most, for each cell of the cluster
 
 
 class FreeSpaceCue:
     """Pushes spheres along each capsule into the region 'this person or something nearer', and behind the surface."""
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
-        claim, self._ends, self._weight = view.claim, skeleton.ends, weight * _WEIGHT
-        rows, columns, stride = claim.rows, claim.columns, -(-claim.rows.step // _FINENESS)
+        cluster, self._ends, self._weight = view.cluster, skeleton.ends, weight * _WEIGHT
+        rows, columns, stride = cluster.rows, cluster.columns, -(-cluster.rows.step // _FINENESS)
         region = slice(rows.start, rows.stop, stride), slice(columns.start, columns.stop, stride)
         self._depth_m = np.ascontiguousarray(view.cloud.depth_m[region])
         self._matrix = view.cloud.camera.matrix / stride
         self._matrix[0, 2] -= columns.start / stride
         self._matrix[1, 2] -= rows.start / stride
 
-        total_m, _, farthest_m = samples.depth_sums(claim.points_m)
-        middle_m, owned = total_m / len(claim.points_m), claim.owned.view(np.uint8)
+        total_m, _, farthest_m = samples.depth_sums(cluster.points_m)
+        middle_m, owned = total_m / len(cluster.points_m), cluster.owned.view(np.uint8)
         self._outside_px = free_space.borders(self._depth_m, owned, stride / rows.step, middle_m, farthest_m + 0.05)
-        self._slack_m = _SLACK_M + claim.noise_m / 2 + 0.5 * middle_m * stride / view.cloud.camera.fx
-        self._scale_m = math.hypot(_SCALE_M, claim.noise_m)
+        self._slack_m = _SLACK_M + cluster.noise_m / 2 + 0.5 * middle_m * stride / view.cloud.camera.fx
+        self._scale_m = math.hypot(_SCALE_M, cluster.noise_m)
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         images = self._outside_px, self._depth_m, self._matrix
-        loss = self._slack_m, self._scale_m * blur, self._weight, _NO_READING
+        loss = self._slack_m, self._scale_m * loss_scale, self._weight, _NO_READING
         return free_space.accumulate(*images, posed.points, self._ends, _ALONGS, *loss, blocks_of(equations))

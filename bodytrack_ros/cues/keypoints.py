@@ -26,13 +26,15 @@ class PointsCue:
         self._targets_m, self._information = targets_m[known].astype(float), information[known].astype(float)
         self._weight = weight
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         goals, jacobian = (self._points, self._targets_m, self._information), posed.jacobian if equations else None
-        return terms.targets(posed.points, *goals, _TAIL * blur * blur, self._weight, jacobian, *sums_of(equations))
+        return terms.targets(
+            posed.points, *goals, _TAIL * loss_scale * loss_scale, self._weight, jacobian, *sums_of(equations)
+        )
 
 
 def keypoints_cue(skeleton: Skeleton, view: View, weight: float) -> PointsCue | None:
     """The network's keypoints, each weighted by its own uncertainty."""
-    if view.sighting is None:
+    if view.keypoints is None:
         return None
-    return PointsCue(skeleton, KEYPOINTS, view.sighting.keypoints_m, view.sighting.information, weight * _WEIGHT)
+    return PointsCue(skeleton, KEYPOINTS, view.keypoints.keypoints_m, view.keypoints.information, weight * _WEIGHT)

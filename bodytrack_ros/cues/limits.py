@@ -19,6 +19,6 @@ class LimitsCue:
         self._angles, self._stiffness = skeleton.angles, weight / _SIGMA**2
         self._lower, self._upper = skeleton.lower[self._angles] + _MARGIN, skeleton.upper[self._angles] - _MARGIN
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         first, vectors = self._angles.start, posed.poses.vectors
         return terms.fence(vectors, first, self._lower, self._upper, self._stiffness, *sums_of(equations))

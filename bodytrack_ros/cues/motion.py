@@ -17,6 +17,6 @@ class MotionCue:
     def __init__(self, predicted: np.ndarray, sigma: np.ndarray, weight: float) -> None:
         self._predicted, self._information, self._weight = predicted, sigma**-2, weight
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         vectors = posed.poses.vectors
         return terms.student(vectors, self._predicted, self._information, _TAIL, self._weight, *sums_of(equations))

@@ -20,7 +20,7 @@ class ParzenCue:
         self._samples = ((parzen.samples - self._mean) * self._scale).astype(np.float32)
         self._half_squares = (self._samples * self._samples).sum(axis=1) / 2
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         scaled = (posed.poses.vectors[:, self._angles] - self._mean) * self._scale
         logs = scaled.astype(np.float32) @ self._samples.T - self._half_squares
         peak = logs.max(axis=1)

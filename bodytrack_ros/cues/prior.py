@@ -18,7 +18,7 @@ class PriorCue:
     def __init__(self, skeleton: Skeleton, mixture: PoseMixture, weight: float) -> None:
         self._angles, self._mixture, self._weight = skeleton.angles, mixture, weight * _WEIGHT
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         vectors, first, mixture = posed.poses.vectors, self._angles.start, self._mixture
         components = mixture.means, mixture.information, mixture.costs
         return terms.gaussians(vectors, first, *components, self._weight, *sums_of(equations))

@@ -21,6 +21,6 @@ class SilhouetteCue:
         coarseness = min(max(view.predicted[0, 2] / view.cloud.camera.fx / _FINE_PIXEL_M, 1), _MOST_COARSE)
         self._matches, self._ends, self._weight = view.matches, skeleton.ends, weight * _WEIGHT * coarseness
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
-        loss = _SCALE_M * blur, self._weight
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
+        loss = _SCALE_M * loss_scale, self._weight
         return silhouette.accumulate(self._matches, posed.points, self._ends, *loss, blocks_of(equations))

@@ -16,5 +16,5 @@ class SizeCue:
     def __init__(self, skeleton: Skeleton, belief: SizeBelief) -> None:
         self._first, self._belief = skeleton.sizes.start, (belief.mean_m[None], belief.information[None], np.zeros(1))
 
-    def evaluate(self, posed: Posed, equations: Equations | None, blur: float) -> np.ndarray:
+    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         return terms.gaussians(posed.poses.vectors, self._first, *self._belief, 1.0, *sums_of(equations))

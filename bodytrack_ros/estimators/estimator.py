@@ -27,12 +27,12 @@ class Problem:
             costs += cue.evaluate(posed, None, 1.0)
         return costs
 
-    def linearise(self, poses: Poses, blur: float = 1.0) -> Equations:
+    def linearise(self, poses: Poses, loss_scale: float = 1.0) -> Equations:
         """The gradient and Hessian of each pose's cost."""
         posed = self.skeleton.place(poses, with_jacobian=True)
         equations = Equations(self.skeleton, posed)
         for cue in self.cues.values():
-            cue.evaluate(posed, equations, blur)
+            cue.evaluate(posed, equations, loss_scale)
         equations.close()
         return equations
 

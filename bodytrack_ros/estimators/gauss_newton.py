@@ -13,7 +13,7 @@ from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.kernels.cholesky import bounded_steps
 from bodytrack_ros.kernels.kinematics import largest_shift
 
-TRACKING = (2.0, 1.0, 1.0, 1.0, 1.0, 1.0)  # each step's blur
+TRACKING = (2.0, 1.0, 1.0, 1.0, 1.0, 1.0)  # each step's loss scale
 SEARCHING = (4.0, 3.0, 2.0, 1.5, 1.0, 1.0, 1.0)
 _DAMPING = 0.3  # over the square of each parameter's pace
 _LONGEST_STEP = 5.0  # paces
@@ -33,11 +33,11 @@ def step(skeleton: Skeleton, poses: Poses, equations: Equations) -> Poses:
 def descend(problem: Problem, start: Poses, schedule: Sequence[float]) -> Estimate:
     """Refine one pose, finding correspondences anew for every step."""
     pose, skeleton = start, problem.skeleton
-    for blur in schedule:
-        before, equations = pose.vectors[0], problem.linearise(pose, blur)
+    for loss_scale in schedule:
+        before, equations = pose.vectors[0], problem.linearise(pose, loss_scale)
         pose = step(skeleton, pose, equations)
         change = pose.vectors[0] - before
-        if blur == 1 and largest_shift(equations.jacobian[0], skeleton.reported, change) < _CONVERGED_M:
+        if loss_scale == 1 and largest_shift(equations.jacobian[0], skeleton.reported, change) < _CONVERGED_M:
             break
     return Estimate(pose, equations.hessian[0])
 

@@ -13,7 +13,7 @@ from bodytrack_ros.nodes.outputs.view_frame import ViewFrame
 from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.exchange import Exchange, Sender
 from bodytrack_ros.nodes.runtime.health import Health
-from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import transform_message
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.frames import Cloud
@@ -27,7 +27,7 @@ class DepthNode(BaseNode):
         self._stage = DepthStage(self.options.parameters)
         self._view, self._view_place = ViewFrame(), MOST_CAMERAS
         self._links: dict[str, Message] = {}  # on /tf_static, by child
-        self._clouds, self._static = Sender(self, exchange, Cloud), Outlet(self, TF_STATIC)
+        self._clouds, self._static = Sender(self, exchange, Cloud), LazyPublisher(self, TF_STATIC)
         transforms = TransformInput(self)
         if self.options.inputs.fixed_frame:
             transforms.follow_motion()

@@ -14,7 +14,7 @@ from bodytrack_ros.io.messages.decoder import MissingInputError, MissingTransfor
 from bodytrack_ros.io.messages.headers import Message, stamp_ns_of
 from bodytrack_ros.nodes.inputs.camera_input import CameraInput
 from bodytrack_ros.nodes.inputs.graph import describe_wait
-from bodytrack_ros.nodes.inputs.synchronizer import Gathering
+from bodytrack_ros.nodes.inputs.synchronizer import Synchronizer
 from bodytrack_ros.nodes.inputs.transform_input import TransformInput
 from bodytrack_ros.nodes.interface import POINTS, SERVICES
 from bodytrack_ros.nodes.outputs.body_output import BodyOutput
@@ -35,10 +35,10 @@ class PoseNode(BaseNode):
 
     def __init__(self, exchange: Exchange) -> None:
         super().__init__("pose_node")
-        self._stage, self._gathering = PoseStage(self.options.parameters), Gathering()
+        self._stage, self._synchronizer = PoseStage(self.options.parameters), Synchronizer()
         self._may_use_silhouette = "silhouette" in self.options.parameters.cue_names
         self._camera_frames: list[str] = []  # of the last estimate
-        self._deadline = self.alarm(self._solve)
+        self._deadline = self.timer(self._solve)
 
         self._transforms = TransformInput(self)
         if self.options.inputs.fixed_frame:
@@ -64,32 +64,32 @@ class PoseNode(BaseNode):
 
     def _on_cloud(self, place: int, cloud: Cloud) -> None:
         self._health.heard()
-        if self._gathering.leads(place):
+        if self._synchronizer.leads(place):
             self._solve()
-        self._gathering.add(place, cloud)
+        self._synchronizer.add(place, cloud)
         self._solve_or_wait()
-        if gap_s := self._gathering.clock_gap_s(place):
+        if gap_s := self._synchronizer.clock_gap_s(place):
             raise MissingInputError(
                 f"the stamps of {cloud.frame_id} are {gap_s:+.1f} s from the first camera's, so it is left out: "
                 "synchronise their clocks"
             )
 
     def _on_matches(self, place: int, matches: Matches) -> None:
-        self._gathering.feeds[place].matches.add(matches.stamp_ns, matches)
+        self._synchronizer.feeds[place].matches.add(matches.stamp_ns, matches)
         self._solve_or_wait()
 
     def _on_color(self, place: int, message: Message) -> None:
-        self._gathering.feeds[place].colors.add(stamp_ns_of(message), message)
+        self._synchronizer.feeds[place].colors.add(stamp_ns_of(message), message)
         self._solve_or_wait()
         with self.faults.skipping("overlay"):
             self._pictures.catch_up()
 
     def _wants_color(self, place: int) -> bool:
-        is_shown = self._gathering.leads(place) and self._pictures.is_watched
+        is_shown = self._synchronizer.leads(place) and self._pictures.is_watched
         return self._clouds.is_open and (is_shown or self._stage.parameters.needs_color)
 
     def _solve_or_wait(self) -> None:
-        if self._gathering.is_waiting(self._stage.parameters.needs_color):
+        if self._synchronizer.is_waiting(self._stage.parameters.needs_color):
             self._deadline.set(_WAIT_S)
         else:
             self._solve()
@@ -97,7 +97,7 @@ class PoseNode(BaseNode):
     def _solve(self) -> None:
         """Solve the moment that is open, if one is, with whatever has come for it."""
         self._deadline.cancel()
-        if not (clouds := self._gathering.close()):
+        if not (clouds := self._synchronizer.close()):
             return
         with self.faults.skipping("pose"):
             if not (observations := self._observe(clouds)):
@@ -108,11 +108,11 @@ class PoseNode(BaseNode):
             self._bodies.publish(first.cloud.stamp_ns, frame_id, bodies)
             self._health.finished(first.cloud.stamp_ns)
             self._camera_frames = [each.cloud.frame_id for each in observations.values()]
-            self._pictures.publish(lead, first, self._gathering.feeds[lead].colors, bodies)
+            self._pictures.publish(lead, first, self._synchronizer.feeds[lead].colors, bodies)
             for place, observation in observations.items():
                 if self._contours.is_wanted(place):
                     contour = self._stage.contour(observation.cloud.frame_id)
-                    self._gathering.feeds[place].has_contour = len(contour.points) > 0
+                    self._synchronizer.feeds[place].has_contour = len(contour.points) > 0
                     self._contours.send(place, contour)
             for camera_frame in self._camera_frames:
                 self._stage.look_ahead(camera_frame)
@@ -128,7 +128,7 @@ class PoseNode(BaseNode):
                         f"two cameras have the frame {cloud.frame_id}, so the second is left out: "
                         "give each its own frame, or choose one as camera:=NAMESPACE"
                     )
-                feed, mount = self._gathering.feeds[place], self._mount(output_id, cloud)
+                feed, mount = self._synchronizer.feeds[place], self._mount(output_id, cloud)
                 message = feed.colors.take(cloud.stamp_ns) if self._stage.parameters.needs_color else None
                 color = None if message is None else self._colors.color(place, message, cloud.frame_id)
                 fixed = None
@@ -139,7 +139,7 @@ class PoseNode(BaseNode):
 
     def _output_frame(self, leading: Cloud) -> str:
         """That of the first camera which is not gone, or which TF connects with the leading one."""
-        for _, feed in sorted(self._gathering.feeds.items()):
+        for _, feed in sorted(self._synchronizer.feeds.items()):
             if feed.frame_id == leading.frame_id:
                 break
             is_connected = self._transforms.tree.lookup(feed.frame_id, leading.frame_id, leading.stamp_ns) is not None
@@ -181,7 +181,7 @@ class PoseNode(BaseNode):
         return "running"
 
     def _reset(self) -> str:
-        self._gathering.close()
+        self._synchronizer.close()
         self._stage.reset()
         self._bodies.clear()
         return "everyone is forgotten"

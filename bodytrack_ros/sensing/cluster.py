@@ -10,7 +10,7 @@ from bodytrack_ros.kernels.samples import with_rays
 
 
 @dataclass(frozen=True)
-class Claim:
+class Cluster:
     """Pixels on a regular grid over the person's region of the image."""
 
     rows: slice  # of the cloud, with the grid's step

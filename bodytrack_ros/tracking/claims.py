@@ -9,7 +9,7 @@ import numpy as np
 
 from bodytrack_ros.kernels import samples
 from bodytrack_ros.network.keypoints import Keypoints
-from bodytrack_ros.sensing.cluster import Claim
+from bodytrack_ros.sensing.cluster import Cluster
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.noise import noise_m
 from bodytrack_ros.tracking.predicted import Predicted
@@ -99,7 +99,7 @@ class Claimant:
             won = won[beats(self._affinity[won], other._wants(self._points_m.take(won, axis=0)))]
         return won
 
-    def claim(self, everyone: Sequence[Claimant]) -> Claim:
+    def claim(self, everyone: Sequence[Claimant]) -> Cluster:
         """This person's part of the cloud."""
         won, region, camera, depth_m = self._won(everyone), self._region, self._cloud.camera, self._cloud.depth_m
         owned, pixels, step = np.zeros(region.shape, bool), self._pixels[won], region.rows.step
@@ -112,4 +112,4 @@ class Claimant:
             won = won[~samples.smeared(depth_m, pixels, step, rise_m)]
         points_m = self._points_m.take(won, axis=0)
         area_m2 = samples.depth_sums(points_m)[1] * step**2 / (camera.fx * camera.fy)
-        return Claim(region.rows, region.columns, owned, points_m, area_m2, max(sigma_m, rough_m))
+        return Cluster(region.rows, region.columns, owned, points_m, area_m2, max(sigma_m, rough_m))

@@ -108,7 +108,7 @@ class Eye:
 
     def check(self, person: Person, view: View) -> Support:
         """How well this camera bears out the person's solved pose."""
-        support = measure_support(self._skeleton, self.local(person.points), view.claim)
+        support = measure_support(self._skeleton, self.local(person.points), view.cluster)
         self.trust[person] = support.trust
         return support
 

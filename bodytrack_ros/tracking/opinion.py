@@ -30,7 +30,7 @@ class Opinion:
     @staticmethod
     def surest(views: Sequence[View]) -> Opinion | None:
         """That of the camera with the least uncertainty."""
-        opinions = [Opinion.of(view.sighting, view.camera_from_output) for view in views if view.sighting]
+        opinions = [Opinion.of(view.keypoints, view.camera_from_output) for view in views if view.keypoints]
         return min(opinions, key=lambda opinion: opinion.sigma_m.sum(), default=None)
 
     def compare(self, skeleton: Skeleton, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -9,7 +9,7 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton
 from bodytrack_ros.kernels import samples, surface
-from bodytrack_ros.sensing.cluster import Claim, samples_of
+from bodytrack_ros.sensing.cluster import Cluster, samples_of
 
 _ON_SURFACE_M = 0.04
 _AROUND_JOINT_M = 0.05  # across the ray
@@ -26,7 +26,7 @@ class Support:
     seen: np.ndarray  # bool, for each reported point
 
 
-def measure_support(skeleton: Skeleton, points: np.ndarray, claim: Claim) -> Support:
+def measure_support(skeleton: Skeleton, points: np.ndarray, claim: Cluster) -> Support:
     """`points` are those of one pose."""
     rays, count = samples_of(claim.points_m), max(len(claim.points_m), 1)
     capsule, _, gap_m = surface.nearest(rays, points[None], skeleton.ends)

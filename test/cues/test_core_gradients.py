@@ -82,7 +82,7 @@ def test_image_cues(view, truth, name):
 
 def test_the_depth_cue_with_its_pairs_held(view, truth, monkeypatch):
     pose = disturbed(truth, 1)
-    pairs = surface.nearest(samples_of(view.claim.points_m), SKELETON.place(pose).points, SKELETON.ends)
+    pairs = surface.nearest(samples_of(view.cluster.points_m), SKELETON.place(pose).points, SKELETON.ends)
     monkeypatch.setattr(surface, "nearest", lambda _, points, __: [np.repeat(a, len(points), axis=0) for a in pairs])
     check_gradient(IMAGE_CUES["depth"](SKELETON, view, 1.0), pose)
 

@@ -26,8 +26,8 @@ def seen(exercise_shots):
     appearance = Appearance(SKELETON, parameters)
     appearance.update(shot.frame.color, [points])
     points_m = cloud.points_m()[(cloud.depth_m > 1.8) & (cloud.depth_m < 3.1) & ~cloud.floor][::5]
-    claim = SimpleNamespace(points_m=points_m[np.abs(points_m[:, 0]) < 1.1])
-    return pose, SimpleNamespace(cloud=cloud, claim=claim, predicted=points, appearance=appearance)
+    cluster = SimpleNamespace(points_m=points_m[np.abs(points_m[:, 0]) < 1.1])
+    return pose, SimpleNamespace(cloud=cloud, cluster=cluster, predicted=points, appearance=appearance)
 
 
 @pytest.mark.parametrize("make", [CloudCue, edges_cue, foreground_cue])

@@ -10,7 +10,7 @@ from tf2_msgs.msg import TFMessage
 
 from bodytrack_ros.config.options import Options
 from bodytrack_ros.io.messages.headers import stamp_ns_of
-from bodytrack_ros.nodes.inputs.synchronizer import Gathering
+from bodytrack_ros.nodes.inputs.synchronizer import Synchronizer
 from bodytrack_ros.nodes.launching.plan import plan
 from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
 from bodytrack_ros.nodes.runtime.messages import latched, transform_message
@@ -82,13 +82,13 @@ def test_two_trackers_share_no_topic_and_no_frame(run):
 
 def moments(arrivals):
     """The stamps by camera of each moment, for (camera, stamp in ms) in their order of arrival."""
-    gathering, closed = Gathering(), []
+    synchronizer, closed = Synchronizer(), []
     for place, stamp_ms in arrivals:
-        if gathering.leads(place):
-            closed.append(gathering.close())
-        gathering.add(place, Cloud(stamp_ms * 10**6, str(place), None, None, None))
-        if not gathering.is_waiting(needs_color=False):
-            closed.append(gathering.close())
+        if synchronizer.leads(place):
+            closed.append(synchronizer.close())
+        synchronizer.add(place, Cloud(stamp_ms * 10**6, str(place), None, None, None))
+        if not synchronizer.is_waiting(needs_color=False):
+            closed.append(synchronizer.close())
     return [{place: cloud.stamp_ns // 10**6 for place, cloud in each.items()} for each in closed if each]
 
 

@@ -87,6 +87,6 @@ def test_six_people_are_tracked_and_max_people_is_kept(run, film):
 def test_no_point_is_claimed_twice(run, film):
     tracker = run(film([Person(lambda t: at(2.6, 0.24)), Person(lambda t: at(2.65, -0.24))], 10)).tracker
     (eye,) = tracker._pose._eyes.values()
-    first, second = ({tuple(point) for point in view.claim.points_m} for view in eye.views().values())
+    first, second = ({tuple(point) for point in view.cluster.points_m} for view in eye.views().values())
     assert min(len(first), len(second)) > 200
     assert not first & second

@@ -14,7 +14,7 @@ from bodytrack_ros.estimators.particles.search import Search, sparse_depth
 from bodytrack_ros.estimators.particles.workers import in_batches
 
 MERGE_ANGLE = np.radians(4)
-_ROUNDS = (2.5, 1.5, 1.0)  # each step's blur
+_ROUNDS = (2.5, 1.5, 1.0)  # each step's loss scale
 _POLISH = (1.0, 1.0)  # for the best particle, on all points
 _DEPTH_POINTS = 512
 _SHRINK = 0.9  # of a covariance, each frame
@@ -39,7 +39,7 @@ class GradientFilter(ParticleFilter):
 
     def __init__(self, skeleton: Skeleton, parameters: Parameters) -> None:
         super().__init__(skeleton, parameters)
-        sigma = self._sigma.copy()
+        sigma = self._pace.copy()
         sigma[skeleton.angles] = MERGE_ANGLE
         self._floor, self._covariances = _FLOOR * np.diag(sigma**2), np.diag(sigma**2)[None]
 
@@ -68,7 +68,9 @@ class GradientFilter(ParticleFilter):
         return estimate
 
     def _descend(self, search: Search, particles: np.ndarray) -> np.ndarray:
-        for blur in _ROUNDS:
+        for loss_scale in _ROUNDS:
             poses = search.poses(particles)
-            particles = search.particles(step(self._skeleton, poses, search.problem.linearise(poses, blur)).vectors)
+            particles = search.particles(
+                step(self._skeleton, poses, search.problem.linearise(poses, loss_scale)).vectors
+            )
         return particles

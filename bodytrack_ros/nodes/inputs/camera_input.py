@@ -51,7 +51,7 @@ class CameraInput:
         self._streams: dict[int, Stream] = {}
         self._subscriptions: dict[tuple[int, Offer], Subscription] = {}
         self._calibrations: dict[tuple[int, str], bytes] = {}  # as last decoded, without the stamp
-        node.chores.append(self._search)
+        node.periodic_tasks.append(self._search)
 
     def depth(self, place: int, message: Message) -> DepthImage | None:
         """The message decoded, or None where that fails."""

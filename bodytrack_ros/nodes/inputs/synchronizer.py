@@ -34,7 +34,7 @@ def _is_coming(newest_ns: int | None, stamp_ns: int) -> bool:
     return newest_ns is not None and MAX_GAP_NS < stamp_ns - newest_ns < _STILL_COMING_NS
 
 
-class Gathering:
+class Synchronizer:
     """The first camera that delivers leads: each of its clouds opens a moment, which the others join."""
 
     def __init__(self) -> None:

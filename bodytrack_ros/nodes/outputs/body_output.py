@@ -13,7 +13,7 @@ from bodytrack_ros.nodes.outputs.link_frames import tf_message
 from bodytrack_ros.nodes.outputs.marker_output import MarkerOutput
 from bodytrack_ros.nodes.outputs.person_output import PersonOutput
 from bodytrack_ros.nodes.runtime.base import BaseNode
-from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import header
 from bodytrack_ros.sensing.frames import ColorImage
 from bodytrack_ros.tracking.body import Body
@@ -28,14 +28,14 @@ class BodyOutput:
 
     def __init__(self, node: BaseNode) -> None:
         self._node = node
-        self._tf, self._markers = Outlet(node, TF), MarkerOutput(node)
+        self._tf, self._markers = LazyPublisher(node, TF), MarkerOutput(node)
         self._nearest = PersonOutput(node, NEAREST)
-        self._tracked = Outlet(node, TRACKED) if node.options.outputs.rep155 else None
+        self._tracked = LazyPublisher(node, TRACKED) if node.options.outputs.rep155 else None
         self._people: dict[int, PersonOutput] = {}  # by Body.id
         self._ids: list[int] = []
         self._first_id = random.SystemRandom().randrange(_ID_COUNT)  # another tracker or run has other ids
         self._last_frame, self._last_heard_ns = (0, ""), 0
-        node.chores.append(self._expire)
+        node.periodic_tasks.append(self._expire)
         if self._tracked and self._tracked.kind is None:
             node.get_logger().info(
                 "hri_msgs is not installed, so REP-155's tracked, roi, skeleton2d and posture are left out"

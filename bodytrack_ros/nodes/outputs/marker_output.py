@@ -13,7 +13,7 @@ from bodytrack_ros.io.messages.headers import Message
 from bodytrack_ros.io.writers.markers import marker_fields
 from bodytrack_ros.nodes.interface import MARKERS
 from bodytrack_ros.nodes.runtime.base import BaseNode
-from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import header
 from bodytrack_ros.tracking.body import Body
 
@@ -24,7 +24,7 @@ class MarkerOutput:
     """Publishes `markers` while someone listens. A marker's id is its body's."""
 
     def __init__(self, node: BaseNode) -> None:
-        self._outlet = Outlet(node, MARKERS)
+        self._publisher = LazyPublisher(node, MARKERS)
         self._shown: set[int] = set()
 
     def publish(self, stamp_ns: int, frame_id: str, bodies: Sequence[Body]) -> None:
@@ -32,7 +32,7 @@ class MarkerOutput:
         present = {body.id for body in bodies}
         gone, self._shown = self._shown - present, present
         if present or gone:
-            self._outlet.offer(lambda: _marker_array(header(stamp_ns, frame_id), bodies, gone))
+            self._publisher.offer(lambda: _marker_array(header(stamp_ns, frame_id), bodies, gone))
 
 
 def _marker_array(stamped: Header, bodies: Sequence[Body], gone: set[int]) -> MarkerArray:

@@ -17,7 +17,7 @@ from bodytrack_ros.io.messages.headers import Message
 from bodytrack_ros.nodes.interface import Topic
 from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.cdr import write_joint_state
-from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import header, image_message, ray_message
 from bodytrack_ros.sensing.frames import ColorImage
 from bodytrack_ros.tracking.body import Body
@@ -27,7 +27,7 @@ class PersonOutput:
     """Publishes those of a person's messages for which `topics` has a key. `suffix` ends the names of joints."""
 
     def __init__(self, node: BaseNode, topics: Mapping[str, Topic], suffix: str = "") -> None:
-        self._outlets = {key: Outlet(node, topic) for key, topic in topics.items()}
+        self._publishers = {key: LazyPublisher(node, topic) for key, topic in topics.items()}
         self._suffix = suffix
         self._size: tuple[float, ...] = ()
         self._posture, self._raised, self._pointing = Steady(posture), Steady(raised_hand), Steady(pointing_hand)
@@ -41,33 +41,33 @@ class PersonOutput:
             "posture_name": lambda body: String(data=self._posture(body)),
             "posture": self._posture_code,
         }
-        self._makers = [(self._outlets[key], make) for key, make in makers.items() if key in topics]
+        self._makers = [(self._publishers[key], make) for key, make in makers.items() if key in topics]
 
     @property
     def wants_picture(self) -> bool:
         """Whether `publish_picture` has a listener."""
-        return any(self._outlets[key].is_heard for key in ("roi", "skeleton2d", "cropped"))
+        return any(self._publishers[key].is_heard for key in ("roi", "skeleton2d", "cropped"))
 
     def publish(self, body: Body) -> None:
         """All that needs no picture."""
-        for outlet, make in self._makers:
-            outlet.offer(make, body)
+        for publisher, make in self._makers:
+            publisher.offer(make, body)
 
     def describe(self, body: Body) -> None:
         """Publish the URDF, if the size is news."""
         if body.size != self._size:
             self._size = body.size
-            self._outlets["urdf"].offer(lambda: String(data=body.urdf(suffix=self._suffix)))
+            self._publishers["urdf"].offer(lambda: String(data=body.urdf(suffix=self._suffix)))
 
     def publish_picture(self, stamped: Header, body: Body, picture: ColorImage) -> None:
         """The body's place in the picture."""
         for key, make in {"roi": self._region, "skeleton2d": self._skeleton, "cropped": self._cropped}.items():
-            self._outlets[key].offer(make, stamped, body, picture)
+            self._publishers[key].offer(make, stamped, body, picture)
 
     def close(self) -> None:
         """Take the topics away."""
-        for outlet in self._outlets.values():
-            outlet.close()
+        for publisher in self._publishers.values():
+            publisher.close()
 
     def _joint_states(self, body: Body) -> bytes:
         velocities = [body.velocities[name] for name in body.angles]
@@ -91,17 +91,17 @@ class PersonOutput:
         return None if side == "none" else ray_message(body.stamp_ns, body.frame_id, *pointing_ray(body, side))
 
     def _posture_code(self, body: Body) -> Message:
-        kind, name = self._outlets["posture"].kind, self._posture(body)
+        kind, name = self._publishers["posture"].kind, self._posture(body)
         code = getattr(kind, "LAYING" if name == "lying" else name.upper())
         return kind(header=header(body.stamp_ns, body.frame_id), posture=code)
 
     def _region(self, stamped: Header, body: Body, picture: ColorImage) -> Message:
-        message = self._outlets["roi"].kind(header=stamped, c=fmean(body.confidence.values()))
+        message = self._publishers["roi"].kind(header=stamped, c=fmean(body.confidence.values()))
         message.xmin, message.ymin, message.xmax, message.ymax = in_picture.region(body, picture)
         return message
 
     def _skeleton(self, stamped: Header, body: Body, picture: ColorImage) -> Message:
-        message = self._outlets["skeleton2d"].kind(header=stamped)
+        message = self._publishers["skeleton2d"].kind(header=stamped)
         for point, numbers in zip(message.skeleton, in_picture.keypoints(body, picture).tolist()):
             point.x, point.y, point.c = numbers
         return message

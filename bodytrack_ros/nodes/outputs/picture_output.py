@@ -14,7 +14,7 @@ from bodytrack_ros.nodes.inputs.camera_input import CameraInput
 from bodytrack_ros.nodes.interface import OVERLAY
 from bodytrack_ros.nodes.outputs.body_output import BodyOutput
 from bodytrack_ros.nodes.runtime.base import BaseNode
-from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import header, image_message
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import Cloud, ColorImage, Observation
@@ -35,7 +35,7 @@ class PictureOutput:
     """The picture is the leading camera's colour image; or its depth, if no colour has come for a while."""
 
     def __init__(self, node: BaseNode, colors: CameraInput, bodies: BodyOutput) -> None:
-        self._overlay, self._colors, self._bodies = Outlet(node, OVERLAY), colors, bodies
+        self._overlay, self._colors, self._bodies = LazyPublisher(node, OVERLAY), colors, bodies
         self._unshown: tuple[int, Observation, Recent[Message], Sequence[Body]] | None = None
         self._misses = _MOST_MISSES
 

@@ -1,4 +1,4 @@
-"""What all our nodes do alike: parameters, chores, and carrying on after a bad message."""
+"""What all our nodes do alike: parameters, periodic tasks, and carrying on after a bad message."""
 
 from __future__ import annotations
 
@@ -19,9 +19,9 @@ from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.nodes.interface import NAMESPACE, PARAMETER_USERS, scope_of
 from bodytrack_ros.nodes.runtime.faults import Drops, Faults
-from bodytrack_ros.nodes.runtime.loop import Alarm
+from bodytrack_ros.nodes.runtime.loop import Timer
 
-_CHORE_PERIOD_S = 0.25
+_TASK_PERIOD_S = 0.25
 _HASTY_PERIOD_S, _HASTE_S = 0.05, 2.0  # a node that has just started finds its topics sooner
 
 
@@ -32,29 +32,29 @@ class BaseNode(Node):
         # Declaring whatever was given is the only public way to learn of a misspelt name.
         super().__init__(name, namespace=NAMESPACE, automatically_declare_parameters_from_overrides=True)
         self._role, self.scope = name, scope_of(self.get_namespace())
-        self.chores: list[Callable[[], None]] = []  # called four times a second
-        self.alarms: list[Alarm] = []
+        self.periodic_tasks: list[Callable[[], None]] = []  # called four times a second
+        self.loop_timers: list[Timer] = []
         self.on_demand: WeakSet[Subscription] = WeakSet()  # subscriptions that the loop leaves to their owners
         self.faults, self.drops = Faults(self.get_logger()), Drops()
         self.options = self._declare(groups)
         self.add_on_set_parameters_callback(self._on_set_parameters)
-        self._chore_alarm, self._started_s = self.alarm(self._do_chores), time.monotonic()
-        self._chore_alarm.set(0)
+        self._periodic_timer, self._started_s = self.timer(self._run_periodic_tasks), time.monotonic()
+        self._periodic_timer.set(0)
 
     def configure(self, parameters: Parameters) -> None:
         """Go on with other parameters, or raise InputError and change nothing."""
         raise InputError(f"{self._role} takes no changes")
 
-    def alarm(self, callback: Callable[[], None]) -> Alarm:
-        """A new alarm, not yet set."""
-        self.alarms.append(Alarm(callback))
-        return self.alarms[-1]
+    def timer(self, callback: Callable[[], None]) -> Timer:
+        """A new timer, not yet set."""
+        self.loop_timers.append(Timer(callback))
+        return self.loop_timers[-1]
 
-    def _do_chores(self) -> None:
-        self._chore_alarm.set(_HASTY_PERIOD_S if time.monotonic() - self._started_s < _HASTE_S else _CHORE_PERIOD_S)
-        for chore in self.chores:
+    def _run_periodic_tasks(self) -> None:
+        self._periodic_timer.set(_HASTY_PERIOD_S if time.monotonic() - self._started_s < _HASTE_S else _TASK_PERIOD_S)
+        for task in self.periodic_tasks:
             with self.faults.skipping(self._role):
-                chore()
+                task()
 
     def _declare(self, groups: tuple[type[ParameterGroup], ...]) -> Options:
         declarations = declarations_of(groups)

@@ -16,7 +16,7 @@ from bodytrack_ros.io.messages.point_clouds import as_type, decode_points, pack_
 from bodytrack_ros.nodes.interface import CONTOUR, MATCHES, MOST_CAMERAS, POINTS
 from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.cdr import read_cloud
-from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import create_cloud, header
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Contour, Matches
 
@@ -54,22 +54,22 @@ class Sender:
         self._node, self._receivers = node, exchange.receivers[kind]
         # The cloud is a picture too, but a pose node in another process cannot do without it.
         self._topic = replace(_TOPICS[kind], is_picture=kind is Cloud and exchange.is_local)
-        self._outlets = {0: Outlet(node, self._topic)}
+        self._publishers = {0: LazyPublisher(node, self._topic)}
 
     def is_wanted(self, place: int) -> bool:
         """Whether anyone takes that camera's data."""
-        return self._outlet(place).is_heard or any(receiver.is_open for receiver in self._receivers)
+        return self._publisher(place).is_heard or any(receiver.is_open for receiver in self._receivers)
 
     def send(self, place: int, data: Cloud | Contour | Matches) -> None:
         """Hand on that camera's data."""
         for receiver in self._receivers:
             receiver.take(place, data)
-        self._outlet(place).offer(to_message, data)
+        self._publisher(place).offer(to_message, data)
 
-    def _outlet(self, place: int) -> Outlet:
-        if place not in self._outlets:
-            self._outlets[place] = Outlet(self._node, self._topic.of_camera(place))
-        return self._outlets[place]
+    def _publisher(self, place: int) -> LazyPublisher:
+        if place not in self._publishers:
+            self._publishers[place] = LazyPublisher(self._node, self._topic.of_camera(place))
+        return self._publishers[place]
 
 
 class Receiver:
@@ -84,7 +84,7 @@ class Receiver:
         else:
             self._names = [node.resolve_topic_name(_TOPICS[kind].of_camera(each).name) for each in range(MOST_CAMERAS)]
             self._follow_publishers()
-            node.chores.append(self._follow_publishers)
+            node.periodic_tasks.append(self._follow_publishers)
 
     def take(self, place: int, data: Cloud | Contour | Matches | bytes) -> None:
         """Pass on the data, or the message that holds it."""

@@ -10,10 +10,10 @@ from diagnostic_msgs.msg import DiagnosticArray, DiagnosticStatus, KeyValue
 
 from bodytrack_ros.nodes.interface import DIAGNOSTICS
 from bodytrack_ros.nodes.runtime.base import BaseNode
-from bodytrack_ros.nodes.runtime.lazy_publisher import Outlet
+from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 
 _PATIENCE_S = 5.0
-_REPORT_S = 0.95  # a little under four rounds of chores
+_REPORT_S = 0.95  # a little under four rounds of periodic tasks
 
 
 class Health:
@@ -23,11 +23,11 @@ class Health:
         self, node: BaseNode, awaited: Callable[[], str], details: Callable[[], dict[str, object]] = dict
     ) -> None:
         self._node, self._awaited, self._details = node, awaited, details
-        self._outlet = Outlet(node, DIAGNOSTICS)
+        self._publisher = LazyPublisher(node, DIAGNOSTICS)
         self._heard_s = self._reported_s = time.monotonic()
         self._said = ""
         self._delays_ns: list[int] = []
-        node.chores.append(self._check)
+        node.periodic_tasks.append(self._check)
 
     def heard(self) -> None:
         """Data has come."""
@@ -47,7 +47,7 @@ class Health:
         if awaited and awaited != self._said and now_s - self._heard_s >= _PATIENCE_S:
             self._said = awaited
             self._node.get_logger().warning(f"no data for {_PATIENCE_S:g} s: waiting for {awaited}")
-        self._outlet.offer(self._report, now_s, awaited)
+        self._publisher.offer(self._report, now_s, awaited)
         self._reported_s, self._delays_ns = now_s, []
 
     def _report(self, now_s: float, awaited: str) -> DiagnosticArray:

@@ -10,7 +10,7 @@ from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.messages import latched, ros_type
 
 
-class Outlet:
+class LazyPublisher:
     """One topic of a node. There is no publisher where its type is not installed, or its pictures are turned off."""
 
     def __init__(self, node: BaseNode, topic: Topic) -> None:

@@ -21,23 +21,23 @@ if TYPE_CHECKING:
 _LONGEST_WAIT_S = 0.25  # a signal does not end a wait
 
 
-class Alarm:
+class Timer:
     """Calls `callback` once for each `set`, whatever the ROS clock does."""
 
     def __init__(self, callback: Callable[[], None]) -> None:
         self.callback, self.due_s = callback, math.inf
 
     def set(self, delay_s: float) -> None:
-        """Ring after this time, unless it is set to ring sooner."""
+        """Fire after this time, unless it is set to fire sooner."""
         self.due_s = min(self.due_s, time.monotonic() + delay_s)
 
     def cancel(self) -> None:
-        """Do not ring."""
+        """Do not fire."""
         self.due_s = math.inf
 
 
 class Loop:
-    """Serves the nodes' subscriptions, services and alarms. They must have no rclpy timers, clients or actions."""
+    """Serves the nodes' subscriptions, services and timers. They must have no rclpy timers, clients or actions."""
 
     def __init__(self, nodes: Sequence[BaseNode]) -> None:
         self._nodes = nodes
@@ -46,21 +46,21 @@ class Loop:
 
     def turn(self) -> None:
         """Wait until there is work, and do it: one message of each subscription, so that none starves another."""
-        alarms = [alarm for node in self._nodes for alarm in node.alarms]
+        timers = [timer for node in self._nodes for timer in node.loop_timers]
         services = [service for node in self._nodes for service in node.services]
         owners = {each: node for node in self._nodes for each in node.subscriptions if each not in node.on_demand}
-        wait_s = min([_LONGEST_WAIT_S, *(alarm.due_s - time.monotonic() for alarm in alarms)])
+        wait_s = min([_LONGEST_WAIT_S, *(timer.due_s - time.monotonic() for timer in timers)])
         messages, requests = self._wait(list(owners), services, max(wait_s, 0.0))
 
-        # Services and alarms come last, as they may destroy a subscription.
+        # Services and timers come last, as they may destroy a subscription.
         for subscription in messages:
             take(owners[subscription], subscription)
         for service in requests:
             _serve(service)
-        for alarm in alarms:
-            if alarm.due_s <= time.monotonic():
-                alarm.cancel()
-                alarm.callback()
+        for timer in timers:
+            if timer.due_s <= time.monotonic():
+                timer.cancel()
+                timer.callback()
 
     def _wait(
         self, subscriptions: list[Subscription], services: list[Service], wait_s: float

@@ -11,7 +11,7 @@ from std_msgs.msg import String
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.nodes.runtime import faults
 from bodytrack_ros.nodes.runtime.base import BaseNode
-from bodytrack_ros.nodes.runtime.loop import Alarm, Loop, take
+from bodytrack_ros.nodes.runtime.loop import Loop, Timer, take
 
 
 @pytest.fixture
@@ -47,22 +47,22 @@ def test_subscriptions_may_come_and_go_and_one_on_demand_is_left_alone(node):
     assert not take(node, on_demand)
 
 
-def test_an_alarm_rings_once_and_not_when_cancelled(node):
+def test_a_timer_rings_once_and_not_when_cancelled(node):
     loop, rung = Loop([node]), []
-    first, cancelled, last = (node.alarm(lambda name=name: rung.append(name)) for name in ("first", "no", "last"))
-    for alarm, delay_s in ((first, 0), (cancelled, 0), (last, 0.05)):
-        alarm.set(delay_s)
+    first, cancelled, last = (node.timer(lambda name=name: rung.append(name)) for name in ("first", "no", "last"))
+    for timer, delay_s in ((first, 0), (cancelled, 0), (last, 0.05)):
+        timer.set(delay_s)
     cancelled.cancel()
     turn_until(loop, lambda: "last" in rung)
     assert rung == ["first", "last"]
 
 
-def test_setting_an_alarm_again_does_not_put_it_off():
-    alarm = Alarm(print)
-    alarm.set(1)
-    due_s = alarm.due_s
-    alarm.set(1)
-    assert alarm.due_s == due_s
+def test_setting_a_timer_again_does_not_put_it_off():
+    timer = Timer(print)
+    timer.set(1)
+    due_s = timer.due_s
+    timer.set(1)
+    assert timer.due_s == due_s
 
 
 def test_a_lasting_fault_stays_current_though_its_numbers_change(monkeypatch):
