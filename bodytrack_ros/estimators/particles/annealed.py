@@ -47,7 +47,7 @@ class AnnealedFilter(ParticleFilter):
         self._layers = parameters.layers or self.default_layers
         self._places = _places_along_limbs(skeleton)
         if parameters.diffusion == "prior":
-            self._pace[skeleton.angles] = np.sqrt(_PRIOR_SHARE * load_parzen(skeleton, parameters.prior).variances)
+            self._sigma[skeleton.angles] = np.sqrt(_PRIOR_SHARE * load_parzen(skeleton, parameters.prior).variances)
 
     def estimate(self, problem: Problem, predicted: Poses) -> Estimate:
         search = self._search(problem, predicted)
@@ -66,7 +66,7 @@ class AnnealedFilter(ParticleFilter):
         return sampling.beta_for_survival(costs, _SURVIVAL)
 
     def _between_frames(self, search: Search) -> np.ndarray:
-        return sampling.scatter(self._draw(self._count), self._pace, self._random)
+        return sampling.scatter(self._draw(self._count), self._sigma, self._random)
 
     def _between_layers(self, layer: int) -> np.ndarray:
         return self._offspring(self._count, layer)
@@ -77,6 +77,6 @@ class AnnealedFilter(ParticleFilter):
         if self._parameters.crossover:
             particles = sampling.cross_over(particles, self._draw(count), self._places, self._random)
         if self._parameters.diffusion != "adaptive":  # equation 13
-            return sampling.scatter(particles, self._pace * _SURVIVAL ** (layer / 2), self._random)
+            return sampling.scatter(particles, self._sigma * _SURVIVAL ** (layer / 2), self._random)
         covariance = _ADAPTIVE_SHARE * sampling.covariance_about(particles, particles.mean(axis=0))  # equation 18
         return sampling.diffuse(particles, covariance + np.diag((_LEAST_SCATTER * self._pace) ** 2), self._random)

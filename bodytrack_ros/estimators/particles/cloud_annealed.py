@@ -37,7 +37,7 @@ class CloudFilter(AnnealedFilter):
         A particle with little noise on all its joints would win for that reason alone, whatever its arms do.
         """
         placed = np.concatenate([self._swung(search), search.particles(self._static)])
-        placed = sampling.scatter(placed, _SLIGHT * self._pace, self._random)
+        placed = sampling.scatter(placed, _SLIGHT * self._sigma, self._random)
         particles = super()._between_frames(search)
         np.copyto(particles[: len(placed)], placed, where=~np.isnan(placed))
         return particles
@@ -45,7 +45,7 @@ class CloudFilter(AnnealedFilter):
     def _between_layers(self, layer: int) -> np.ndarray:
         """Algorithm 3."""
         wide = round(_WIDE_SHARE * self._count)
-        sigma = self._pace.copy()
+        sigma = self._sigma.copy()
         sigma[: self._skeleton.angles.start] = 0
         scattered = sampling.scatter(self._draw(wide), sigma, self._random)
         return np.concatenate([self._offspring(self._count - wide, layer), scattered])

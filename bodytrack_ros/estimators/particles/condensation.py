@@ -17,6 +17,6 @@ class Condensation(ParticleFilter):
 
     def estimate(self, problem: Problem, predicted: Poses) -> Estimate:
         search = Search(problem, predicted, self._parameters, sparse_depth(DEPTH_POINTS))
-        self.particles = search.confined(sampling.scatter(self._draw(self._count), self._pace, self._random))
+        self.particles = search.confined(sampling.scatter(self._draw(self._count), self._sigma, self._random))
         self.weights = sampling.weights_of(search.costs(self.particles))
         return search.conclude(self._centre_on_mean())

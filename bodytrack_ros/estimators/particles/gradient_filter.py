@@ -39,7 +39,7 @@ class GradientFilter(ParticleFilter):
 
     def __init__(self, skeleton: Skeleton, parameters: Parameters) -> None:
         super().__init__(skeleton, parameters)
-        sigma = self._pace.copy()
+        sigma = self._sigma.copy()
         sigma[skeleton.angles] = MERGE_ANGLE
         self._floor, self._covariances = _FLOOR * np.diag(sigma**2), np.diag(sigma**2)[None]
 
@@ -70,7 +70,6 @@ class GradientFilter(ParticleFilter):
     def _descend(self, search: Search, particles: np.ndarray) -> np.ndarray:
         for loss_scale in _ROUNDS:
             poses = search.poses(particles)
-            particles = search.particles(
-                step(self._skeleton, poses, search.problem.linearise(poses, loss_scale)).vectors
-            )
+            equations = search.problem.linearise(poses, loss_scale)
+            particles = search.particles(step(self._skeleton, poses, equations).vectors)
         return particles

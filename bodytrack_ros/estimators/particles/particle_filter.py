@@ -25,7 +25,7 @@ class ParticleFilter:
         standing = skeleton.place(skeleton.pose(np.eye(4), {}, skeleton.description.sizes.typical_m), True)
         assert standing.jacobian is not None
         moves_trunk = (standing.jacobian[0, skeleton.trunk, :3, : len(self._pace)] != 0).any(axis=1).sum(axis=0) > 1
-        self._pace = np.where(moves_trunk, _TRUNK_SCATTER, _LIMB_SCATTER) * self._pace
+        self._sigma = np.where(moves_trunk, _TRUNK_SCATTER, _LIMB_SCATTER) * self._pace
         self.particles, self.weights = np.zeros((1, len(self._pace))), np.ones(1)
 
     def _draw(self, count: int) -> np.ndarray:
