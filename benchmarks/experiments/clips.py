@@ -11,7 +11,7 @@ from benchmarks.experiments.motions import STAGE_M, gesture, walk
 from bodytrack_ros.sensing.frames import Frame, Mount
 from bodytrack_ros.simulation.demo import FURNITURE, RATE_HZ
 from bodytrack_ros.simulation.people import Person, Pose
-from bodytrack_ros.simulation.scene import Scene, Truth, camera_pose, pinhole
+from bodytrack_ros.simulation.scene import FRAME_ID, Scene, Truth, camera_pose, pinhole
 
 _CAMERA_DISTANCE_M = 2.85
 _HEADINGS_DEGREES = (0, 120, 240)
@@ -32,11 +32,14 @@ def _person(motion: Callable[[float], Pose], seed: int) -> Person:
 
 def _record(scenes: list[Scene], count: int) -> Clip:
     places = [np.asarray(scene.room_from_camera) for scene in scenes]
-    mounts = [None, *(Mount("first", np.linalg.solve(places[0], place)) for place in places[1:])]
+    mounts = [Mount(FRAME_ID, np.linalg.solve(places[0], place)) for place in places[1:]]
     frames, truths = [], []
     for index in range(count):
         shots = [scene.shoot(index / RATE_HZ) for scene in scenes]
-        frames.append([replace(shot.frame, mount=mount) for shot, mount in zip(shots, mounts)])
+        frames.append([shots[0].frame])
+        for place, (shot, mount) in enumerate(zip(shots[1:], mounts)):
+            depth = replace(shot.frame.depth, frame_id=f"other_{place}")
+            frames[-1].append(replace(shot.frame, depth=depth, mount=mount))
         truths.append(shots[0].truths[0])
     return Clip(frames, truths)
 

@@ -79,8 +79,10 @@ class Posed:
         return Posed(self.poses, points, turned, jacobian)
 
 
-def moved(points: np.ndarray, new_from_old: np.ndarray) -> np.ndarray:
-    """Points (..., 3), or (..., 4) with their radius, in another frame."""
+def moved(points: np.ndarray, new_from_old: np.ndarray | None) -> np.ndarray:
+    """Points (..., 3), or (..., 4) with their radius, in another frame. None stands for the same frame."""
+    if new_from_old is None:
+        return points
     result = points.astype(float)
     result[..., :3] = points[..., :3] @ new_from_old[:3, :3].T + new_from_old[:3, 3]
     return result

@@ -26,6 +26,7 @@ class View:
     matches: bytearray  # this person's MATCH_POINTs
     appearance: Appearance
     camera_from_output: np.ndarray | None  # None where they are the same frame
+    score: float = 1.0  # the network's, that the person is there
 
 
 class Equations:

@@ -23,7 +23,8 @@ from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.exchange import Exchange, Receiver, Sender
 from bodytrack_ros.nodes.runtime.health import Health
 from bodytrack_ros.nodes.runtime.messages import ros_type
-from bodytrack_ros.sensing.frames import Cloud, Contour, Matches, Mount, Observation
+from bodytrack_ros.sensing.frames import Cloud, Contour, Matches, Mount
+from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.pose_stage import PoseStage
 
 _WAIT_S = 0.02
@@ -103,7 +104,7 @@ class PoseNode(BaseNode):
             if not (observations := self._observe(clouds)):
                 return
             (lead, first), *_ = observations.items()
-            bodies = self._stage.fuse(list(observations.values()))
+            bodies = self._stage.update(list(observations.values()))
             frame_id = first.mount.output_frame_id if first.mount else first.cloud.frame_id
             self._bodies.publish(first.cloud.stamp_ns, frame_id, bodies)
             self._health.finished(first.cloud.stamp_ns)
@@ -114,8 +115,8 @@ class PoseNode(BaseNode):
                     contour = self._stage.contour(observation.cloud.frame_id)
                     self._synchronizer.feeds[place].has_contour = len(contour.points) > 0
                     self._contours.send(place, contour)
-            for camera_frame in self._camera_frames:
-                self._stage.look_ahead(camera_frame)
+            for observation in observations.values():
+                self._stage.prefetch(observation)
 
     def _observe(self, clouds: dict[int, Cloud]) -> dict[int, Observation]:
         """Each cloud with what belongs to it. Those that cannot be placed are left out."""

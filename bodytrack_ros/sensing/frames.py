@@ -144,17 +144,6 @@ class Matches:
     points: np.ndarray  # of MATCH_POINT
 
 
-@dataclass(frozen=True)
-class Observation:
-    """A Frame after the depth and silhouette stages. Only the cues that read colour themselves need `color`."""
-
-    cloud: Cloud
-    matches: Matches | None = None
-    color: ColorImage | None = None
-    fixed_from_camera: np.ndarray | None = None
-    mount: Mount | None = None
-
-
 def joined(parts: Iterable[bytearray], kind: np.dtype) -> np.ndarray:
     """The points that kernels gave as bytes."""
     return np.frombuffer(bytearray().join(parts), kind)

@@ -1,4 +1,4 @@
-"""Finds people who are not tracked yet, at a bounded cost for each frame."""
+"""Finds people who have no track yet, at a bounded cost for each frame."""
 
 from __future__ import annotations
 
@@ -6,80 +6,129 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import cv2
 import numpy as np
 
-from bodytrack_ros.network.detector import DetectionNetwork
-from bodytrack_ros.network.keypoints import KeypointNetwork, Keypoints
+from bodytrack_ros.network.detector import Detection
+from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.sensing.frames import Cloud
-from bodytrack_ros.tracking.belief import belief
-from bodytrack_ros.tracking.lookout import Lookout
-from bodytrack_ros.tracking.predicted import Predicted
+from bodytrack_ros.tracking.association import Prediction
+from bodytrack_ros.tracking.inference import Networks, person_score
+from bodytrack_ros.tracking.observation import Observation
 
 _SEARCH_EVERY_S, _SEARCH_EVERY_FRAMES = 0.16, 5  # whichever comes first
-_LOOKS = 2  # for each frame; the second only after a find, or with no one in view
-_WORTH_FOLLOWING = 0.3  # belief
+_LONGEST_REUSE_S = 0.65  # of detections. Someone may be revealed, or be seen better, with nothing coming nearer.
+_SAMPLES = 80  # across the image, to tell whether it has changed
+_NEARER = 0.96  # of its last depth, below which a pixel shows something new
+_PATCH = np.ones((3, 3), np.uint8)  # of such samples; smaller ones are the sensor's flicker
+_OWN_MOTION_M = 0.3  # from a track, within which a change is its own
+_ON_A_BODY_M = 0.12
+
+_BUDGET = 2  # inferences a frame; the second only after a find, or with no one in view
+_WORTH_A_TRACK = 0.3  # score
 _ADULT_M = 1.8
-_SAME_PERSON_M = 0.3
-_SAME_PLACE_M = 0.25
-_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before an empty place is looked at again
-_DOUBTFUL, _DOUBTFUL_PAUSE_S = 0.1, 0.6  # a belief at which the place may hold someone after all
-_BRIGHTER = 0.15  # a place whose score rose by this much is looked at again at once
-# Noise on a far wall scores this low, and ever in new places. So may someone half hidden, so such looks are rationed.
-_FAINT, _FAINT_LOOKS, _FAINT_LOOKS_PER_S = 0.3, 6.0, 1.5
+_SAME_PERSON_M, _SAME_PLACE_M = 0.3, 0.25
+_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before a place is checked again
+_DOUBTFUL, _DOUBTFUL_PAUSE_S = 0.1, 0.6  # a score at which the place may hold someone after all
+_BRIGHTER = 0.15  # a detection whose score rose by this much is checked again at once
+# Noise on a far wall scores this low, and ever in new places. So may someone half hidden, so such checks are rationed.
+_FAINT, _FAINT_CHECKS, _FAINT_CHECKS_PER_S = 0.3, 6.0, 1.5
 
 
-@dataclass(frozen=True)
-class _EmptyPlace:
-    centre_m: np.ndarray
-    score: float
+@dataclass(frozen=True, eq=False)
+class _Checked:
+    """A detection that the keypoint network has seen, and need not see again for a while."""
+
+    detection: Detection
     pause_s: float
     until_s: float
 
 
 class Detector:
-    """Asks the network for likely places every few frames, and looks closer at the best that no one explains."""
+    """Searches one camera's image every few frames, and has the keypoint network check the best detections."""
 
-    def __init__(self, network: KeypointNetwork) -> None:
-        self._network, self._lookout = network, Lookout(DetectionNetwork())
-        self._faint_looks = _FAINT_LOOKS  # that are left
+    def __init__(self, networks: Networks) -> None:
+        self._networks = networks
         self._now_s, self._searched_s, self._frames_unsearched = 0.0, -np.inf, 0
-        self._queue: list[tuple[np.ndarray, float]] = []
-        self._empty: list[_EmptyPlace] = []
+        self._detected_s, self._detected_on_m = -np.inf, np.zeros((0, 0), np.float32)
+        self._detections: list[Detection] = []
+        self._queue: list[Detection] = []
+        self._checked: list[_Checked] = []
+        self._faint_checks = _FAINT_CHECKS  # that are left
 
     def find(
-        self, cloud: Cloud, up: np.ndarray, elapsed_s: float, known: Sequence[Predicted], room: int
+        self, observation: Observation, elapsed_s: float, known: Sequence[Prediction], room: int
     ) -> list[Keypoints]:
-        """Up to `room` sightings of people other than those `known`."""
+        """The keypoints of up to `room` people other than those `known`."""
         self._now_s += elapsed_s
-        self._empty = [place for place in self._empty if self._now_s < place.until_s + _LONGEST_PAUSE_S]
         self._frames_unsearched += 1
-        self._faint_looks = min(self._faint_looks + _FAINT_LOOKS_PER_S * elapsed_s, _FAINT_LOOKS)
-        due = self._now_s - self._searched_s > _SEARCH_EVERY_S or self._frames_unsearched >= _SEARCH_EVERY_FRAMES
-        if room > 0 and due:
-            self._queue = self._lookout.places(cloud, up, self._now_s, known)
-            self._searched_s, self._frames_unsearched = self._now_s, 0
+        self._checked = [each for each in self._checked if self._now_s < each.until_s + _LONGEST_PAUSE_S]
+        self._faint_checks = min(self._faint_checks + _FAINT_CHECKS_PER_S * elapsed_s, _FAINT_CHECKS)
+        is_due = self._now_s - self._searched_s > _SEARCH_EVERY_S or self._frames_unsearched >= _SEARCH_EVERY_FRAMES
+        if room > 0 and is_due:
+            self._search(observation, known)
 
         found: list[Keypoints] = []
-        looks = 0
-        while self._queue and looks < (_LOOKS if found or not known else 1) and len(found) < room:
-            centre_m, score = self._queue.pop(0)
-            taken_m = [person.centre_m for person in known] + [sighting.centre_m for sighting in found]
-            before = next((place for place in self._empty if math.dist(place.centre_m, centre_m) < _SAME_PLACE_M), None)
-            if any(math.dist(centre_m, at) < _SAME_PERSON_M for at in taken_m) or (
-                before and self._now_s < before.until_s and score < before.score + _BRIGHTER
-            ):
+        checks = 0
+        while self._queue and checks < (_BUDGET if found or not known else 1) and len(found) < room:
+            detection, taken_m = self._queue.pop(0), [each.centre_m for each in known] + [f.centre_m for f in found]
+            if _is_among(detection.centre_m, taken_m) or not self._is_worth_a_check(detection):
                 continue
-            if score < _FAINT and self._faint_looks < 1:
-                continue
-            self._faint_looks -= score < _FAINT
-            looks += 1
-            sighting = self._network.infer(cloud.depth_m, cloud.camera, centre_m, up)
-            believed = belief(sighting, _ADULT_M)
-            if believed > _WORTH_FOLLOWING and all(math.dist(sighting.centre_m, at) > _SAME_PERSON_M for at in taken_m):
-                found.append(sighting)
-            # Also after a sighting: if it comes to nothing, the place must not crowd out the others.
-            longest_s = _DOUBTFUL_PAUSE_S if believed > _DOUBTFUL else _LONGEST_PAUSE_S
-            pause_s = min(2 * before.pause_s, longest_s) if before else _FIRST_PAUSE_S
-            self._empty = [place for place in self._empty if place is not before]
-            self._empty.append(_EmptyPlace(centre_m, score, pause_s, self._now_s + pause_s))
+            checks += 1
+            keypoints, score = self._check(observation, detection)
+            if score > _WORTH_A_TRACK and not _is_among(keypoints.centre_m, taken_m):
+                found.append(keypoints)
         return found
+
+    def _search(self, observation: Observation, known: Sequence[Prediction]) -> None:
+        """Queue the detections that are on no known body. The last ones serve again while nothing comes nearer."""
+        self._searched_s, self._frames_unsearched = self._now_s, 0
+        step = max(1, observation.cloud.camera.width // _SAMPLES)
+        if self._now_s - self._detected_s > _LONGEST_REUSE_S or self._has_changed(observation.cloud, step, known):
+            self._detected_s, self._detected_on_m = self._now_s, observation.cloud.depth_m[::step, ::step].copy()
+            self._detections = self._networks.detect(observation)
+        if self._detections:
+            free = _clear_of(known, np.array([each.centre_m for each in self._detections]), _ON_A_BODY_M)
+            self._detections = [each for each, is_free in zip(self._detections, free.tolist()) if is_free]
+        self._queue = list(self._detections)
+
+    def _has_changed(self, cloud: Cloud, step: int, known: Sequence[Prediction]) -> bool:
+        depth_m, before_m = cloud.depth_m[::step, ::step].copy(), self._detected_on_m
+        if depth_m.shape != before_m.shape:
+            return True
+        nearer = (depth_m > 0) & ((depth_m < _NEARER * before_m) | (before_m == 0))
+        rows, columns = cv2.erode(nearer.view(np.uint8), _PATCH).nonzero()
+        points_m = cloud.camera.back_project(columns * step, rows * step, depth_m[rows, columns])
+        return bool(_clear_of(known, points_m, _OWN_MOTION_M).any())
+
+    def _last_check(self, detection: Detection) -> _Checked | None:
+        near = (c for c in self._checked if math.dist(c.detection.centre_m, detection.centre_m) < _SAME_PLACE_M)
+        return next(near, None)
+
+    def _is_worth_a_check(self, detection: Detection) -> bool:
+        last = self._last_check(detection)
+        if last and self._now_s < last.until_s and detection.score < last.detection.score + _BRIGHTER:
+            return False
+        return detection.score >= _FAINT or self._faint_checks >= 1
+
+    def _check(self, observation: Observation, detection: Detection) -> tuple[Keypoints, float]:
+        """The place then rests, also if it holds someone: should that come to nothing, it must not crowd out others."""
+        self._faint_checks -= detection.score < _FAINT
+        keypoints, last = self._networks.infer_keypoints(observation, detection), self._last_check(detection)
+        score = person_score(keypoints, _ADULT_M)
+        longest_s = _DOUBTFUL_PAUSE_S if score > _DOUBTFUL else _LONGEST_PAUSE_S
+        pause_s = min(2 * last.pause_s, longest_s) if last else _FIRST_PAUSE_S
+        self._checked = [each for each in self._checked if each is not last]
+        self._checked.append(_Checked(detection, pause_s, self._now_s + pause_s))
+        return keypoints, score
+
+
+def _is_among(centre_m: np.ndarray, others_m: Sequence[np.ndarray]) -> bool:
+    return any(math.dist(centre_m, other_m) < _SAME_PERSON_M for other_m in others_m)
+
+
+def _clear_of(known: Sequence[Prediction], points_m: np.ndarray, gap_m: float) -> np.ndarray:
+    clear = np.ones(len(points_m), bool)
+    for prediction in known:
+        clear &= prediction.distance_m(points_m, 2 * gap_m) > gap_m
+    return clear

@@ -1,8 +1,8 @@
-"""Fits one person to one frame: sets up the cues, runs the estimator, and tries the network's pose as well."""
+"""Fits one track to one frame: sets up the cues, runs the estimator, and tries the network's pose as well."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,21 +11,25 @@ from bodytrack_ros.body.inverse import aim_limbs, pose_from_positions
 from bodytrack_ros.body.skeleton import Poses, Skeleton
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.catalogue import anatomy_cues, image_cues
-from bodytrack_ros.cues.cue import View
+from bodytrack_ros.cues.cue import Cue, View
 from bodytrack_ros.cues.motion import MotionCue
 from bodytrack_ros.cues.size import SizeCue
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.gauss_newton import SEARCHING, TRACKING, descend
-from bodytrack_ros.tracking.moment import FRAME_S
-from bodytrack_ros.tracking.opinion import Opinion
-from bodytrack_ros.tracking.person import Person, State
+from bodytrack_ros.kernels.cholesky import marginals
+from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
+from bodytrack_ros.tracking.inference import output_positions
+from bodytrack_ros.tracking.quality import measure_quality
+from bodytrack_ros.tracking.track import Fit, Status, Track
 
 _FIRST_POSE_CUES = ("depth", "free_space", "keypoints")
 _SETTLING_FRAMES = 2
 _ASTRAY_M = 0.04  # beyond the network's own uncertainty
-_MARGIN = 1.0  # of cost, by which a restart must win
-_TURNED_FRAMES = 5  # in a row, before a tracked body is turned round
-_TURNED_ANGLE = np.radians(70)
+_LIMB_MARGIN, _BODY_MARGIN = 1.0, 3.0  # of cost, by which a second hypothesis must win
+_TURN_VOTES = 5  # frames in a row, before a confirmed body is turned round
+_TURN_ANGLE = np.radians(70)
+
+Positions = Mapping[str, np.ndarray]
 
 
 class Fitter:
@@ -33,65 +37,86 @@ class Fitter:
 
     def __init__(self, skeleton: Skeleton, parameters: Parameters) -> None:
         self._skeleton, self._parameters = skeleton, parameters
-        self._anatomy = anatomy_cues(skeleton, parameters)
+        self._anatomy, self._least_information = anatomy_cues(skeleton, parameters), 1e-3 / skeleton.pace**2
 
-    def fit(self, person: Person, views: Sequence[View], opinion: Opinion | None, up: np.ndarray) -> Estimate:
-        """The person's pose in this frame."""
+    def fit(self, track: Track, views: Sequence[View], step: TimeStep) -> Fit | None:
+        """None if no camera has a view of the track, or the solver fails."""
+        if not views:
+            return None
+        skeleton, (problem, estimate) = self._skeleton, self._solve(track, views, step)
+        error_m, is_inconsistent, turn_votes = track.keypoint_error_m, False, track.turn_votes
+        if inferred := [(view.keypoints, view.camera_from_output) for view in views if view.keypoints]:
+            surest = min(inferred, key=lambda each: each[0].sigma_m.sum())
+            positions_m = output_positions(*surest)
+            gaps_m, sigma_m = self._compare(estimate.pose, positions_m, surest[0].sigma_m)
+            error_m, astray = np.hypot(0.6 * sigma_m, 0.5 * gaps_m), gaps_m > _ASTRAY_M + 1.5 * sigma_m
+            is_inconsistent, turn_votes = bool(astray[skeleton.reported].any()), 0
+            if astray[skeleton.trunk].any():
+                free = Problem(skeleton, {name: cue for name, cue in problem.cues.items() if name != "motion"}, views)
+                estimate, turn_votes = self._restart_body(track, free, estimate, positions_m, step.up)
+            elif is_inconsistent:
+                estimate = self._restart_limbs(problem, estimate, positions_m, astray)
+        if not np.isfinite(estimate.pose.vectors.sum() + estimate.information.sum()):
+            return None
+
+        posed = skeleton.place(estimate.pose.rebased(), with_jacobian=True)
+        assert posed.jacobian is not None
+        information = np.ascontiguousarray(estimate.information)
+        of_size, sigma_m = marginals(information, self._least_information, skeleton.sizes.start, posed.jacobian[0])
+        qualities = {view.cloud.frame_id: measure_quality(skeleton, posed.points[0], view) for view in views}
+        vector, score = estimate.pose.vectors[0], max(view.score for view in views)
+        return Fit(vector, posed, sigma_m, of_size, qualities, score, error_m, is_inconsistent, turn_votes)
+
+    def _solve(self, track: Track, views: Sequence[View], step: TimeStep) -> tuple[Problem, Estimate]:
+        """The first pose and the size are found in one way, whichever cues and estimator then follow the person."""
         skeleton, parameters = self._skeleton, self._parameters
-        # The first pose and the size are found in one way, whichever cues and estimator then follow the person.
-        settling = person.state is State.TENTATIVE or person.frames < _SETTLING_FRAMES
-        cues = image_cues(skeleton, parameters, views, _FIRST_POSE_CUES if settling else parameters.cue_names)
-        cues |= self._anatomy | {"size": SizeCue(skeleton, person.size)}
-        if person.anchor:
-            cues["start"], person.anchor = person.anchor, None
+        is_settling = track.status is Status.TENTATIVE or track.frames < _SETTLING_FRAMES
+        names = _FIRST_POSE_CUES if is_settling else parameters.cue_names
+        cues: dict[str, Cue] = image_cues(skeleton, parameters, views, names) | self._anatomy
+        cues["size"] = SizeCue(skeleton, track.size)
+        if track.start and not track.frames:
+            cues["start"] = track.start
+        frames = min(max(step.elapsed_s / FRAME_S, 0.5), 6) if track.frames else 1
+        sigma = skeleton.pace[: skeleton.sizes.start] * frames
+        cues["motion"] = MotionCue(track.pose.vectors[0], 4 * sigma if is_settling else sigma, parameters.motion_weight)
+        problem = Problem(skeleton, cues, views)
+        if is_settling:
+            return problem, descend(problem, track.pose, SEARCHING)
+        return problem, track.estimator.estimate(problem, track.pose)
 
-        sigma = skeleton.pace[: skeleton.sizes.start] * min(max(person.elapsed_s / FRAME_S, 0.5), 6)
-        motion = MotionCue(person.pose.vectors[0], 4 * sigma if settling else sigma, parameters.motion_weight)
-        problem = Problem(skeleton, cues | {"motion": motion}, views)
-        estimate = (
-            descend(problem, person.pose, SEARCHING) if settling else person.estimator.estimate(problem, person.pose)
-        )
-        person.disputed = False
-        if opinion is None:
-            return estimate
+    def _compare(self, pose: Poses, positions_m: Positions, sigmas_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each of a pose's points: the distance to its keypoint and that one's deviation; zero with no keypoint."""
+        points_m = self._skeleton.place(pose).points[0, :, :3]
+        targets_m, sigma_m = points_m.copy(), np.zeros(len(points_m))
+        for name, sigma in zip(positions_m, sigmas_m):
+            if (index := self._skeleton.point_index.get(name)) is not None:
+                targets_m[index], sigma_m[index] = positions_m[name], sigma
+        return np.linalg.norm(points_m - targets_m, axis=1), sigma_m
 
-        gaps_m, sigma_m = opinion.compare(skeleton, skeleton.place(estimate.pose).points[0])
-        person.doubt_m = np.hypot(0.6 * sigma_m, 0.5 * gaps_m)
-        astray = gaps_m > _ASTRAY_M + 1.5 * sigma_m
-        person.disputed = bool(astray[skeleton.reported].any())
-        if astray[skeleton.trunk].any():
-            return self._restart_body(person, Problem(skeleton, cues, views), estimate, opinion, up)
-        person.turned_frames = 0
-        return self._restart_limbs(problem, estimate, opinion, astray) if person.disputed else estimate
-
-    def _restart_limbs(self, problem: Problem, estimate: Estimate, opinion: Opinion, astray: np.ndarray) -> Estimate:
+    def _restart_limbs(self, problem: Problem, first: Estimate, positions_m: Positions, astray: np.ndarray) -> Estimate:
         skeleton = self._skeleton
-        limbs = [
-            joints for joints in skeleton.description.limbs.values() if astray[skeleton.point_indices(joints)].any()
-        ]
+        limbs = [limb for limb in skeleton.description.limbs.values() if astray[skeleton.point_indices(limb)].any()]
         if not limbs:
-            return estimate
-        targets_m = {name: at for name, at in opinion.positions_m.items() if any(name in limb[1:] for limb in limbs)}
-        rival = descend(problem, aim_limbs(skeleton, estimate.pose, targets_m), TRACKING)
-        return rival if self._lead(problem, rival, estimate) > _MARGIN else estimate
+            return first
+        targets_m = {name: at for name, at in positions_m.items() if any(name in limb[1:] for limb in limbs)}
+        second = descend(problem, aim_limbs(skeleton, first.pose, targets_m), TRACKING)
+        return second if self._gain(problem, first, second) > _LIMB_MARGIN else first
 
     def _restart_body(
-        self, person: Person, problem: Problem, estimate: Estimate, opinion: Opinion, up: np.ndarray
-    ) -> Estimate:
-        start = pose_from_positions(self._skeleton, opinion.positions_m, up)
-        start.vectors[0, self._skeleton.sizes] = person.size.mean_m
-        rival = descend(problem, start, SEARCHING)
-        wins = self._lead(problem, rival, estimate) > 3 * _MARGIN
-        turn = np.linalg.norm(rotations.to_vector(estimate.pose.orientations()[0].T @ rival.pose.orientations()[0]))
-        person.turned_frames = person.turned_frames + 1 if wins else 0
-        if not wins or (
-            turn > _TURNED_ANGLE and person.state is State.TRACKED and person.turned_frames < _TURNED_FRAMES
-        ):
-            return estimate
-        person.turned_frames = 0
-        return Estimate(rival.pose.rebased(person.pose.headings[0]), rival.information)
+        self, track: Track, problem: Problem, first: Estimate, positions_m: Positions, up: np.ndarray
+    ) -> tuple[Estimate, int]:
+        """The better estimate, and the votes to turn round."""
+        start = pose_from_positions(self._skeleton, positions_m, up)
+        start.vectors[0, self._skeleton.sizes] = track.size.mean_m
+        second = descend(problem, start, SEARCHING)
+        if not self._gain(problem, first, second) > _BODY_MARGIN:
+            return first, 0
+        turn = np.linalg.norm(rotations.to_vector(first.pose.orientations()[0].T @ second.pose.orientations()[0]))
+        if turn > _TURN_ANGLE and track.status is Status.CONFIRMED and track.turn_votes + 1 < _TURN_VOTES:
+            return first, track.turn_votes + 1
+        return Estimate(second.pose.rebased(track.pose.headings[0]), second.information), 0
 
-    def _lead(self, problem: Problem, rival: Estimate, estimate: Estimate) -> float:
-        """How much less the rival costs."""
-        costs = problem.costs(self._skeleton.place(Poses.joined([estimate.pose, rival.pose])))
+    def _gain(self, problem: Problem, first: Estimate, second: Estimate) -> float:
+        """How much less the second costs."""
+        costs = problem.costs(self._skeleton.place(Poses.joined([first.pose, second.pose])))
         return float(costs[0] - costs[1])

@@ -21,13 +21,15 @@ _NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
 _FARTHEST_M = 50.0
 _LATEST_S = 2**32
 
+GivenPose = tuple[int | None, dict[str, np.ndarray]]
 
-def read_start(path: str | os.PathLike[str]) -> list[tuple[int | None, dict[str, np.ndarray]]]:
+
+def read_start(path: str | os.PathLike[str]) -> list[GivenPose]:
     """Each person at the earliest stamp that has joints: the stamp in ns, and the finite joint positions by name.
 
     A file without stamps gives its first row, with None for the stamp.
     """
-    people: list[tuple[int | None, dict[str, np.ndarray]]] = []
+    people: list[GivenPose] = []
     for place, row in _rows(path):
         if _number(place, row, "format_version") > CSV_FORMAT_VERSION:
             raise InputError(f"{path} has format_version {row['format_version']}: update bodytrack to read it")

@@ -8,8 +8,9 @@ from time import perf_counter
 from bodytrack_ros.color.silhouette_stage import SilhouetteStage
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.sensing.depth_stage import DepthStage
-from bodytrack_ros.sensing.frames import Frame, Matches, Observation
+from bodytrack_ros.sensing.frames import Frame, Matches
 from bodytrack_ros.tracking.body import Body
+from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.pose_stage import PoseStage
 
 
@@ -30,11 +31,12 @@ class Tracker:
         filtered = perf_counter()
         matches = [self._match(each) for each in frames]
         matched = perf_counter()
-        bodies = self._pose.fuse(
-            [Observation(c, m, f.color, f.fixed_from_camera, f.mount) for c, m, f in zip(clouds, matches, frames)]
-        )
-        for cloud in clouds:
-            self._pose.look_ahead(cloud.frame_id)
+        observations = [
+            Observation(c, m, f.color, f.fixed_from_camera, f.mount) for c, m, f in zip(clouds, matches, frames)
+        ]
+        bodies = self._pose.update(observations)
+        for observation in observations:
+            self._pose.prefetch(observation)
         seconds = (filtered - started, matched - filtered, perf_counter() - matched)
         self.stage_ms = {stage: 1e3 * taken for stage, taken in zip(self.stage_ms, seconds)}
         return bodies

@@ -25,8 +25,7 @@ from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.floor import upward
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Contour, joined
 from bodytrack_ros.simulation.scene import camera_pose
-from bodytrack_ros.tracking.claims import Claimant
-from bodytrack_ros.tracking.predicted import Predicted
+from bodytrack_ros.tracking.association import Gate, Prediction
 
 SKELETON = load_skeleton()
 
@@ -46,14 +45,13 @@ def truth(exercise_shots):
 def view(exercise_shots, truth):
     frame, points = exercise_shots[30].frame, SKELETON.place(truth).points[0]
     cloud = DepthStage(Parameters()).process(frame.depth)
-    person = Predicted(SKELETON, points, truth.vectors[0, SKELETON.sizes], upward(cloud))
-    claimant = Claimant(cloud, person, None, np.zeros_like(cloud.depth_m))
-    sighting = KeypointNetwork().infer(
-        cloud.depth_m, cloud.camera, points[SKELETON.trunk, :3].mean(axis=0), upward(cloud)
-    )
+    centre_m = SKELETON.centre_m(points)
+    prediction = Prediction(SKELETON, points, centre_m, upward(cloud), truth.vectors[0, SKELETON.sizes], 1.75, 0.0)
+    gate = Gate(cloud, prediction, None, np.zeros_like(cloud.depth_m))
+    keypoints = KeypointNetwork().infer(cloud.depth_m, cloud.camera, centre_m, upward(cloud))
     outline = joined([Outline(SKELETON).contour(1, points, points, np.ones(len(SKELETON.ends)))], CONTOUR_POINT)
     matches = bytearray(SilhouetteStage(Parameters()).match(frame.color, Contour(cloud.stamp_ns, "", outline)).points)
-    return View(cloud, points, claimant.claim([claimant]), sighting, matches, None, None)
+    return View(cloud, points, gate.cluster([gate]), keypoints, matches, None, None)
 
 
 def disturbed(pose, paces):

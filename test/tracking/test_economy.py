@@ -11,8 +11,9 @@ from bodytrack_ros.network.detector import Detection, DetectionNetwork
 from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork, Keypoints
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import Box
-from bodytrack_ros.tracking.early_sighting import EarlySighting
-from bodytrack_ros.tracking.eye import Eye
+from bodytrack_ros.tracking.association import Prediction
+from bodytrack_ros.tracking.camera_state import CameraState
+from bodytrack_ros.tracking.scheduling import PrefetchedKeypoints
 
 
 def standing(x_m, y_m, from_s=0.0):
@@ -48,20 +49,20 @@ def test_a_crowd_shares_the_looks(film):
 def routine_looks(shots):
     """How many looks at known people came before the bodies were ready, and how many after."""
     tracker, looks, moment = Tracker(), [], ["before"]
-    look, look_ahead = Eye._look, Eye.look_ahead
+    look, prefetch = CameraState._infer, CameraState.prefetch
 
     def noted_look(*arguments):
         looks.append(moment[0])
         return look(*arguments)
 
-    def noted_look_ahead(*arguments):
+    def noted_prefetch(*arguments):
         moment[0] = "after"
-        look_ahead(*arguments)
+        prefetch(*arguments)
         moment[0] = "before"
 
     for shot in shots[:15]:
         tracker.track(shot.frame)
-    with patch.object(Eye, "_look", noted_look), patch.object(Eye, "look_ahead", noted_look_ahead):
+    with patch.object(CameraState, "_infer", noted_look), patch.object(CameraState, "prefetch", noted_prefetch):
         assert all(tracker.track(shot.frame) for shot in shots[15:])
     return looks.count("before"), looks.count("after")
 
@@ -84,12 +85,13 @@ def test_early_keypoints_move_with_the_prediction_and_expire(body):
     fitted = np.ones((len(skeleton.point_index), 4))
     predicted = fitted + np.array([0.02, 0, 0, 0])
     predicted[skeleton.point_index["l_wrist"], 1] += 0.1
+    prediction = Prediction(skeleton, predicted, skeleton.centre_m(predicted), *[None] * 4)
     seen = Keypoints(1.0, np.zeros((len(KEYPOINTS), 3)), *[None] * 5)
-    early = EarlySighting(seen, 10**9, fitted)
+    early = PrefetchedKeypoints(seen, 10**9, fitted)
 
     expected_m = [(0.02, 0.1 * (name == "l_wrist"), 0) for name in KEYPOINTS]
-    assert np.allclose(early.carried_to(10**9 + 33 * 10**6, predicted, skeleton).keypoints_m, expected_m)
-    assert early.carried_to(10**9 + 100 * 10**6, predicted, skeleton) is None
+    assert np.allclose(early.carried_to(10**9 + 33 * 10**6, prediction).keypoints_m, expected_m)
+    assert early.carried_to(10**9 + 100 * 10**6, prediction) is None
 
 
 def test_a_still_room_is_seldom_searched_but_a_newcomer_is_found_at_once(film):

@@ -101,8 +101,8 @@ def test_an_arm_that_jumps_is_right_again_within_ten_frames(run, film):
 
 def test_a_body_turned_back_to_front_is_right_again_within_ten_frames(run, exercise_shots):
     tracker = run(exercise_shots[:15]).tracker
-    (person,) = tracker._pose._roster.people
-    person.pose = Poses(person.pose.headings @ rotations.from_vector(np.array([0, 0, np.pi])), person.pose.vectors)
+    (track,) = tracker._pose.manager.tracks
+    track.pose = Poses(track.pose.headings @ rotations.from_vector(np.array([0, 0, np.pi])), track.pose.vectors)
     turned = run(exercise_shots[15:27], tracker)
     assert turned.errors_m(first=0)[0].mean() > 0.15
     assert turned.errors_m(first=9).mean() < 0.05

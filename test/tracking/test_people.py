@@ -1,9 +1,12 @@
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
 from bodytrack_ros import Tracker
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import Box, camera_pose
+from bodytrack_ros.tracking.fitting import Fitter
 
 STANDING = Pose().angles
 SEATED = {**STANDING, "l_r_hip": 1.5, "r_r_hip": 1.5, "l_knee": -1.5, "r_knee": -1.5, "l_elbow": 1.0, "r_elbow": 1.0}
@@ -85,8 +88,8 @@ def test_six_people_are_tracked_and_max_people_is_kept(run, film):
 
 
 def test_no_point_is_claimed_twice(run, film):
-    tracker = run(film([Person(lambda t: at(2.6, 0.24)), Person(lambda t: at(2.65, -0.24))], 10)).tracker
-    (eye,) = tracker._pose._eyes.values()
-    first, second = ({tuple(point) for point in view.cluster.points_m} for view in eye.views().values())
+    with patch.object(Fitter, "fit", autospec=True, side_effect=Fitter.fit) as fit:
+        run(film([Person(lambda t: at(2.6, 0.24)), Person(lambda t: at(2.65, -0.24))], 10))
+    first, second = ({tuple(point) for point in call.args[2][0].cluster.points_m} for call in fit.call_args_list[-2:])
     assert min(len(first), len(second)) > 200
     assert not first & second

@@ -1,4 +1,4 @@
-"""Turns a person's solutions into what is published: smooth, at a size that seldom changes, in the URDF's angles."""
+"""Turns a track's fits into what is published: smooth, at a size that seldom changes, in the URDF's angles."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from bodytrack_ros.kernels import terms
 from bodytrack_ros.kernels.cholesky import bounded_steps
 from bodytrack_ros.kernels.point_filter import PointFilter
 from bodytrack_ros.tracking.body import Body
-from bodytrack_ros.tracking.moment import Moment
+from bodytrack_ros.tracking.clock import TimeStep
 
 _SIZE_STEP_M = 0.004  # the URDF is renewed when a size is off by more, but ever more seldom
 _LONGEST_SIZE_PAUSE_S = 3.0
@@ -20,11 +20,11 @@ _ANGLE_MEMORY = 0.75  # for the angles that the points leave open, such as a str
 _VELOCITY_MEMORY_S = 0.04
 
 
-class Reporter:
+class Smoother:
     """Points are filtered in space, where their noise is independent, and the skeleton is then fitted to them."""
 
-    def __init__(self, skeleton: Skeleton, smoothing: float) -> None:
-        self._skeleton, self.smoothing = skeleton, smoothing
+    def __init__(self, skeleton: Skeleton) -> None:
+        self._skeleton = skeleton
         bare = [name for name, point in skeleton.description.points.items() if not point.place[3].any()]
         self._markers = skeleton.point_indices(bare)
         self._on_point = np.tile(np.eye(3) / _ON_POINT_M**2, (len(bare), 1, 1))
@@ -45,7 +45,7 @@ class Reporter:
             self._filter.move_camera(new_from_old)
             self._pose = self._pose.transformed(new_from_old)
 
-    def update(self, posed: Posed, sigma_m: np.ndarray, size_m: np.ndarray, elapsed_s: float) -> None:
+    def update(self, posed: Posed, sigma_m: np.ndarray, size_m: np.ndarray, elapsed_s: float, amount: float) -> None:
         """Take a solution with its Jacobian, each of its points' standard deviation, and the size as believed now."""
         self._age_s += elapsed_s
         if self._pose is None or (self._age_s > self._resize_at_s and np.abs(size_m - self._size).max() > _SIZE_STEP_M):
@@ -54,8 +54,8 @@ class Reporter:
 
         measured_m = posed.points[0].take(self._markers, axis=0)[:, :3]
         self._filter = self._filter or PointFilter(measured_m)
-        sigma_m = self.smoothing * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
-        pose = self._fitted(posed, self._filter.update(measured_m, sigma_m, elapsed_s))
+        sigma_m = amount * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
+        pose = self._fitted(posed, self._filter.update(measured_m, sigma_m, elapsed_s), amount)
 
         angles = self._skeleton.published_angles(pose.vectors[0], self._angles)
         change = np.array([*angles.values(), *pose.vectors[0, POSITION]])
@@ -66,11 +66,11 @@ class Reporter:
             self._velocities += (change - self._velocities * elapsed_s) / (elapsed_s + _VELOCITY_MEMORY_S)
         self._pose, self._angles = pose, angles
 
-    def _fitted(self, solved: Posed, targets_m: np.ndarray) -> Poses:
+    def _fitted(self, solved: Posed, targets_m: np.ndarray, amount: float) -> Poses:
         """The pose at the published size that passes through the targets, and else lags a little behind `solved`."""
         skeleton, poses = self._skeleton, solved.poses
         wanted = np.zeros_like(poses.vectors)
-        if self._pose is not None and self.smoothing:
+        if self._pose is not None and amount:
             back = self._pose.rebased(poses.headings[0]).vectors - poses.vectors
             wanted = _ANGLE_MEMORY * back / (1 + (back / self._longest_step) ** 2)
         # The damping is what holds the pose to the wanted change. One Newton step does it, since the targets are near.
@@ -83,7 +83,7 @@ class Reporter:
         vectors[0, skeleton.sizes] = self._size
         return poses.with_vectors(vectors)
 
-    def body(self, body_id: int, moment: Moment, confidence: np.ndarray, seen: np.ndarray) -> Body:
+    def body(self, body_id: int, step: TimeStep, confidence: np.ndarray, seen: np.ndarray) -> Body:
         """The state after the last update."""
         assert self._pose is not None
         skeleton, names = self._skeleton, self._skeleton.description.reported
@@ -91,8 +91,8 @@ class Reporter:
         camera_from_body[:3, :3], camera_from_body[:3, 3] = posed.rotations[0, 0], self._pose.vectors[0, POSITION]
         return Body(
             id=body_id,
-            stamp_ns=moment.stamp_ns,
-            frame_id=moment.frame_id,
+            stamp_ns=step.stamp_ns,
+            frame_id=step.frame_id,
             positions=dict(zip(names, posed.points[0].take(skeleton.reported, axis=0)[:, :3])),
             confidence=dict(zip(names, confidence.tolist())),
             seen=dict(zip(names, seen.tolist())),
@@ -100,7 +100,7 @@ class Reporter:
             velocities=dict(zip(self._angles, self._velocities.tolist())),
             linear_velocity=self._velocities[-3:].copy(),
             camera_from_body=camera_from_body,
-            up=moment.up,
+            up=step.up,
             capsules=posed.points[0].take(skeleton.ends, axis=0),
             size=tuple(self._size.tolist()),
             _description=skeleton.description,

@@ -1,0 +1,105 @@
+"""One camera's part in a frame. Tracks are given in the output frame, and seen in the camera's own."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Skeleton, moved
+from bodytrack_ros.color.foreground.appearance import Appearance
+from bodytrack_ros.color.outline import Outline
+from bodytrack_ros.config.parameters import Parameters
+from bodytrack_ros.cues.cue import View
+from bodytrack_ros.kernels.records import of_body
+from bodytrack_ros.network.keypoints import Keypoints
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Contour, joined
+from bodytrack_ros.tracking.association import Gate, Prediction
+from bodytrack_ros.tracking.clock import TimeStep
+from bodytrack_ros.tracking.detection import Detector
+from bodytrack_ros.tracking.inference import Networks
+from bodytrack_ros.tracking.observation import Observation
+from bodytrack_ros.tracking.scheduling import TrackView, due_next_frame, due_now
+from bodytrack_ros.tracking.track import Track
+
+_LEAST_AREA = 0.006  # of the squared height
+_LEAST_POINTS = 10
+
+
+class CameraState:
+    """What outlasts a frame. Without `networks`, the camera finds no one and doubts no one."""
+
+    def __init__(self, skeleton: Skeleton, parameters: Parameters, networks: Networks | None) -> None:
+        self._skeleton, self._uses_keypoints, self._networks = skeleton, "keypoints" in parameters.cue_names, networks
+        self._detector = Detector(networks) if networks else None
+        self._appearance, self._outline = Appearance(skeleton, parameters), Outline(skeleton)
+        self._views: dict[Track, TrackView] = {}
+        self._stamp_ns = 0  # of the last observation
+        self._camera_from_output: np.ndarray | None = None
+
+    def gate(self, observation: Observation, tracks: Sequence[Track], step: TimeStep) -> dict[Track, Gate]:
+        """The points around each track, with the network's keypoints and mask where these are due."""
+        cloud = observation.cloud
+        self._stamp_ns, self._camera_from_output = cloud.stamp_ns, observation.camera_from_output
+        kept = {track: view for track, view in self._views.items() if view.clutter_depth_m.shape == cloud.depth_m.shape}
+        views = self._views = {track: kept.get(track) or TrackView(cloud, self._uses_keypoints) for track in tracks}
+        predictions = {track: Prediction.of(track, observation) for track in tracks}
+        gates = {track: views[track].advance(cloud, predictions[track], step.elapsed_s) for track in tracks}
+        for track in due_now(views, gates) if self._networks else ():
+            keypoints = self._infer(observation, track, predictions)
+            gates[track] = views[track].update(track, cloud, predictions[track], keypoints) or gates[track]
+        return gates
+
+    def detect(
+        self, observation: Observation, gates: Mapping[Track, Gate], step: TimeStep, room: int
+    ) -> list[Keypoints]:
+        """Up to `room` people who have no track."""
+        known = [gate.prediction for gate in gates.values()]
+        return self._detector.find(observation, step.elapsed_s, known, room) if self._detector else []
+
+    def gate_new(self, observation: Observation, track: Track, keypoints: Keypoints) -> Gate:
+        """The points around a track that was started from these keypoints."""
+        cloud, prediction = observation.cloud, Prediction.of(track, observation)
+        view = self._views[track] = TrackView(cloud, self._uses_keypoints)
+        return view.update(track, cloud, prediction, keypoints) or view.advance(cloud, prediction, 0.0)
+
+    def associate(self, observation: Observation, gates: Mapping[Track, Gate]) -> dict[Track, View]:
+        """Divide the points among the tracks. Gives a view of each that gets enough to fit."""
+        cloud, everyone, views = observation.cloud, list(gates.values()), {}
+        self._appearance.update(observation.color, [gate.prediction.points for gate in everyone])
+        matches = observation.matches.points if observation.matches else np.empty(0, MATCH_POINT)
+        for track, gate in gates.items():
+            cluster, keypoints = gate.cluster(everyone), self._views[track].take_keypoints(gate, cloud.stamp_ns)
+            if len(cluster.points_m) >= _LEAST_POINTS and cluster.area_m2 >= _LEAST_AREA * gate.prediction.height_m**2:
+                seen = cloud, gate.prediction.points, cluster, keypoints, of_body(matches, track.id), self._appearance
+                views[track] = View(*seen, observation.camera_from_output, self._views[track].score)
+        return views
+
+    def prefetch(self, observation: Observation, step: TimeStep) -> None:
+        """After the fit: run the next frame's routine inferences on this one."""
+        for track in due_next_frame(self._views, step.elapsed_s):
+            fitted = {each: Prediction.of(each, observation) for each in self._views}
+            keypoints = self._infer(observation, track, fitted)
+            self._views[track].prefetch(track, observation.cloud, fitted[track], keypoints, step.elapsed_s)
+
+    def contour(self, frame_id: str, tracks: Sequence[Track], step: TimeStep) -> Contour:
+        """The outlines of the tracks that this camera last saw, as predicted for a step like this one."""
+        outlines = []
+        for track in tracks:
+            if (coverage := track.coverage.get(frame_id)) is not None and track in self._views:
+                pose = track.extrapolated(step.elapsed_s)
+                pose = pose if step.camera_motion is None else pose.transformed(step.camera_motion)
+                predicted, fitted = self._skeleton.place(pose).points[0], track.points
+                both = moved(predicted, self._camera_from_output), moved(fitted, self._camera_from_output)
+                outlines.append(self._outline.contour(track.id, *both, coverage))
+        return Contour(self._stamp_ns, frame_id, joined(outlines, CONTOUR_POINT))
+
+    def _infer(self, observation: Observation, track: Track, everyone: Mapping[Track, Prediction]) -> Keypoints | None:
+        """None if the network sees one of the others there, as when they pass in front."""
+        if self._networks is None or everyone[track].centre_m[2] < 0.1:
+            return None
+        keypoints = self._networks.infer_keypoints(observation, everyone[track])
+        found_m = keypoints.centre_m
+        nearest = min(everyone, key=lambda other: math.dist(everyone[other].centre_m, found_m))
+        return keypoints if nearest is track else None

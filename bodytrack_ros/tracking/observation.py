@@ -1,0 +1,32 @@
+"""What the pose stage is given of one camera."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from bodytrack_ros.sensing.floor import upward
+from bodytrack_ros.sensing.frames import Cloud, ColorImage, Matches, Mount
+
+
+@dataclass(frozen=True)
+class Observation:
+    """A Frame after the depth and silhouette stages. Only the cues that read colour themselves need `color`."""
+
+    cloud: Cloud
+    matches: Matches | None = None
+    color: ColorImage | None = None
+    fixed_from_camera: np.ndarray | None = None
+    mount: Mount | None = None
+
+    @cached_property
+    def up(self) -> np.ndarray:
+        """The floor's normal in the camera's frame."""
+        return upward(self.cloud)
+
+    @cached_property
+    def camera_from_output(self) -> np.ndarray | None:
+        """None where they are the same frame."""
+        return np.linalg.inv(self.mount.output_from_camera) if self.mount else None

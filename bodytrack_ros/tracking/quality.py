@@ -1,0 +1,50 @@
+"""How well a track's points bear out a fitted pose, and how far each joint can be trusted."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Skeleton, moved
+from bodytrack_ros.cues.cue import View
+from bodytrack_ros.kernels import samples, surface
+from bodytrack_ros.sensing.cluster import samples_of
+
+_ON_SURFACE_M = 0.04
+_AROUND_JOINT_M = 0.05  # across the ray
+_BELOW_SKIN_M = 0.05  # beyond the joint's own depth under the skin
+_EVEN_ODDS_M = 0.16  # the spread at which a point is as likely as not to be within 10 cm
+
+
+@dataclass(frozen=True)
+class FitQuality:
+    """`explained` is the share of the points on the body. `coverage` is the share of each capsule that they cover."""
+
+    explained: float
+    residual_m: float  # the points' median distance from the body
+    coverage: np.ndarray
+    seen: np.ndarray  # bool, for each reported point
+
+
+def measure_quality(skeleton: Skeleton, points: np.ndarray, view: View) -> FitQuality:
+    """`points` are those of one pose, in the output frame."""
+    points, cluster = moved(points, view.camera_from_output), view.cluster
+    rays, count = samples_of(cluster.points_m), max(len(cluster.points_m), 1)
+    capsule, _, gap_m = surface.nearest(rays, points[None], skeleton.ends)
+    cell_m2, slack_m = cluster.area_m2 / count, 2 * cluster.noise_m
+    on_surface_m = _ON_SURFACE_M + slack_m
+    covered, on_body, residual_m = samples.coverage(capsule[0], gap_m[0], points, skeleton.ends, on_surface_m, cell_m2)
+    across_m = math.sqrt(_AROUND_JOINT_M**2 + cell_m2)
+    seen = samples.seen(rays, points, skeleton.reported, across_m, _BELOW_SKIN_M + slack_m)
+    return FitQuality(on_body / count, residual_m, np.minimum(1.5 * covered, 1), seen)
+
+
+def confidences(skeleton: Skeleton, sigma_m: np.ndarray, error_m: np.ndarray, seen: np.ndarray) -> np.ndarray:
+    """For each reported point, about the probability that it is within 10 cm of the truth.
+
+    `sigma_m` is the fit's own deviation of each point, and `error_m` what the network last added to it.
+    """
+    expected_m = np.hypot(sigma_m[skeleton.reported] * (3.0 - 1.0 * seen), error_m[skeleton.reported])
+    return 1 / (1 + (expected_m / _EVEN_ODDS_M) ** 3)
