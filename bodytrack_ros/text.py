@@ -9,6 +9,7 @@ from pathlib import Path
 
 from bodytrack_ros.errors import InputError
 
+MOST_YAML_BYTES = 1 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import sys
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 
@@ -11,12 +12,20 @@ from bodytrack_ros.config.options import Options, RunOptions
 from bodytrack_ros.errors import InputError
 
 
+def read_options(values: Mapping[str, str]) -> Options:
+    """The options, with a line on stderr for whatever was probably not meant."""
+    options = Options.from_mapping(values)
+    for note in options.notes:
+        print(f"bodytrack: {note}", file=sys.stderr)
+    return options
+
+
 def options_without_run(command: str, values: Mapping[str, str]) -> Options:
     """The options of a command that decides for itself what is started."""
     for name in values:
         if name in RunOptions.declarations() and name != "params_file":
             raise InputError(f"{name} has no meaning for bodytrack {command}: leave it out, or use bodytrack live")
-    return Options.from_mapping(values)
+    return read_options(values)
 
 
 def input_files(options: Options) -> list[str | Path]:

@@ -7,7 +7,7 @@ import contextlib
 import os
 from collections.abc import Mapping
 
-from bodytrack_ros.config.options import Options
+from bodytrack_ros.cli.checks import read_options
 from bodytrack_ros.nodes.launching.environment import demo_discovery, require_ros
 from bodytrack_ros.nodes.launching.plan import plan
 from bodytrack_ros.nodes.launching.supervisor import Supervisor
@@ -15,7 +15,7 @@ from bodytrack_ros.nodes.launching.supervisor import Supervisor
 
 def run(_: argparse.Namespace, values: Mapping[str, str]) -> int:
     """Run until Ctrl-C, the bag's end or a node's failure."""
-    options = Options.from_mapping(values)
+    options = read_options(values)
     require_ros()
     if options.run.demo:
         os.environ.update(demo_discovery())

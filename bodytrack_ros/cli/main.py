@@ -23,8 +23,20 @@ class _Parser(argparse.ArgumentParser):
         raise InputError(f"{message}; see {self.prog} --help")
 
 
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> NoReturn:
+        from importlib import metadata  # too slow to import for every command
+
+        try:
+            print(f"bodytrack {metadata.version('bodytrack')}")
+        except metadata.PackageNotFoundError:
+            raise InputError("bodytrack is not installed, so it has no version: see package.xml") from None
+        parser.exit()
+
+
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="bodytrack", description="People's 3D body pose from a depth camera.", allow_abbrev=False)
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
     commands = parser.add_subparsers(dest="command", required=True, metavar="{track,live,demo,doctor,prior}")
 
     def command(name: str, usage: str, summary: str) -> argparse.ArgumentParser:

@@ -126,6 +126,7 @@ class Options:
     inputs: InputOptions
     outputs: OutputOptions
     parameters: Parameters
+    notes: tuple[str, ...] = ()  # what was probably not meant, for the user to be told
 
     @classmethod
     def from_mapping(cls, given: Mapping[str, object]) -> Options:
@@ -133,13 +134,15 @@ class Options:
         known = declarations_of(ALL_GROUPS)
         refuse_unknown(given, known)
         values = dict(given)
+        notes: list[str] = []
         if path := _pick(RunOptions, given).params_file:
-            values = read_parameter_file(path, known) | values
+            values = read_parameter_file(path, known, notes.append) | values
         return cls(
             _pick(RunOptions, values),
             _pick(InputOptions, values),
             _pick(OutputOptions, values),
             _pick(Parameters, values),
+            tuple(notes),
         )
 
     def node_values(self) -> dict[str, Any]:

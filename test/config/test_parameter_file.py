@@ -49,3 +49,27 @@ def test_a_bad_file_is_refused_with_its_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause) as refusal:
         load(tmp_path, content)
     assert "\n" not in str(refusal.value)
+
+
+@pytest.mark.parametrize(
+    ("content", "named"),
+    [
+        ("tracker:\n  ros__parameters: {body: upper}\n/**:\n  ros__parameters: {use_sim_time: true}", "tracker"),
+        ("max_range: 5\nbodytrack_node:\n  ros__parameters: {body: upper}", "bodytrack_node"),
+        ("max_range: 5\namcl:\n  ros__parameters: {max_range: 9}", None),
+    ],
+)
+def test_a_section_that_seems_meant_for_the_tracker_and_does_not_apply_is_named(command, tmp_path, content, named):
+    assert load(tmp_path, content).parameters.body == "full"
+    _, said = command("track", "no_bag", "params_file:=my.yaml")
+    assert (f"my.yaml: nothing in {named} applies" in said) if named else ("applies" not in said)
+
+
+def test_paths_are_looked_for_in_the_working_folder_and_then_beside_the_file(tmp_path, monkeypatch):
+    (tmp_path / "work").mkdir()
+    monkeypatch.chdir(tmp_path / "work")
+    for name in ("mine.yaml", "upper", "first.csv", "work/first.csv"):
+        (tmp_path / name).touch()
+    parameters = load(tmp_path, "body: mine.yaml\nstart: first.csv\nprior: nowhere.npz").parameters
+    assert (parameters.body, parameters.start) == (str(tmp_path / "mine.yaml"), "first.csv")
+    assert parameters.prior == "nowhere.npz" and load(tmp_path, "body: upper").parameters.body == "upper"
