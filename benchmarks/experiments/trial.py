@@ -35,6 +35,8 @@ def follow(clip: Clip, parameters: Parameters) -> Iterator[Track]:
         matches = silhouette.match(first.color, stage.contour(first.depth.frame_id)) if first.color else None
         observations = [Observation(depth.process(each.depth), None, each.color, mount=each.mount) for each in others]
         stage.update([Observation(depth.process(first.depth), matches, first.color), *observations])
+        if first.color:
+            silhouette.learn(first.color, stage.contour(first.depth.frame_id))
         tracks = stage.manager.tracks[:1] or tracks
         yield tracks[0]
 

@@ -26,6 +26,16 @@ class SizeBelief:
         self._population_pull = self._population @ typical_m
         self.information, self.mean_m = self._population, typical_m
         self._frames = 0
+        self._description = description
+
+    def build(self) -> tuple[np.ndarray, np.ndarray]:
+        """The logs of the height and of the girth for that height, and their variances."""
+        sizes, height_m = self._description.sizes, self._description.height_m(self.mean_m)
+        tall = np.array([self._description.height_m(unit) for unit in np.eye(len(self.mean_m))]) / height_m
+        weights = sizes.girth**2 / max((sizes.girth**2).sum(), 1e-9)
+        rows = np.array([tall, weights / self.mean_m])
+        logs = np.array([np.log(height_m), weights @ np.log(self.mean_m / self._description.typical_size(height_m))])
+        return logs, np.diag(rows @ np.linalg.solve(self.information, rows.T))
 
     def update(self, solved_m: np.ndarray, information: np.ndarray) -> None:
         """Take in a solution that was found under this belief, and its information with the pose marginalised."""

@@ -23,6 +23,7 @@ from bodytrack_ros.nodes.launching.environment import dds_profile, require_ros
 from bodytrack_ros.sensing.depth_units import in_metres
 from bodytrack_ros.sensing.frames import DepthImage, Frame
 from bodytrack_ros.tracking.body import Body
+from bodytrack_ros.tracking.lifecycle import describe_left_out
 from bodytrack_ros.tracking.tracker import Tracker
 
 _MOMENTS = 30
@@ -78,7 +79,7 @@ def examine(recording: Recording, options: Options) -> Iterator[Finding]:
             yield from _depth(camera.depth.topic, [frame.depth for frame in own], options)
         if not is_explained:
             yield _pairing(camera, own)
-    yield _people([list(moment.values()) for moment in moments], options)
+    yield from _people([list(moment.values()) for moment in moments], options)
 
 
 def _depth(topic: str, images: Sequence[DepthImage], options: Options) -> Iterator[Finding]:
@@ -121,14 +122,19 @@ def _pairing(camera: CameraTopics, frames: Sequence[Frame]) -> Finding:
     return _NOTE, f"{text}; the others are used alone: have the driver synchronise the two, or give color:=none"
 
 
-def _people(moments: Sequence[Sequence[Frame]], options: Options) -> Finding:
+def _people(moments: Sequence[Sequence[Frame]], options: Options) -> Iterator[Finding]:
+    tracker = Tracker(**dataclasses.asdict(options.parameters))
+
     def people(tried: Sequence[Sequence[Frame]]) -> list[list[Body]]:
         """Those in each moment who do not stand on their heads."""
-        tracker = Tracker(**dataclasses.asdict(options.parameters))
+        tracker.reset()
         return [[body for body in follow(tracker, frames, len(tried)) if _upright(body) > -0.5] for frames in tried]
 
     if count := max(map(len, people(moments))):
-        return _GOOD, f"{count} {'person is' if count == 1 else 'people are'} tracked"
+        yield _GOOD, f"{count} {'person is' if count == 1 else 'people are'} tracked"
+        if tracker.left_out:
+            yield _NOTE, describe_left_out(tracker.left_out, options.parameters)
+        return
     scores = {}
     for degrees, up in ((360, (0, -1, 0)), (90, (-1, 0, 0)), (180, (0, 1, 0)), (270, (1, 0, 0))):
         # A quarter turn from the truth finds people too, but they lie, or fit badly.
@@ -136,8 +142,9 @@ def _people(moments: Sequence[Sequence[Frame]], options: Options) -> Finding:
         scores[degrees] = sum(_upright(body) * sum(body.confidence.values()) for bodies in turned for body in bodies)
     if max(scores.values()) > 0:
         degrees = max(scores, key=scores.__getitem__)
-        return _FAULT, f"people are only found with the image turned: give camera_roll:={degrees}, or correct TF"
-    return _NOTE, "no one is found at the start: stand 1.5 to 4 m away, with the trunk in view"
+        yield _FAULT, f"people are only found with the image turned: give camera_roll:={degrees}, or correct TF"
+    else:
+        yield _NOTE, "no one is found at the start: stand 1.5 to 4 m away, with the trunk in view"
 
 
 def _upright(body: Body) -> float:

@@ -19,6 +19,7 @@ from bodytrack_ros.io.readers.bag_frames import BagFrames
 from bodytrack_ros.io.readers.folders import open_recording
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.tracking.body import Body
+from bodytrack_ros.tracking.lifecycle import describe_left_out
 from bodytrack_ros.tracking.tracker import Tracker
 
 _STILL_FRAMES = 3  # a recording of no more is too short to confirm anyone in
@@ -31,7 +32,7 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
     parameters = options.parameters
     outputs = Outputs(arguments, [arguments.bag, *input_files(options)])
 
-    frames_with_people = 0
+    frames_with_people = left_out = 0
     ids: set[int] = set()
     with ExitStack() as stack:
         recording = stack.enter_context(open_recording(arguments.bag))
@@ -59,8 +60,11 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
             outputs.write(frames[0], bodies)
             ids.update(body.id for body in bodies)
             frames_with_people += bool(bodies)
+            left_out = max(left_out, tracker.left_out)
             progress.update()
 
+    if left_out:
+        _warn(describe_left_out(left_out, parameters))
     count, written = outputs.stats.frames, ", ".join(map(str, outputs.written())) or "nothing"
     people = {0: "no one", 1: "1 person"}.get(len(ids), f"{len(ids)} people")
     where = f" in {frames_with_people} of them" if ids else " (bodytrack doctor looks for the cause)"

@@ -49,7 +49,13 @@ class Parameters(ParameterGroup):
     start: str = parameter(
         "", "A CSV file whose first joint positions give the first pose. Empty: find people unaided."
     )
-    max_people: int = parameter(6, "How many people are tracked at once.", limits=(1, 32))
+    max_people: int = parameter(6, "How many people are tracked at once. The places go to the nearest.", limits=(1, 32))
+    remember: float = parameter(
+        60.0,
+        "How long the size and colours of someone out of sight are kept, to give them their id back.",
+        unit="s",
+        limits=(0.0, 3600.0),
+    )
     prior: str = parameter("", "A pose prior that `bodytrack prior` wrote. Empty: the one that comes with the package.")
 
     particles: int = parameter(

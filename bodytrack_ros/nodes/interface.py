@@ -35,6 +35,7 @@ _CLOUD, _TEXT = "sensor_msgs/PointCloud2", "std_msgs/String"
 POINTS = Topic("points", _CLOUD, "the filtered, organised cloud", 1)
 CONTOUR = Topic("contour", _CLOUD, "everyone's predicted outline; one for every frame, empty with no one in view", 1)
 MATCHES = Topic("silhouette_matches", _CLOUD, "where the colour image shows the outline, with a `confidence`", 1)
+HISTOGRAMS = Topic("histograms", _CLOUD, "the colours of each body's segments, to recognise people who return", 5)
 TF = Topic("/tf", "tf2_msgs/TFMessage", "`human/<link>` for the nearest person, and `<link>_<id>` for everyone", 100)
 TF_STATIC = Topic(
     "/tf_static",
@@ -93,8 +94,8 @@ class Interface:
 
 NODES = {
     "depth_node": Interface((), (POINTS, TF_STATIC, DIAGNOSTICS)),
-    "silhouette_node": Interface((CONTOUR,), (MATCHES, DIAGNOSTICS)),
-    "pose_node": Interface((POINTS, MATCHES), (TF, MARKERS, OVERLAY, CONTOUR, DIAGNOSTICS)),
+    "silhouette_node": Interface((CONTOUR,), (MATCHES, HISTOGRAMS, DIAGNOSTICS)),
+    "pose_node": Interface((POINTS, MATCHES, HISTOGRAMS), (TF, MARKERS, OVERLAY, CONTOUR, DIAGNOSTICS)),
 }
 # The pose node uses all other tracking parameters.
 PARAMETER_USERS = {

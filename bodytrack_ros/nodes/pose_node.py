@@ -23,7 +23,8 @@ from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.exchange import Exchange, Receiver, Sender
 from bodytrack_ros.nodes.runtime.health import Health
 from bodytrack_ros.nodes.runtime.messages import ros_type
-from bodytrack_ros.sensing.frames import Cloud, Contour, Matches, Mount
+from bodytrack_ros.sensing.frames import Cloud, Contour, Histograms, Matches, Mount
+from bodytrack_ros.tracking.lifecycle import describe_left_out
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.pose_stage import PoseStage
 
@@ -47,6 +48,7 @@ class PoseNode(BaseNode):
         self._colors = CameraInput(self, "color", self._on_color, self._transforms, self._wants_color)
         self._contours = Sender(self, exchange, Contour)
         self._matches = Receiver(self, exchange, Matches, self._on_matches)
+        self._histograms = Receiver(self, exchange, Histograms, lambda _, each: self._stage.add_histograms(each))
         self._clouds = Receiver(self, exchange, Cloud, self._on_cloud)
         self._bodies = BodyOutput(self)
         self._pictures = PictureOutput(self, self._colors, self._bodies)
@@ -104,7 +106,8 @@ class PoseNode(BaseNode):
             if not (observations := self._observe(clouds)):
                 return
             (lead, first), *_ = observations.items()
-            bodies = self._stage.update(list(observations.values()))
+            if (bodies := self._stage.update(list(observations.values()))) is None:
+                raise InputError("a frame's stamp is earlier than the last, so it is skipped: check the camera's clock")
             frame_id = first.mount.output_frame_id if first.mount else first.cloud.frame_id
             self._bodies.publish(first.cloud.stamp_ns, frame_id, bodies)
             self._health.finished(first.cloud.stamp_ns)
@@ -117,6 +120,8 @@ class PoseNode(BaseNode):
                     self._contours.send(place, contour)
             for observation in observations.values():
                 self._stage.prefetch(observation)
+        if left_out := self._stage.left_out:
+            self.faults.report("people", InputError(describe_left_out(left_out, self._stage.parameters)))
 
     def _observe(self, clouds: dict[int, Cloud]) -> dict[int, Observation]:
         """Each cloud with what belongs to it. Those that cannot be placed are left out."""
@@ -164,7 +169,8 @@ class PoseNode(BaseNode):
 
     def _describe_state(self) -> dict[str, object]:
         state = "tracking" if self._bodies.count else "no one in view" if self._clouds.is_open else "paused"
-        return {"state": state, "people": self._bodies.count, "cameras": ", ".join(self._camera_frames)}
+        counts = {"people": self._bodies.count, "left_out": self._stage.left_out}
+        return {"state": state, **counts, "cameras": ", ".join(self._camera_frames)}
 
     def _serve(self, action: Callable[[], str], _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
         response.success, response.message = True, action()

@@ -1,8 +1,8 @@
-"""silhouette_node: each camera's colour image and predicted contour in, matches out."""
+"""silhouette_node: each camera's colour image and predicted contour in, matches and histograms out."""
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from dataclasses import dataclass, field
 
 from bodytrack_ros.color.silhouette_stage import SilhouetteStage
@@ -13,10 +13,11 @@ from bodytrack_ros.nodes.inputs.transform_input import TransformInput
 from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.exchange import Exchange, Receiver, Sender
 from bodytrack_ros.nodes.runtime.health import Health
-from bodytrack_ros.sensing.frames import Contour, Matches
+from bodytrack_ros.sensing.frames import ColorImage, Contour, Histograms, Matches
 
 # A contour predicts the next frame: the image must be later than the contour's own frame, but not much later.
 _NEXT_FRAME_NS = (5 * 10**6, 500 * 10**6)
+_SAME_FRAME_NS = 60 * 10**6
 
 
 @dataclass
@@ -24,6 +25,7 @@ class _Camera:
     stage: SilhouetteStage
     contours: list[Contour] = field(default_factory=list)  # not yet used, the newest first
     picture: Message | None = None
+    images: deque[ColorImage] = field(default_factory=lambda: deque(maxlen=3))  # the last that were searched
 
 
 class SilhouetteNode(BaseNode):
@@ -32,7 +34,7 @@ class SilhouetteNode(BaseNode):
     def __init__(self, exchange: Exchange) -> None:
         super().__init__("silhouette_node")
         self._cameras: dict[int, _Camera] = defaultdict(lambda: _Camera(SilhouetteStage(self.options.parameters)))
-        self._matches = Sender(self, exchange, Matches)
+        self._matches, self._histograms = Sender(self, exchange, Matches), Sender(self, exchange, Histograms)
         if self.options.uses_silhouette:
             self._input = CameraInput(self, "color", self._on_color, TransformInput(self), self._matches.is_wanted)
             self._health = Health(self, self._input.describe_wait)
@@ -61,7 +63,15 @@ class SilhouetteNode(BaseNode):
             if _NEXT_FRAME_NS[0] < stamp_ns_of(picture) - contour.stamp_ns < _NEXT_FRAME_NS[1]:
                 camera.contours, camera.picture = camera.contours[:age], None
                 if color := self._input.color(place, picture, contour.frame_id):
+                    camera.images.append(color)
+                    self._learn(place, contour)
                     matches = camera.stage.match(color, contour)
                     self._health.finished(matches.stamp_ns)
                     self._matches.send(place, matches)
                 return
+
+    def _learn(self, place: int, contour: Contour) -> None:
+        camera = self._cameras[place]
+        own = min(camera.images, key=lambda image: abs(image.stamp_ns - contour.stamp_ns))
+        if abs(own.stamp_ns - contour.stamp_ns) < _SAME_FRAME_NS and (histograms := camera.stage.learn(own, contour)):
+            self._histograms.send(place, histograms)

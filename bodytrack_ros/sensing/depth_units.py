@@ -20,7 +20,7 @@ def in_metres(pixels: np.ndarray) -> np.ndarray:
         return np.where((depth_m > 0) & (depth_m < np.inf), depth_m, np.float32(0))
 
 
-def check_units(pixels: np.ndarray) -> None:
+def check_units(pixels: np.ndarray, fix: str = "give the metres in one unit as depth_scale") -> None:
     """Refuse an image that no camera can have taken in that unit."""
     sample = pixels[::16, ::16]
     if _PLAUSIBLE_M[0] < sample.item(sample.size * 3 // 5) * _unit_m(pixels) < _PLAUSIBLE_M[1]:
@@ -31,7 +31,5 @@ def check_units(pixels: np.ndarray) -> None:
         return
     is_too_near = readings_m.max() < _PLAUSIBLE_M[0]
     if is_too_near or readings_m.min() > _PLAUSIBLE_M[1]:
-        raise InputError(
-            f"all depth is {'under 5 cm' if is_too_near else 'beyond 100 m'}, so its unit is implausible: "
-            "give the metres in one unit as depth_scale"
-        )
+        where = "under 5 cm" if is_too_near else "beyond 100 m"
+        raise InputError(f"all depth is {where}, so its unit is implausible: {fix}")

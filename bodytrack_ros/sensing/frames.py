@@ -10,6 +10,7 @@ import numpy as np
 
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.sensing.camera import Camera
+from bodytrack_ros.sensing.depth_units import check_units
 
 IMAGE_TOP = (0.0, -1.0, 0.0)
 
@@ -91,6 +92,23 @@ class Frame:
             _check_transform("fixed_from_camera", self.fixed_from_camera)
 
 
+def check_frame(frame: Frame) -> None:
+    """Refuse depth in another unit, and transforms that are no rigid motion."""
+    check_units(frame.depth.pixels, "give uint16 millimetres or float metres")
+    transforms = {
+        "fixed_from_camera": frame.fixed_from_camera,
+        "output_from_camera": frame.mount.output_from_camera if frame.mount else None,
+        "color_from_depth": frame.color.color_from_depth if frame.color else None,
+    }
+    for name, transform in transforms.items():
+        if transform is not None:
+            (a, b, c, _), (d, e, f, _), (g, h, i, _), last_row = np.asarray(transform).tolist()
+            volume = a * (e * i - f * h) - b * (d * i - f * g) + c * (d * h - e * g)
+            if not (abs(volume - 1) < 0.1 and math.dist(last_row, (0, 0, 0, 1)) < 1e-3):
+                fault = "singular" if abs(volume * last_row[3]) < 1e-9 else "scaled, mirrored or transposed"
+                raise InputError(f"{name} is {fault}: give a rotation and a translation, above the row 0 0 0 1")
+
+
 @dataclass(frozen=True)
 class Cloud:
     """The depth stage's output: an organised cloud, held as the depth image of an undistorted camera."""
@@ -125,6 +143,8 @@ CONTOUR_POINT = np.dtype(_floats("x y z normal_x normal_y normal_z last_x last_y
 # width in metres of a pixel at xyz, and axis is its gradient, the optical axis over the focal length.
 MATCH_POINT = np.dtype(_floats("x y z normal_x normal_y normal_z axis_x axis_y axis_z pixel_size confidence") + _PLACE)
 
+HISTOGRAM_ENTRY = np.dtype([("body", "<u4"), ("segment", "<u2"), ("bin", "<u2"), ("count", "<f4")])
+
 
 @dataclass(frozen=True)
 class Contour:
@@ -142,6 +162,15 @@ class Matches:
     stamp_ns: int
     frame_id: str
     points: np.ndarray  # of MATCH_POINT
+
+
+@dataclass(frozen=True)
+class Histograms:
+    """The colours of some bodies' segments, by which people are recognised when they return."""
+
+    stamp_ns: int
+    frame_id: str
+    points: np.ndarray  # of HISTOGRAM_ENTRY, one for each bin that is not empty
 
 
 def joined(parts: Iterable[bytearray], kind: np.dtype) -> np.ndarray:

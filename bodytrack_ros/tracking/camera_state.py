@@ -17,7 +17,7 @@ from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Contour, joined
 from bodytrack_ros.tracking.association import Gate, Prediction
 from bodytrack_ros.tracking.clock import TimeStep
-from bodytrack_ros.tracking.detection import Detector
+from bodytrack_ros.tracking.detection import Detector, Vacancy
 from bodytrack_ros.tracking.inference import Networks
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.scheduling import TrackView, due_next_frame, due_now
@@ -38,6 +38,11 @@ class CameraState:
         self._stamp_ns = 0  # of the last observation
         self._camera_from_output: np.ndarray | None = None
 
+    @property
+    def left_out(self) -> int:
+        """How many people this camera sees for whom there is no place."""
+        return self._detector.left_out if self._detector else 0
+
     def gate(self, observation: Observation, tracks: Sequence[Track], step: TimeStep) -> dict[Track, Gate]:
         """The points around each track, with the network's keypoints and mask where these are due."""
         cloud = observation.cloud
@@ -52,11 +57,11 @@ class CameraState:
         return gates
 
     def detect(
-        self, observation: Observation, gates: Mapping[Track, Gate], step: TimeStep, room: int
+        self, observation: Observation, gates: Mapping[Track, Gate], step: TimeStep, vacancy: Vacancy
     ) -> list[Keypoints]:
-        """Up to `room` people who have no track."""
+        """People who have no track, and for whom there is a place."""
         known = [gate.prediction for gate in gates.values()]
-        return self._detector.find(observation, step.elapsed_s, known, room) if self._detector else []
+        return self._detector.find(observation, step.elapsed_s, known, vacancy) if self._detector else []
 
     def gate_new(self, observation: Observation, track: Track, keypoints: Keypoints) -> Gate:
         """The points around a track that was started from these keypoints."""
@@ -72,7 +77,7 @@ class CameraState:
         for track, gate in gates.items():
             cluster, keypoints = gate.cluster(everyone), self._views[track].take_keypoints(gate, cloud.stamp_ns)
             if len(cluster.points_m) >= _LEAST_POINTS and cluster.area_m2 >= _LEAST_AREA * gate.prediction.height_m**2:
-                seen = cloud, gate.prediction.points, cluster, keypoints, of_body(matches, track.id), self._appearance
+                seen = cloud, gate.prediction.points, cluster, keypoints, of_body(matches, track.key), self._appearance
                 views[track] = View(*seen, observation.camera_from_output, self._views[track].score)
         return views
 
@@ -92,7 +97,7 @@ class CameraState:
                 pose = pose if step.camera_motion is None else pose.transformed(step.camera_motion)
                 predicted, fitted = self._skeleton.place(pose).points[0], track.points
                 both = moved(predicted, self._camera_from_output), moved(fitted, self._camera_from_output)
-                outlines.append(self._outline.contour(track.id, *both, coverage))
+                outlines.append(self._outline.contour(track.key, *both, coverage))
         return Contour(self._stamp_ns, frame_id, joined(outlines, CONTOUR_POINT))
 
     def _infer(self, observation: Observation, track: Track, everyone: Mapping[Track, Prediction]) -> Keypoints | None:

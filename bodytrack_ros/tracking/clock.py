@@ -11,6 +11,8 @@ from bodytrack_ros.errors import InputError
 from bodytrack_ros.tracking.observation import Observation
 
 FRAME_S = 1 / 30  # the time that a description's paces refer to
+_JUMP_NS = 5 * 10**8  # a stamp that is further back than this is not merely out of order
+_MOST_SKIPPED = 3  # in a row. If stamps stay behind, the clock was set back a little.
 
 
 @dataclass(frozen=True)
@@ -32,17 +34,25 @@ class Clock:
 
     def __init__(self) -> None:
         self.last: TimeStep | None = None
+        self._skipped = 0
 
-    def advance(self, observations: Sequence[Observation]) -> TimeStep:
-        """The step to the first observation's stamp. A repeated stamp takes as long as the last step."""
+    def advance(self, observations: Sequence[Observation]) -> TimeStep | None:
+        """The step to the first observation's stamp, or None if that is out of order and the frame is to be skipped.
+
+        A clock has jumped when a second stamp in a row lies far back. A repeated stamp takes as long as the last step.
+        """
         last, step = self.last, _first_step(observations)
-        if last and step.stamp_ns >= last.stamp_ns and step.frame_id == last.frame_id:
-            elapsed_ns, motion = step.stamp_ns - last.stamp_ns, None
+        back_ns = last.stamp_ns - step.stamp_ns if last and step.frame_id == last.frame_id else None
+        if back_ns is not None and back_ns > 0 and self._skipped < (1 if back_ns > _JUMP_NS else _MOST_SKIPPED):
+            self._skipped += 1
+            return None
+        if last and back_ns is not None and back_ns <= _JUMP_NS:
+            motion = None
             if step.fixed_from_output is not None and last.fixed_from_output is not None:
                 motion = np.linalg.solve(step.fixed_from_output, last.fixed_from_output)
-            elapsed_s = max(elapsed_ns / 1e9, 1e-3) if elapsed_ns else last.elapsed_s
+            elapsed_s = max(-back_ns / 1e9, 1e-3) if back_ns < 0 else last.elapsed_s
             step = replace(step, is_first=False, elapsed_s=elapsed_s, camera_motion=motion)
-        self.last = step
+        self.last, self._skipped = step, 0
         return step
 
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
+from bodytrack_ros.body.skeleton import moved
 from bodytrack_ros.network.detector import Detection
 from bodytrack_ros.network.keypoints import Keypoints
-from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.tracking.association import Prediction
 from bodytrack_ros.tracking.inference import Networks, person_score
 from bodytrack_ros.tracking.observation import Observation
@@ -25,7 +25,9 @@ _OWN_MOTION_M = 0.3  # from a track, within which a change is its own
 _ON_A_BODY_M = 0.12
 
 _BUDGET = 2  # inferences a frame; the second only after a find, or with no one in view
-_WORTH_A_TRACK = 0.3  # score
+_WORTH_A_TRACK, _SURELY_A_PERSON = 0.3, 0.9  # scores
+_COUNT_EVERY_S = 2.0  # how often those who are too far away to get a place are counted
+_CLEAR = 0.5  # a detection's score, above which the nearest go first when places are short
 _ADULT_M = 1.8
 _SAME_PERSON_M, _SAME_PLACE_M = 0.3, 0.25
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before a place is checked again
@@ -33,6 +35,19 @@ _DOUBTFUL, _DOUBTFUL_PAUSE_S = 0.1, 0.6  # a score at which the place may hold s
 _BRIGHTER = 0.15  # a detection whose score rose by this much is checked again at once
 # Noise on a far wall scores this low, and ever in new places. So may someone half hidden, so such checks are rationed.
 _FAINT, _FAINT_CHECKS, _FAINT_CHECKS_PER_S = 0.3, 6.0, 1.5
+
+
+@dataclass(frozen=True)
+class Vacancy:
+    """How many tracks may be started. When all places are taken, only for people within `within_m`."""
+
+    count: int
+    within_m: float = math.inf  # of the output frame's origin
+
+    def admits(self, points_m: np.ndarray, observation: Observation) -> np.ndarray:
+        """For each of a camera's points, whether it is near enough."""
+        output_from_camera = observation.mount.output_from_camera if observation.mount else None
+        return np.linalg.norm(moved(points_m, output_from_camera), axis=-1) < self.within_m
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,57 +70,78 @@ class Detector:
         self._queue: list[Detection] = []
         self._checked: list[_Checked] = []
         self._faint_checks = _FAINT_CHECKS  # that are left
+        self._counted_s, self._left_out_m = -np.inf, list[np.ndarray]()
+
+    @property
+    def left_out(self) -> int:
+        """How many people had no place at the last count."""
+        return len(self._left_out_m)
 
     def find(
-        self, observation: Observation, elapsed_s: float, known: Sequence[Prediction], room: int
+        self, observation: Observation, elapsed_s: float, known: Sequence[Prediction], vacancy: Vacancy
     ) -> list[Keypoints]:
-        """The keypoints of up to `room` people other than those `known`."""
+        """The keypoints of people other than those `known`, as far as there are places for them."""
         self._now_s += elapsed_s
         self._frames_unsearched += 1
         self._checked = [each for each in self._checked if self._now_s < each.until_s + _LONGEST_PAUSE_S]
         self._faint_checks = min(self._faint_checks + _FAINT_CHECKS_PER_S * elapsed_s, _FAINT_CHECKS)
         is_due = self._now_s - self._searched_s > _SEARCH_EVERY_S or self._frames_unsearched >= _SEARCH_EVERY_FRAMES
-        if room > 0 and is_due:
-            self._search(observation, known)
+        if vacancy.count > 0 and is_due:
+            self._search(observation, known, vacancy)
 
         found: list[Keypoints] = []
         checks = 0
-        while self._queue and checks < (_BUDGET if found or not known else 1) and len(found) < room:
+        while self._queue and checks < (_BUDGET if found or not known else 1) and len(found) < vacancy.count:
             detection, taken_m = self._queue.pop(0), [each.centre_m for each in known] + [f.centre_m for f in found]
-            if _is_among(detection.centre_m, taken_m) or not self._is_worth_a_check(detection):
+            has_place = bool(vacancy.admits(detection.centre_m, observation))
+            if _is_among(detection.centre_m, taken_m) or not self._is_worth_a_check(detection, has_place):
                 continue
             checks += 1
             keypoints, score = self._check(observation, detection)
-            if score > _WORTH_A_TRACK and not _is_among(keypoints.centre_m, taken_m):
+            if _is_among(keypoints.centre_m, taken_m):
+                continue
+            if has_place and score > _WORTH_A_TRACK:
                 found.append(keypoints)
+            elif score > _SURELY_A_PERSON and not _is_among(keypoints.centre_m, self._left_out_m):
+                self._left_out_m.append(keypoints.centre_m)
         return found
 
-    def _search(self, observation: Observation, known: Sequence[Prediction]) -> None:
+    def _search(self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy) -> None:
         """Queue the detections that are on no known body. The last ones serve again while nothing comes nearer."""
         self._searched_s, self._frames_unsearched = self._now_s, 0
-        step = max(1, observation.cloud.camera.width // _SAMPLES)
-        if self._now_s - self._detected_s > _LONGEST_REUSE_S or self._has_changed(observation.cloud, step, known):
+        is_full, step = vacancy.within_m < math.inf, max(1, observation.cloud.camera.width // _SAMPLES)
+        is_counting = is_full and self._now_s - self._counted_s > _COUNT_EVERY_S
+        is_stale = is_counting if is_full else self._now_s - self._detected_s > _LONGEST_REUSE_S
+        if is_stale or self._has_changed(observation, step, known, vacancy):
             self._detected_s, self._detected_on_m = self._now_s, observation.cloud.depth_m[::step, ::step].copy()
             self._detections = self._networks.detect(observation)
         if self._detections:
             free = _clear_of(known, np.array([each.centre_m for each in self._detections]), _ON_A_BODY_M)
             self._detections = [each for each, is_free in zip(self._detections, free.tolist()) if is_free]
-        self._queue = list(self._detections)
+        if is_counting or not is_full:
+            self._counted_s = self._now_s if is_full else -np.inf
+            centres_m = [each.centre_m for each in self._detections if is_full]
+            self._left_out_m = [centre_m for centre_m in self._left_out_m if _is_among(centre_m, centres_m)]
+        self._queue = [each for each in self._detections if is_counting or vacancy.admits(each.centre_m, observation)]
+        if sum(each.score > _CLEAR for each in self._queue) > vacancy.count:
+            self._queue.sort(key=lambda each: math.hypot(*each.centre_m) if each.score > _CLEAR else math.inf)
 
-    def _has_changed(self, cloud: Cloud, step: int, known: Sequence[Prediction]) -> bool:
-        depth_m, before_m = cloud.depth_m[::step, ::step].copy(), self._detected_on_m
+    def _has_changed(self, observation: Observation, step: int, known: Sequence[Prediction], vacancy: Vacancy) -> bool:
+        depth_m, before_m = observation.cloud.depth_m[::step, ::step].copy(), self._detected_on_m
         if depth_m.shape != before_m.shape:
             return True
         nearer = (depth_m > 0) & ((depth_m < _NEARER * before_m) | (before_m == 0))
         rows, columns = cv2.erode(nearer.view(np.uint8), _PATCH).nonzero()
-        points_m = cloud.camera.back_project(columns * step, rows * step, depth_m[rows, columns])
-        return bool(_clear_of(known, points_m, _OWN_MOTION_M).any())
+        points_m = observation.cloud.camera.back_project(columns * step, rows * step, depth_m[rows, columns])
+        return bool((_clear_of(known, points_m, _OWN_MOTION_M) & vacancy.admits(points_m, observation)).any())
 
     def _last_check(self, detection: Detection) -> _Checked | None:
         near = (c for c in self._checked if math.dist(c.detection.centre_m, detection.centre_m) < _SAME_PLACE_M)
         return next(near, None)
 
-    def _is_worth_a_check(self, detection: Detection) -> bool:
+    def _is_worth_a_check(self, detection: Detection, has_place: bool) -> bool:
+        if not has_place:
+            return detection.score > _FAINT and not _is_among(detection.centre_m, self._left_out_m)
         last = self._last_check(detection)
         if last and self._now_s < last.until_s and detection.score < last.detection.score + _BRIGHTER:
             return False

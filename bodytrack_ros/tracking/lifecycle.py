@@ -1,44 +1,50 @@
-"""Who is there: when a track is confirmed, lost and forgotten, which id it carries, and which is the primary one."""
+"""Who is there: when a track is confirmed and lost, which id it carries, and which is the primary one."""
 
 from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.tracking.clock import TimeStep
+from bodytrack_ros.tracking.detection import Vacancy
+from bodytrack_ros.tracking.observation import Observation
+from bodytrack_ros.tracking.occlusion import Visibility, visibility
+from bodytrack_ros.tracking.reidentification import Identity, Memory
 from bodytrack_ros.tracking.track import Status, Track
 
 
 @dataclass(frozen=True)
 class Thresholds:
-    """Of confirming, losing and matching a track."""
+    """Of confirming, losing and replacing a track."""
 
     confirm_frames: int = 3
-    give_up_frames: int = 6
+    give_up_frames: int = 6  # for a tentative track that is not convincing
+    identify_frames: int = 7  # for one that is, but may be someone known
     confirm_score: float = 0.93
     confirm_explained: float = 0.5  # share of the points
     keep_score: float = 0.25
     score_memory_s: float = 0.3
     lose_after_s: float = 0.15  # unseen
-    forget_after_s: float = 4.0
+    hidden_for_s: float = 1.0  # unseen, while something hides the place
+    exposed_for_s: float = 0.3  # of that time with the place in view, in which to find the person again
     longest_gap_s: float = 1.0  # between frames, over which a pose is still worth following
     same_body_m: float = 0.18
-    walking_m_s: float = 1.2
-    same_height_m: float = 0.2
-    nearer_by_m: float = 0.3  # before someone else becomes primary
-    nearer_for_s: float = 0.5
+    nearer_by_m: float = 0.3  # before someone takes another's place, or becomes primary
+    nearer_for_s: float = 0.5  # the latter
 
 
 _LIMITS = Thresholds()
 
 
 class TrackManager:
-    """Everyone in view or lately seen."""
+    """The tracks, and the memory of those that ended."""
 
     def __init__(self) -> None:
         self.tracks: list[Track] = []
-        self._ids = itertools.count(1)
+        self._memory, self._ids = Memory(), itertools.count(1)
         self._primary: Track | None = None
         self._outrun_s = 0.0
 
@@ -46,77 +52,139 @@ class TrackManager:
         """The tracks with one of these, oldest first."""
         return [track for track in self.tracks if track.status in statuses]
 
-    def predict(self, step: TimeStep) -> list[Track]:
+    def clear(self) -> None:
+        """Forget everyone. Ids are not used again."""
+        self.tracks, self._memory, self._primary = [], Memory(), None
+
+    def predict(self, step: TimeStep, parameters: Parameters) -> list[Track]:
         """Move everyone on to a new frame. Gives those who are to be fitted."""
+        if step.elapsed_s > _LIMITS.longest_gap_s:
+            for track in list(self.tracks):
+                self._end(track)
+        self._memory.advance(step, parameters.remember)
         for track in self.tracks:
             track.predict(step)
-            if step.elapsed_s > _LIMITS.longest_gap_s:
-                track.status = Status.LOST
         return self.having(Status.CONFIRMED, Status.TENTATIVE)
+
+    def vacancy(self, max_people: int) -> Vacancy:
+        """With all places taken, one more person is tried if they are clearly nearer than the farthest."""
+        tracks = self.having(Status.CONFIRMED, Status.TENTATIVE)
+        if len(tracks) < max_people:
+            return Vacancy(max_people - len(tracks))
+        return Vacancy(max_people + 1 - len(tracks), max(map(_range_m, tracks)) - _LIMITS.nearer_by_m)
 
     def start(self, track: Track) -> Track:
         """Add a track. One from a given pose is confirmed at once."""
         self.tracks.append(track)
         if track.start:
-            self._confirm(track)
+            self._confirm(track, None)
         return track
 
-    def review(self, step: TimeStep) -> list[Track]:
-        """Judge the frame's fits. Gives the confirmed tracks, the primary one first."""
+    def review(self, observations: Sequence[Observation], step: TimeStep, max_people: int) -> list[Track]:
+        """Judge the frame's fits. Gives the tracks to report, the primary one first."""
         for track in self.having(Status.CONFIRMED, Status.TENTATIVE):
-            self._judge(track, step.elapsed_s)
-        for track in self.having(Status.LOST):
-            track.unseen_s += step.elapsed_s
-            track.update(None, step)
+            self._score(track, step.elapsed_s)
+        vanished = [
+            track
+            for track in self.having(Status.CONFIRMED, Status.OCCLUDED)
+            if not self._is_there(track, observations, step.elapsed_s)
+        ]
+        self._confirm_or_drop(max_people)
         for first, second in itertools.combinations(self.having(Status.CONFIRMED), 2):
             if math.dist(first.centre_m, second.centre_m) < _LIMITS.same_body_m:
-                loser = first if first.score < second.score - 0.1 else second
-                loser.status, loser.unseen_s = Status.LOST, _LIMITS.lose_after_s
-        self.tracks = [track for track in self.tracks if track.unseen_s < _LIMITS.forget_after_s]
-        self._choose_primary(step.elapsed_s)
-        return sorted(self.having(Status.CONFIRMED), key=lambda track: (track is not self._primary, track.id))
+                self._end(first if first.score < second.score - 0.1 else second)
+        while len(known := self.having(Status.CONFIRMED, Status.OCCLUDED)) > max_people:
+            self._end(max(known, key=_range_m))
+        self._choose_primary(known, step.elapsed_s)
+        # A primary person who may be back in the next frame is not replaced by another for this one.
+        reported = [track for track in known if track not in vanished]
+        reported += [track for track in known if track in vanished and track is self._primary and reported]
+        return sorted(reported, key=lambda track: (track is not self._primary, track.id))
 
-    def keep(self, count: int) -> None:
-        """Forget the tracks in view beyond the oldest `count`."""
-        for track in self.having(Status.CONFIRMED, Status.TENTATIVE)[count:]:
-            self.tracks.remove(track)
-
-    def _judge(self, track: Track, elapsed_s: float) -> None:
-        explained = max(quality.explained for quality in track.fit.qualities.values()) if track.fit else 0.0
+    def _score(self, track: Track, elapsed_s: float) -> None:
         gain = max(1 / max(track.frames, 1), 1 - math.exp(-elapsed_s / _LIMITS.score_memory_s))
         track.score += gain * ((track.fit.score if track.fit else 0.0) - track.score)
-        is_seen = explained > 0 and track.score > _LIMITS.keep_score
+        is_seen = _explained(track) > 0 and track.score > _LIMITS.keep_score
         track.unseen_s = 0.0 if is_seen else track.unseen_s + elapsed_s
-        is_convincing = track.score > _LIMITS.confirm_score and explained > _LIMITS.confirm_explained
-        if track.status is Status.CONFIRMED:
-            track.status = Status.LOST if track.unseen_s > _LIMITS.lose_after_s else Status.CONFIRMED
-        elif not is_seen or track.frames >= _LIMITS.give_up_frames:
-            self.tracks.remove(track)
-        elif track.frames >= _LIMITS.confirm_frames and is_convincing:
-            self._confirm(track)
 
-    def _confirm(self, track: Track) -> None:
-        """Under the id of whoever was lost nearby at that size, or else a new one."""
+    def _is_there(self, track: Track, observations: Sequence[Observation], elapsed_s: float) -> bool:
+        """Hold a track that was not seen, or end it. False if its place is plainly empty, so it is not to be shown."""
+        if not track.unseen_s:
+            track.was_hidden, track.exposed_s = False, 0.0
+            self._memory.identities.pop(track.id, None)
+            return True
+        self._memory.add(track)
+        place = visibility(track, observations)
+        track.was_hidden |= place is Visibility.HIDDEN
+        track.exposed_s = 0.0 if place is Visibility.HIDDEN else track.exposed_s + elapsed_s
+        if track.status is Status.OCCLUDED:
+            track.unseen_s += elapsed_s
+        if track.unseen_s > _LIMITS.lose_after_s:
+            track.status = Status.OCCLUDED
+            if not track.was_hidden or track.unseen_s > _LIMITS.hidden_for_s or track.exposed_s > _LIMITS.exposed_for_s:
+                self._end(track)
+        return track.fit is not None or track.was_hidden or place is Visibility.FILLED
 
-        def mismatch(lost: Track) -> float:
-            gap = math.dist(lost.centre_m, track.centre_m) / (0.7 + _LIMITS.walking_m_s * lost.unseen_s)
-            return math.hypot(gap, (lost.height_m - track.height_m) / _LIMITS.same_height_m)
-
-        former = min((other for other in self.tracks if other.id and other.unseen_s > 0), key=mismatch, default=None)
-        if former and mismatch(former) < 1:
-            track.id = former.id
-            track.take_size(former.size)
-            self.tracks.remove(former)
-        else:
-            track.id = next(self._ids)
-        track.status = Status.CONFIRMED
-
-    def _choose_primary(self, elapsed_s: float) -> None:
-        """The nearest. It changes only to someone clearly and lastingly nearer."""
-        ranges_m = {track: math.hypot(*track.centre_m) for track in self.having(Status.CONFIRMED)}
-        if (nearest := min(ranges_m, key=ranges_m.__getitem__, default=None)) is None:
+    def _confirm_or_drop(self, max_people: int) -> None:
+        """A convincing track gets its id at once, or after a few more frames if it may be someone known."""
+        ready = []
+        for track in self.having(Status.TENTATIVE):
+            is_convincing = track.score > _LIMITS.confirm_score and _explained(track) > _LIMITS.confirm_explained
+            if track.unseen_s or (track.frames >= _LIMITS.give_up_frames and not is_convincing):
+                self._end(track)
+            elif track.frames >= _LIMITS.confirm_frames and is_convincing:
+                ready.append(track)
+        if not ready:
             return
-        is_outrun = self._primary in ranges_m and ranges_m[nearest] < ranges_m[self._primary] - _LIMITS.nearer_by_m
-        self._outrun_s = self._outrun_s + elapsed_s if is_outrun else 0.0
-        if self._primary not in ranges_m or self._outrun_s > _LIMITS.nearer_for_s:
-            self._primary = nearest
+        matches, doubtful = self._memory.match(self.having(Status.TENTATIVE), self.having(Status.CONFIRMED))
+        for track in ready:
+            if track in doubtful and track.frames < _LIMITS.identify_frames:
+                continue
+            identity = matches.get(track)
+            others = [each for each in self.tracks if each.id and not (identity and each.id == identity.id)]
+            if len(others) >= max_people and _range_m(track) > max(map(_range_m, others)):
+                self._end(track)
+            else:
+                self._confirm(track, identity)
+
+    def _confirm(self, track: Track, identity: Identity | None) -> None:
+        if identity:
+            held = next((each for each in self.tracks if each.id == identity.id), None)
+            track.resume(self._memory.identities.pop(identity.id).size, held)
+            self.tracks = [each for each in self.tracks if each is not held]
+            self._primary = track if held and held is self._primary else self._primary
+        track.id, track.status = identity.id if identity else next(self._ids), Status.CONFIRMED
+        track.is_new_person = identity is None
+
+    def _end(self, track: Track) -> None:
+        if track in self.tracks:
+            self.tracks.remove(track)
+            if track.is_new_person:
+                self._memory.drop_double(track)
+            if track.id:
+                self._memory.add(track)
+
+    def _choose_primary(self, tracks: Sequence[Track], elapsed_s: float) -> None:
+        """The nearest. It changes only to someone clearly and lastingly nearer, and not while the person is hidden."""
+        nearest = min(tracks, key=_range_m, default=None)
+        if nearest is None or self._primary is None or self._primary not in tracks:
+            self._primary, self._outrun_s = nearest, 0.0
+        elif not self._primary.unseen_s:
+            is_outrun = not nearest.unseen_s and _range_m(nearest) < _range_m(self._primary) - _LIMITS.nearer_by_m
+            self._outrun_s = self._outrun_s + elapsed_s if is_outrun else 0.0
+            if self._outrun_s > _LIMITS.nearer_for_s:
+                self._primary, self._outrun_s = nearest, 0.0
+
+
+def describe_left_out(count: int, parameters: Parameters) -> str:
+    """For the log."""
+    who = "1 person in view is" if count == 1 else f"{count} people in view are"
+    return f"max_people:={parameters.max_people} is reached, so {who} left out: raise it, or keep to the nearest"
+
+
+def _range_m(track: Track) -> float:
+    return math.hypot(*track.centre_m)
+
+
+def _explained(track: Track) -> float:
+    return max(quality.explained for quality in track.fit.qualities.values()) if track.fit else 0.0

@@ -13,16 +13,17 @@ from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cue import Cue
 from bodytrack_ros.cues.keypoints import PointsCue
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.sensing.frames import CONTOUR_POINT, Contour, joined
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, Contour, Histograms, joined
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.camera_state import CameraState
 from bodytrack_ros.tracking.clock import Clock, TimeStep
+from bodytrack_ros.tracking.detection import Vacancy
 from bodytrack_ros.tracking.fitting import Fitter
 from bodytrack_ros.tracking.inference import Networks, output_positions
 from bodytrack_ros.tracking.lifecycle import TrackManager
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.start_file import GivenPose, read_start
-from bodytrack_ros.tracking.track import Status, Track
+from bodytrack_ros.tracking.track import Track
 
 _START_SIGMA_M = 0.01
 _LONGEST_START_WAIT_NS = 60 * 10**9
@@ -39,25 +40,38 @@ class PoseStage:
         self._set_up(parameters)
         self.reset()
 
-    def update(self, observations: Sequence[Observation]) -> list[Body]:
-        """Everyone tracked in this frame, the primary person first, with the first observation's stamp."""
-        step = self._clock.advance(observations)
+    def update(self, observations: Sequence[Observation]) -> list[Body] | None:
+        """Everyone tracked at the first observation's stamp, the primary person first. None if it is out of order."""
+        if (step := self._clock.advance(observations)) is None:
+            return None
         if step.is_first:
             self._forget()
-        tracks = self.manager.predict(step) + self._start_given(step)
+        tracks = self.manager.predict(step, self.parameters) + self._start_given(step)
         views = defaultdict(list)
         for observation in observations:
             camera = self._cameras[observation.cloud.frame_id]
             gates = camera.gate(observation, tracks, step)
-            room = 0 if self._waiting else self.parameters.max_people - len(tracks)
-            for keypoints in camera.detect(observation, gates, step, room):
+            vacancy = Vacancy(0) if self._waiting else self.manager.vacancy(self.parameters.max_people)
+            for keypoints in camera.detect(observation, gates, step, vacancy):
                 tracks.append(self._start(output_positions(keypoints, observation.camera_from_output), step))
                 gates[tracks[-1]] = camera.gate_new(observation, tracks[-1], keypoints)
             for track, view in camera.associate(observation, gates).items():
                 views[track].append(view)
-        for track in tracks:
+        for track in self.manager.tracks:
             track.update(self._fitter.fit(track, views[track], step), step)
-        return [track.report(track.fit, step) for track in self.manager.review(step) if track.fit]
+        reported = self.manager.review(observations, step, self.parameters.max_people)
+        return [track.report(step) for track in reported if track.frames]
+
+    @property
+    def left_out(self) -> int:
+        """How many people one camera sees, at least, for whom `max_people` has no place."""
+        return max(self._cameras[each].left_out for each in self._clock.last.cameras) if self._clock.last else 0
+
+    def add_histograms(self, histograms: Histograms) -> None:
+        """Take the colours that a silhouette stage found inside a contour."""
+        for track in self.manager.tracks:
+            if len(entries := histograms.points[histograms.points["body"] == track.key]):
+                track.add_colours(entries)
 
     def prefetch(self, observation: Observation) -> None:
         """Spare that camera's next frame its routine inferences. Call it once the bodies are on their way."""
@@ -68,7 +82,7 @@ class PoseStage:
         """Everyone's outline as predicted for the next frame of the depth camera with this frame."""
         if self._clock.last is None:
             return Contour(0, frame_id, joined([], CONTOUR_POINT))
-        tracks = self.manager.having(Status.CONFIRMED) if "silhouette" in self.parameters.cue_names else []
+        tracks = self.manager.tracks if "silhouette" in self.parameters.cue_names else []
         return self._cameras[frame_id].contour(frame_id, tracks, self._clock.last)
 
     def configure(self, parameters: Parameters) -> None:
@@ -77,7 +91,6 @@ class PoseStage:
         self._set_up(parameters)
         if (before.body, before.start) != (parameters.body, parameters.start):
             self.reset()
-        self.manager.keep(parameters.max_people)
         for track in self.manager.tracks:
             track.configure(parameters)
 
@@ -87,7 +100,7 @@ class PoseStage:
         self._forget()
 
     def _forget(self) -> None:
-        self.manager.tracks.clear()
+        self.manager.clear()
         self._cameras.clear()
         self._waiting = list(self._given)
 

@@ -37,7 +37,12 @@ class Smoother:
         self._size = np.zeros(0)
         self._age_s = self._resize_at_s = 0.0
         self._angles: dict[str, float] = {}
-        self._velocities = np.zeros(0)
+        self._velocities, self._first_velocity = np.zeros(0), np.zeros(3)
+        self._stamp_ns, self._confidence = 0, np.zeros(0)  # of the last update
+
+    def start_at(self, linear_velocity: np.ndarray) -> None:
+        """Give the first body this velocity, where it would have none."""
+        self._first_velocity = linear_velocity.copy()
 
     def move_camera(self, new_from_old: np.ndarray) -> None:
         """Carry the state into another camera frame."""
@@ -45,9 +50,10 @@ class Smoother:
             self._filter.move_camera(new_from_old)
             self._pose = self._pose.transformed(new_from_old)
 
-    def update(self, posed: Posed, sigma_m: np.ndarray, size_m: np.ndarray, elapsed_s: float, amount: float) -> None:
+    def update(self, posed: Posed, sigma_m: np.ndarray, size_m: np.ndarray, step: TimeStep, amount: float) -> None:
         """Take a solution with its Jacobian, each of its points' standard deviation, and the size as believed now."""
-        self._age_s += elapsed_s
+        elapsed_s = max(step.elapsed_s, (step.stamp_ns - self._stamp_ns) / 1e9 if self._pose else 0.0)
+        self._age_s, self._stamp_ns = self._age_s + elapsed_s, step.stamp_ns
         if self._pose is None or (self._age_s > self._resize_at_s and np.abs(size_m - self._size).max() > _SIZE_STEP_M):
             self._size = size_m.round(4)
             self._resize_at_s = self._age_s + min(self._age_s / 2, _LONGEST_SIZE_PAUSE_S)
@@ -60,7 +66,7 @@ class Smoother:
         angles = self._skeleton.published_angles(pose.vectors[0], self._angles)
         change = np.array([*angles.values(), *pose.vectors[0, POSITION]])
         if self._pose is None:
-            self._velocities = np.zeros_like(change)
+            self._velocities = np.concatenate([np.zeros(len(angles)), self._first_velocity])
         else:
             change -= [*self._angles.values(), *self._pose.vectors[0, POSITION]]
             self._velocities += (change - self._velocities * elapsed_s) / (elapsed_s + _VELOCITY_MEMORY_S)
@@ -86,9 +92,23 @@ class Smoother:
     def body(self, body_id: int, step: TimeStep, confidence: np.ndarray, seen: np.ndarray) -> Body:
         """The state after the last update."""
         assert self._pose is not None
+        self._confidence = confidence
+        return self._body(body_id, step, self._pose, self._velocities, confidence, seen)
+
+    def coast(self, body_id: int, step: TimeStep, shift_m: np.ndarray, velocity: np.ndarray, fading: float) -> Body:
+        """The last body with still limbs and no joint seen, moved by `shift_m`, with its confidence faded."""
+        assert self._pose is not None
+        vectors, velocities = self._pose.vectors.copy(), np.concatenate([np.zeros(len(self._angles)), velocity])
+        vectors[0, POSITION] += shift_m
+        pose, seen = self._pose.with_vectors(vectors), np.zeros(len(self._confidence), bool)
+        return self._body(body_id, step, pose, velocities, fading * self._confidence, seen)
+
+    def _body(
+        self, body_id: int, step: TimeStep, pose: Poses, rates: np.ndarray, confidence: np.ndarray, seen: np.ndarray
+    ) -> Body:
         skeleton, names = self._skeleton, self._skeleton.description.reported
-        posed, camera_from_body = skeleton.place(self._pose), np.eye(4)
-        camera_from_body[:3, :3], camera_from_body[:3, 3] = posed.rotations[0, 0], self._pose.vectors[0, POSITION]
+        posed, camera_from_body = skeleton.place(pose), np.eye(4)
+        camera_from_body[:3, :3], camera_from_body[:3, 3] = posed.rotations[0, 0], pose.vectors[0, POSITION]
         return Body(
             id=body_id,
             stamp_ns=step.stamp_ns,
@@ -97,8 +117,8 @@ class Smoother:
             confidence=dict(zip(names, confidence.tolist())),
             seen=dict(zip(names, seen.tolist())),
             angles=dict(self._angles),
-            velocities=dict(zip(self._angles, self._velocities.tolist())),
-            linear_velocity=self._velocities[-3:].copy(),
+            velocities=dict(zip(self._angles, rates.tolist())),
+            linear_velocity=rates[-3:].copy(),
             camera_from_body=camera_from_body,
             up=step.up,
             capsules=posed.points[0].take(skeleton.ends, axis=0),

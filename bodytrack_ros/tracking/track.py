@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+import math
 from dataclasses import dataclass
 from enum import Enum, auto
 
@@ -9,6 +11,7 @@ import numpy as np
 
 from bodytrack_ros.body.size import SizeBelief
 from bodytrack_ros.body.skeleton import POSITION, Posed, Poses, Skeleton
+from bodytrack_ros.color.histograms import BINS, Signature
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cue import Cue
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
@@ -21,15 +24,18 @@ _LONGEST_EXTRAPOLATION_S = 0.1
 _ANGULAR_INERTIA = 0.7  # the share of its speed that a joint is expected to keep
 _VELOCITY_GAIN, _RESIDUAL_GAIN = 0.6, 0.3
 _JUMP = 5.0  # paces. A larger change is a correction, not a movement.
-_COASTING_S = 1.0
+_WALKING_MEMORY_S, _COASTING_S = 0.25, 2.0
+_COLOUR_MEMORY_S = 3.0
+_CONFIDENCE_MEMORY_S = 0.2  # without a fit
+_keys = itertools.count(1)
 
 
 class Status(Enum):
-    """Only the confirmed are reported. The lost are remembered for a while, to get their id back."""
+    """A track that ends leaves only an Identity behind."""
 
-    TENTATIVE = auto()
+    TENTATIVE = auto()  # fitted, but not reported
     CONFIRMED = auto()
-    LOST = auto()
+    OCCLUDED = auto()  # reported where it is predicted, but not fitted: it must not latch on to whoever hides it
 
 
 @dataclass(frozen=True)
@@ -53,15 +59,22 @@ class Track:
     pose: Poses
 
     def __init__(self, skeleton: Skeleton, parameters: Parameters, pose: Poses, start: Cue | None = None) -> None:
-        self.id, self.status, self.score, self.unseen_s = 0, Status.TENTATIVE, 0.0, 0.0  # TrackManager writes these
+        # TrackManager writes these two lines, and the track itself all the rest.
+        self.id, self.status, self.is_new_person, self.score = 0, Status.TENTATIVE, False, 0.0
+        self.unseen_s, self.was_hidden, self.exposed_s = 0.0, False, 0.0
+        self.key = next(_keys) % 2**32  # names it to the silhouette stage, also while it has no id
         self.skeleton, self.start = skeleton, start  # the cue of a given first pose
         self.size = SizeBelief(skeleton.description, skeleton.description.height_m(pose.vectors[0, skeleton.sizes]))
         self.fit: Fit | None = None  # this frame's
-        self.frames = 0  # in which it was fitted
+        self.frames, self.age_s = 0, 0.0  # in which it was fitted; since it began
+        self.walking_velocity = np.zeros(3)  # of the root, averaged
         self.residual_m = 0.0  # the median distance of the points from the body, averaged
         self.coverage: dict[str, np.ndarray] = {}  # of each capsule, in each camera's last frame
         self.keypoint_error_m, self.is_inconsistent, self.turn_votes = np.zeros(len(skeleton.point_index)), False, 0
         self._velocity, self._smoother = np.zeros(skeleton.width), Smoother(skeleton)
+        self._since_fit_s, self._coasted_m = 0.0, np.zeros(3)
+        self._colours: np.ndarray | None = None  # a histogram for each capsule
+        self._colours_at_s = 0.0
         self._place(skeleton.place(pose.rebased()))
         self._last = self.pose.vectors[0]
         self.configure(parameters)
@@ -88,9 +101,11 @@ class Track:
         """Move on to the next frame."""
         if (motion := step.camera_motion) is not None:
             self.pose = self.pose.transformed(motion)
-            self._velocity[POSITION] = motion[:3, :3] @ self._velocity[POSITION]
+            for vector in (self._velocity[POSITION], self.walking_velocity, self._coasted_m):
+                vector[:] = motion[:3, :3] @ vector
             self._smoother.move_camera(motion)
         self._last = self.pose.vectors[0]
+        self.age_s, self._since_fit_s = self.age_s + step.elapsed_s, self._since_fit_s + step.elapsed_s
         self._place(self.skeleton.place(self.extrapolated(step.elapsed_s)))
 
     def update(self, fit: Fit | None, step: TimeStep) -> None:
@@ -98,14 +113,19 @@ class Track:
         self.fit, skeleton = fit, self.skeleton
         self.coverage = {camera: kept for camera, kept in self.coverage.items() if camera not in step.cameras}
         if fit is None:
-            self._velocity[POSITION.stop :] = 0
-            self._velocity[POSITION] *= np.exp(-step.elapsed_s / _COASTING_S)
+            self._coasted_m += self.pose.vectors[0, POSITION] - self._last[POSITION]
+            self.walking_velocity *= math.exp(-step.elapsed_s / _COASTING_S)
+            self._velocity[POSITION.stop :], self._velocity[POSITION] = 0, self.walking_velocity
             return
-        change = fit.vector - self._last
+        # What the prediction is off by has built up since the last fit, not since the last frame.
+        change, span_s = fit.vector - self._last, max(self._since_fit_s, step.elapsed_s)
         change[skeleton.sizes] = 0
-        moving = (np.abs(change) < _JUMP * skeleton.pace * max(1, step.elapsed_s / FRAME_S)) & (self.frames > 1)
-        self._velocity += _VELOCITY_GAIN * (change / step.elapsed_s - self._velocity)
+        moving = (np.abs(change) < _JUMP * skeleton.pace * max(1, span_s / FRAME_S)) & (self.frames > 1)
+        self._velocity += _VELOCITY_GAIN * (change - self._velocity * step.elapsed_s) / span_s
         self._velocity *= moving
+        gain = 1 - math.exp(-span_s / _WALKING_MEMORY_S)
+        self.walking_velocity += gain * (self._velocity[POSITION] - self.walking_velocity)
+        self._since_fit_s, self._coasted_m = 0.0, np.zeros(3)
         self._place(fit.posed)
         self.size.update(fit.vector[skeleton.sizes], fit.size_information)
         self.frames += 1
@@ -114,14 +134,36 @@ class Track:
         self.keypoint_error_m, self.is_inconsistent = fit.keypoint_error_m, fit.is_inconsistent
         self.turn_votes = fit.turn_votes
 
-    def take_size(self, size: SizeBelief) -> None:
-        """Go on with what was measured of the same person before."""
-        self.size = size
+    def add_colours(self, entries: np.ndarray) -> None:
+        """Take the HISTOGRAM_ENTRYs that a silhouette stage has of this track."""
+        if self._colours is None:
+            self._colours = np.zeros((len(self.skeleton.ends), BINS), np.float32)
+        entries = entries[(entries["segment"] < len(self._colours)) & (entries["bin"] < BINS) & (entries["count"] > 0)]
+        self._colours *= math.exp((self._colours_at_s - self.age_s) / _COLOUR_MEMORY_S)
+        self._colours[entries["segment"], entries["bin"]] += entries["count"]
+        self._colours_at_s = self.age_s
 
-    def report(self, fit: Fit, step: TimeStep) -> Body:
-        """Smooth the frame's fit into what is published."""
+    def signature(self) -> Signature | None:
+        """The colours of the last few seconds, with left and right taken together. None without colour."""
+        if self._colours is None:
+            return None
+        names = [name.removeprefix("l_").removeprefix("r_") for name in self.skeleton.description.capsules]
+        return Signature((np.unique(names)[:, None] == np.array(names)) @ self._colours)
+
+    def resume(self, size: SizeBelief, held: Track | None) -> None:
+        """Go on with what was measured of the same person before, and at the speed of their track if it is held."""
+        self.size = size
+        if held:
+            self.walking_velocity = held.walking_velocity
+            self._smoother.start_at(held.walking_velocity)
+
+    def report(self, step: TimeStep) -> Body:
+        """What is published: the frame's fit after smoothing, or else the last such body, carried along."""
+        if (fit := self.fit) is None:
+            fading = math.exp(-self._since_fit_s / _CONFIDENCE_MEMORY_S)
+            return self._smoother.coast(self.id, step, self._coasted_m, self.walking_velocity, fading)
         seen = np.logical_or.reduce([quality.seen for quality in fit.qualities.values()])
-        self._smoother.update(fit.posed, fit.sigma_m, self.size.mean_m, step.elapsed_s, self._smoothing)
+        self._smoother.update(fit.posed, fit.sigma_m, self.size.mean_m, step, self._smoothing)
         confidence = confidences(self.skeleton, fit.sigma_m, self.keypoint_error_m, seen)
         return self._smoother.body(self.id, step, confidence, seen)
 

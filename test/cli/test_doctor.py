@@ -6,6 +6,8 @@ import pytest
 
 from bodytrack_ros.nodes.launching.environment import private_domain
 from bodytrack_ros.sensing.frames import Frame
+from bodytrack_ros.simulation.people import Person, Pose
+from bodytrack_ros.simulation.scene import Scene, pinhole
 
 
 def changed(frame, pixels=lambda pixels: pixels, **camera):
@@ -76,3 +78,12 @@ def test_live_topics_are_examined(command, exercise_shots, monkeypatch):
                 done.set()
                 player.join()
     assert status == 0 and "320 x 240" in said and "1 person is tracked" in said
+
+
+def test_doctor_and_track_say_when_someone_is_left_out(command, messages, tmp_path):
+    people = [Person(lambda t: Pose(x_m=2.3, y_m=0.6)), Person(lambda t: Pose(x_m=3.5, y_m=-0.8))]
+    scene = Scene(people, camera=pinhole(240, 180), has_color=False)
+    bag = messages.write_bag(tmp_path / "bag", messages.of_frames(scene.shoot(i / 10).frame for i in range(12)))
+    for words in (["doctor", bag], ["track", bag, "--csv", "joints.csv"]):
+        assert "1 person in view is left out" in command(*words, "max_people:=1")[1]
+        assert "left out" not in command(*words)[1]

@@ -31,7 +31,7 @@ def contour(x_m):
 
 def follow(edge_m, **scene):
     stage = SilhouetteStage(Parameters())
-    stage.match(picture(0, 0.1, **scene), contour(0.1))
+    stage.learn(picture(0, 0.1, **scene), contour(0.1))
     return stage.match(picture(33_000_000, edge_m, **scene), contour(0.1)).points
 
 
@@ -52,4 +52,6 @@ def test_a_shirt_in_the_walls_colour_gives_no_matches():
 
 
 def test_an_outline_outside_the_image_gives_no_matches():
-    assert len(SilhouetteStage(Parameters()).match(picture(0, 0.1), contour(5.0)).points) == 0
+    stage = SilhouetteStage(Parameters())
+    stage.learn(picture(0, 0.1), contour(0.1))
+    assert len(stage.match(picture(0, 0.1), contour(5.0)).points) == 0

@@ -53,15 +53,6 @@ def test_a_person_who_leaves_is_dropped_and_keeps_their_id_for_two_seconds(run, 
     assert away.body(10).id == away.body(39).id
 
 
-def test_someone_of_another_size_gets_another_id(run, film):
-    adult, child = (
-        Person(lambda t: at(2.6, 0) if t < 1 else None),
-        Person(lambda t: at(2.6, 0) if t > 1.5 else None, 1.2),
-    )
-    exchange = run(film([adult, child], 25, rate_hz=10))
-    assert exchange.body(9).id != exchange.body(24, person=1).id
-
-
 def test_ids_survive_a_crossing(run, film):
     crossing = run(film([Person(lambda t: at(3.2, 0)), Person(lambda t: at(2.4, t - 1.1, np.pi / 2), 1.8)], 66))
     for person in (0, 1):

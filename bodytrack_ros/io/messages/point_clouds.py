@@ -32,13 +32,13 @@ def fields_of(dtype: np.dtype) -> list[dict[str, object]]:
     ]
 
 
-def decode_points(message: Message) -> np.ndarray:
+def decode_points(message: Message, needs_xyz: bool = True) -> np.ndarray:
     """The message's points as a (height, width) structured array, not copied. Fields of no known type are left out."""
     height, width, point_step, data = message.height, message.width, message.point_step, bytes_of(message)
     if height * width > MAX_POINTS:
         raise InputError(f"the cloud has {height * width:,} points: publish at most {MAX_POINTS:,}")
     fields = {field.name: field for field in message.fields if field.datatype in _DATATYPES}
-    if not all(axis in fields and fields[axis].count <= 1 for axis in "xyz"):
+    if needs_xyz and not all(axis in fields and fields[axis].count <= 1 for axis in "xyz"):
         raise InputError(f"the cloud has the fields {', '.join(fields) or 'none'}: publish one with x, y and z")
     layout = tuple((name, field.offset, field.datatype, field.count) for name, field in fields.items())
     # Some publishers leave row_step at zero.

@@ -32,6 +32,7 @@ class BodyOutput:
         self._nearest = PersonOutput(node, NEAREST)
         self._tracked = LazyPublisher(node, TRACKED) if node.options.outputs.rep155 else None
         self._people: dict[int, PersonOutput] = {}  # by Body.id
+        self._seen_ns: dict[int, int] = {}  # the ROS time at which each of those was last published
         self._ids: list[int] = []
         self._first_id = random.SystemRandom().randrange(_ID_COUNT)  # another tracker or run has other ids
         self._last_frame, self._last_heard_ns = (0, ""), 0
@@ -80,8 +81,7 @@ class BodyOutput:
             self.publish(*self._last_frame, ())
 
     def _publish_everyone(self, bodies: Sequence[Body]) -> None:
-        for gone in self._people.keys() - self._ids:
-            self._people.pop(gone).close()
+        self._seen_ns |= dict.fromkeys(self._ids, self._node.get_clock().now().nanoseconds)
         for body in bodies:
             if body.id not in self._people:
                 name = self._name(body.id)
@@ -96,5 +96,11 @@ class BodyOutput:
         return "".join(string.ascii_lowercase[number // 26**place % 26] for place in range(5))
 
     def _expire(self) -> None:
-        if abs(self._node.get_clock().now().nanoseconds - self._last_heard_ns) > _SILENCE_NS:
+        """A person's topics outlast them a little, so that a blank frame does not make listeners connect again."""
+        now_ns = self._node.get_clock().now().nanoseconds
+        if abs(now_ns - self._last_heard_ns) > _SILENCE_NS:
             self.clear()
+        for gone in self._people.keys() - self._ids:
+            if abs(now_ns - self._seen_ns[gone]) > _SILENCE_NS:
+                del self._seen_ns[gone]
+                self._people.pop(gone).close()

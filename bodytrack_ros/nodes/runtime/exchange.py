@@ -13,27 +13,37 @@ from sensor_msgs.msg import PointCloud2
 
 from bodytrack_ros.io.messages.headers import frame_of, stamp_ns_of
 from bodytrack_ros.io.messages.point_clouds import as_type, decode_points, pack_cloud, unpack_cloud
-from bodytrack_ros.nodes.interface import CONTOUR, MATCHES, MOST_CAMERAS, POINTS
+from bodytrack_ros.nodes.interface import CONTOUR, HISTOGRAMS, MATCHES, MOST_CAMERAS, POINTS
 from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.cdr import read_cloud
 from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import create_cloud, header
-from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Contour, Matches
+from bodytrack_ros.sensing.frames import (
+    CONTOUR_POINT,
+    HISTOGRAM_ENTRY,
+    MATCH_POINT,
+    Cloud,
+    Contour,
+    Histograms,
+    Matches,
+)
 
-_TOPICS = {Cloud: POINTS, Contour: CONTOUR, Matches: MATCHES}
-_POINT_TYPES = {Contour: CONTOUR_POINT, Matches: MATCH_POINT}
+Data = Cloud | Contour | Matches | Histograms
+
+_TOPICS = {Cloud: POINTS, Contour: CONTOUR, Matches: MATCHES, Histograms: HISTOGRAMS}
+_POINT_TYPES = {Contour: CONTOUR_POINT, Matches: MATCH_POINT, Histograms: HISTOGRAM_ENTRY}
 
 
-def to_message(data: Cloud | Contour | Matches) -> PointCloud2:
+def to_message(data: Data) -> PointCloud2:
     """A stage's output as a message."""
     points = pack_cloud(data) if isinstance(data, Cloud) else data.points
     return create_cloud(header(data.stamp_ns, data.frame_id), points)
 
 
 def from_message(kind: Any, data: bytes) -> Any:
-    """The Cloud, Contour or Matches that `to_message` was given, from its message as it was sent."""
+    """The data of this kind that `to_message` was given, from its message as it was sent."""
     message = read_cloud(data)
-    points = decode_points(message)
+    points = decode_points(message, needs_xyz=kind is not Histograms)
     if kind is Cloud:
         return unpack_cloud(stamp_ns_of(message), frame_of(message), points)
     return kind(stamp_ns_of(message), frame_of(message), as_type(points, _POINT_TYPES[kind]))
@@ -60,7 +70,7 @@ class Sender:
         """Whether anyone takes that camera's data."""
         return self._publisher(place).is_heard or any(receiver.is_open for receiver in self._receivers)
 
-    def send(self, place: int, data: Cloud | Contour | Matches) -> None:
+    def send(self, place: int, data: Data) -> None:
         """Hand on that camera's data."""
         for receiver in self._receivers:
             receiver.take(place, data)
@@ -86,7 +96,7 @@ class Receiver:
             self._follow_publishers()
             node.periodic_tasks.append(self._follow_publishers)
 
-    def take(self, place: int, data: Cloud | Contour | Matches | bytes) -> None:
+    def take(self, place: int, data: Data | bytes) -> None:
         """Pass on the data, or the message that holds it."""
         if self.is_open:
             with self._node.faults.skipping(_TOPICS[self._kind].name):

@@ -37,16 +37,20 @@ class Faults:
         try:
             yield
         except Exception as error:
-            text = f"{subject}: {error if isinstance(error, InputError) else 'a fault in bodytrack, please report it'}"
-            # Only a text's start tells faults apart: its numbers may change with every frame.
-            fault = f"{subject} {str(error)[:12]}"
-            is_due = self._is_due(fault, _GRACE_S if isinstance(error, MissingInputError) else 0)
-            if is_due or fault == self._last_fault:
-                self._last_s, self._last_fault, self._last_text = time.monotonic(), fault, text
-            if is_due and isinstance(error, InputError):
-                self._logger.warning(text)
-            elif is_due:
-                self._logger.error(f"{text}\n{traceback.format_exc()}")
+            self.report(subject, error)
+
+    def report(self, subject: str, error: Exception) -> None:
+        """Log a fault, if it is due."""
+        text = f"{subject}: {error if isinstance(error, InputError) else 'a fault in bodytrack, please report it'}"
+        # Only a text's start tells faults apart: its numbers may change with every frame.
+        fault = f"{subject} {str(error)[:12]}"
+        is_due = self._is_due(fault, _GRACE_S if isinstance(error, MissingInputError) else 0)
+        if is_due or fault == self._last_fault:
+            self._last_s, self._last_fault, self._last_text = time.monotonic(), fault, text
+        if is_due and isinstance(error, InputError):
+            self._logger.warning(text)
+        elif is_due:
+            self._logger.error(f"{text}\n{traceback.format_exc()}")
 
     def _is_due(self, fault: str, grace_s: float) -> bool:
         """Whether to log a fault now: once it has lasted `grace_s`, and then every so often."""

@@ -9,7 +9,15 @@ from bodytrack_ros.io.messages.point_clouds import decode_points
 from bodytrack_ros.nodes.runtime.exchange import from_message, to_message
 from bodytrack_ros.nodes.runtime.messages import quaternion_from_matrix
 from bodytrack_ros.sensing.camera import Camera
-from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Contour, Matches
+from bodytrack_ros.sensing.frames import (
+    CONTOUR_POINT,
+    HISTOGRAM_ENTRY,
+    MATCH_POINT,
+    Cloud,
+    Contour,
+    Histograms,
+    Matches,
+)
 
 
 def sent(data):
@@ -32,8 +40,10 @@ def test_the_pose_node_gets_the_depth_nodes_cloud_and_rviz_its_points(share_read
 
 
 @pytest.mark.parametrize("count", [0, 7])
-@pytest.mark.parametrize(("kind", "dtype"), [(Contour, CONTOUR_POINT), (Matches, MATCH_POINT)])
-def test_contours_and_matches_arrive_as_they_left(kind, dtype, count):
+@pytest.mark.parametrize(
+    ("kind", "dtype"), [(Contour, CONTOUR_POINT), (Matches, MATCH_POINT), (Histograms, HISTOGRAM_ENTRY)]
+)
+def test_contours_matches_and_histograms_arrive_as_they_left(kind, dtype, count):
     points = np.frombuffer(np.random.default_rng(0).bytes(count * dtype.itemsize), dtype)
     received = from_message(kind, sent(kind(5, "optical", points)))
     assert (received.stamp_ns, received.points.dtype, received.points.tobytes()) == (5, dtype, points.tobytes())

@@ -1,0 +1,40 @@
+"""What the tracker does with the caller's arrays."""
+
+import copy
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from bodytrack_ros import Frame, InputError, Mount, Tracker
+
+
+@pytest.mark.parametrize(("matrix", "cause"), [(np.zeros((4, 4)), "singular"), (np.diag([1e3, 1e3, 1e3, 1]), "scaled")])
+def test_a_matrix_that_is_no_rigid_motion_is_named(exercise_shots, matrix, cause):
+    depth = exercise_shots[0].frame.depth
+    with pytest.raises(InputError, match=f"output_from_camera is {cause}"):
+        Tracker().track(Frame(depth, mount=Mount("base", matrix)))
+    with pytest.raises(InputError, match=f"fixed_from_camera is {cause}"):
+        Tracker().track(Frame(depth, None, matrix))
+
+
+def test_depth_in_another_unit_is_named(exercise_shots):
+    depth = exercise_shots[0].frame.depth
+    with pytest.raises(InputError, match=r"beyond 100 m.*float metres"):
+        Tracker().track(Frame(replace(depth, pixels=depth.pixels.astype(np.float32))))
+
+
+def test_the_caller_may_reuse_every_array_once_track_returns(exercise_shots):
+    def last_body(is_reused):
+        tracker = Tracker()
+        for index, shot in enumerate(exercise_shots[:14]):
+            fixed = np.eye(4)
+            fixed[0, 3] = 0.002 * index
+            frame = replace(copy.deepcopy(shot.frame), fixed_from_camera=fixed, mount=Mount("base", np.eye(4)))
+            bodies = tracker.track(frame)
+            matrices = fixed, frame.mount.output_from_camera, frame.color.color_from_depth
+            for array in (frame.depth.pixels, frame.color.pixels, *matrices) if is_reused else ():
+                array[:] = 0
+        return bodies[0]
+
+    assert last_body(is_reused=True).angles == last_body(is_reused=False).angles
