@@ -52,7 +52,9 @@ def _add_joint(robot: xml.Element, link: Link, size: np.ndarray, link_prefix: st
         xml.SubElement(joint, "limit", lower=str(lower), upper=str(upper), effort="0", velocity=str(_MAX_SPEED))
 
 
-def to_urdf(description: Description, size: np.ndarray, link_prefix: str = "", suffix: str = "") -> str:
+def to_urdf(
+    description: Description, size: np.ndarray, link_prefix: str = "", suffix: str = "", is_visible: bool = True
+) -> str:
     """The URDF of a person of this size. `suffix` follows the name of every link and joint."""
     robot = xml.Element("robot", name="human" + suffix)
     for name, rgba in _COLOURS.items():
@@ -62,7 +64,7 @@ def to_urdf(description: Description, size: np.ndarray, link_prefix: str = "", s
     }
     # No link is turned in the zero pose, so there a point's place in another link is a plain shift.
     origins = {name: np.append(pose[:3, 3], 0) for name, pose in link_poses(description, size, {}).items()}
-    for name, end_names in description.capsules.items():
+    for name, end_names in description.capsules.items() if is_visible else ():
         points = [description.points[end] for end in end_names]
         ends = np.array([origins[point.link] + point.place @ size - origins[points[0].link] for point in points])
         _add_capsule(elements[points[0].link], {"l_": "left", "r_": "right"}.get(name[:2], "middle"), ends)

@@ -19,7 +19,7 @@ from bodytrack_ros.io.messages.topics import CameraTopics
 from bodytrack_ros.io.readers.bag_frames import BagFrames
 from bodytrack_ros.io.readers.folders import open_recording
 from bodytrack_ros.io.readers.recording import Recording
-from bodytrack_ros.nodes.launching.environment import dds_profile, require_ros
+from bodytrack_ros.nodes.launching.environment import dds_profile, require_ros, whole_graph
 from bodytrack_ros.sensing.depth_units import in_metres
 from bodytrack_ros.sensing.frames import DepthImage, Frame
 from bodytrack_ros.tracking.body import Body
@@ -55,7 +55,7 @@ def _findings(arguments: argparse.Namespace, options: Options) -> Iterator[Findi
 
 def _survey(options: Options) -> Recording:
     require_ros()
-    os.environ.update(dds_profile(reads_camera=True))
+    os.environ.update(dds_profile(reads_camera=True) | whole_graph())
     from bodytrack_ros.nodes.tools.survey import Survey
 
     return Survey(options.inputs, _MOMENTS)

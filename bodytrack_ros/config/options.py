@@ -15,6 +15,13 @@ from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.errors import InputError
 
 
+def _ros_name(option: str, value: str) -> str:
+    name = value.strip().strip("/")
+    if not re.fullmatch(r"([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", name, re.ASCII):
+        raise InputError(f"{option} is '{name}': give a ROS name, such as left or robot1/head")
+    return name
+
+
 @dataclass(frozen=True)
 class InputOptions(ParameterGroup):
     """Where frames come from, live and in a bag."""
@@ -23,7 +30,7 @@ class InputOptions(ParameterGroup):
         "auto",
         "The camera's namespace, such as /camera, its depth Image or PointCloud2 topic, or a driver: realsense, "
         "orbbec, azure_kinect, zed, depthai, openni2 or gazebo. "
-        "auto: all depth cameras that TF connects, also those that appear later.",
+        "auto: all depth cameras that TF connects, also those that appear later; if some are under namespace, those.",
     )
     color: str = parameter("auto", "The colour image's topic. auto: the one beside the depth topic. none: no colour.")
     intrinsics: str = parameter(
@@ -45,6 +52,9 @@ class InputOptions(ParameterGroup):
     fixed_frame: str = parameter(
         "", "A TF frame that stands still, such as odom, when the camera moves. Empty: the camera stands still."
     )
+    tf_namespace: str = parameter(
+        "", "For a robot whose TF is in a namespace: robot2 reads and writes /robot2/tf and /robot2/tf_static."
+    )
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -52,7 +62,13 @@ class InputOptions(ParameterGroup):
             if not getattr(self, name).strip():
                 raise InputError(f"{name} is empty: give auto or a topic")
         object.__setattr__(self, "fixed_frame", self.fixed_frame.strip().lstrip("/"))
+        object.__setattr__(self, "tf_namespace", _ros_name("tf_namespace", self.tf_namespace))
         object.__setattr__(self, "intrinsics", ",".join(map(repr, self.pinhole)))
+
+    @property
+    def tf_prefix(self) -> str:
+        """What stands before /tf and /tf_static."""
+        return f"/{self.tf_namespace}" if self.tf_namespace else ""
 
     @property
     def pinhole(self) -> tuple[float, ...]:
@@ -100,9 +116,7 @@ class RunOptions(ParameterGroup):
             raise InputError("bag and demo each stand in for the camera: give one of them")
         if self.composed and set(self.nodes.split(",")) != set(_NODES):
             raise InputError("composed runs all three nodes in one process: leave out composed or nodes")
-        object.__setattr__(self, "namespace", self.namespace.strip().strip("/"))
-        if not re.fullmatch(r"([A-Za-z_]\w*(/[A-Za-z_]\w*)*)?", self.namespace, re.ASCII):
-            raise InputError(f"namespace is '{self.namespace}': give a ROS name, such as left or robot1/head")
+        object.__setattr__(self, "namespace", _ros_name("namespace", self.namespace))
 
 
 NODE_GROUPS: tuple[type[ParameterGroup], ...] = (InputOptions, OutputOptions, Parameters)

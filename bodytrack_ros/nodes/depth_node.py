@@ -7,7 +7,7 @@ from tf2_msgs.msg import TFMessage
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.io.messages.headers import Message
 from bodytrack_ros.nodes.inputs.camera_input import CameraInput
-from bodytrack_ros.nodes.inputs.transform_input import TransformInput
+from bodytrack_ros.nodes.inputs.transform_input import TransformInput, has_robot
 from bodytrack_ros.nodes.interface import MOST_CAMERAS, TF_STATIC, VIEW_FRAME
 from bodytrack_ros.nodes.outputs.view_frame import ViewFrame
 from bodytrack_ros.nodes.runtime.base import BaseNode
@@ -27,10 +27,13 @@ class DepthNode(BaseNode):
         self._stage = DepthStage(self.options.parameters)
         self._view, self._view_place = ViewFrame(), MOST_CAMERAS
         self._links: dict[str, Message] = {}  # on /tf_static, by child
+        self._frame_ids: dict[int, str] = {}  # by the camera's place
         self._clouds, self._static = Sender(self, exchange, Cloud), LazyPublisher(self, TF_STATIC)
         transforms = TransformInput(self)
         if self.options.inputs.fixed_frame:
             transforms.follow_motion()
+        transforms.follow_mounts(self._frame_ids.values)
+        self.periodic_tasks.append(self._check_tf_namespace)
         self._cameras = CameraInput(self, "depth", self._on_depth, transforms, self._clouds.is_wanted)
         self._health = Health(self, self._cameras.describe_wait)
 
@@ -38,9 +41,15 @@ class DepthNode(BaseNode):
         """Filter the next image with these."""
         self._stage.parameters = parameters
 
+    def _check_tf_namespace(self) -> None:
+        robot, is_unchanged = self.scope.partition("/")[0], self.name_of(TF_STATIC) == TF_STATIC.name
+        if robot and is_unchanged and has_robot(self, f"/{robot}{TF_STATIC.name}"):
+            self.warn_once(f"TF is read and written on /tf, but /{robot} has its own: give tf_namespace:={robot}")
+
     def _on_depth(self, place: int, message: Message) -> None:
         self._health.heard()
         if depth := self._cameras.depth(place, message):
+            self._frame_ids[place] = depth.frame_id
             cloud = self._stage.process(depth)
             self._health.finished(cloud.stamp_ns)
             self._clouds.send(place, cloud)
@@ -49,6 +58,8 @@ class DepthNode(BaseNode):
     def _publish_frames(self, place: int, cloud: Cloud) -> None:
         added = self._cameras.decoders[place].added_links
         news = {child: link for child, link in added.items() if child not in self._links}
+        for child, (parent, _) in news.items():
+            self.get_logger().info(f"{parent} is no optical frame, so people are given in {child}")
         self._view_place = min(self._view_place, place)
         if place == self._view_place and (camera_from_view := self._view.update(cloud)) is not None:
             news[self.scope + VIEW_FRAME] = (cloud.frame_id, camera_from_view)

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Callable
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.launching.environment import dds_profile, keep_freed_memory, use_one_thread
+from bodytrack_ros.nodes.launching.environment import dds_profile, keep_freed_memory, use_one_thread, whole_graph
 
 # Each executable's nodes, as modules and classes of this package.
 _POSE = ("pose_node", "PoseNode")
@@ -31,7 +31,7 @@ def main(executable: str) -> int:
         signal.signal(number, lambda number, _: signals.append(number))
     use_one_thread()
     keep_freed_memory()
-    os.environ.update(dds_profile(reads_camera=executable not in ("pose_node", "player_node")))
+    os.environ.update(dds_profile(reads_camera=executable not in ("pose_node", "player_node")) | whole_graph())
 
     import rclpy
     from rclpy.signals import SignalHandlerOptions

@@ -12,6 +12,7 @@ from bodytrack_ros.config.options import ALL_GROUPS
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.messages.topics import CameraTopics
 from bodytrack_ros.io.readers.bags import Bag
+from bodytrack_ros.nodes.interface import TF, TF_STATIC
 from bodytrack_ros.nodes.launching.plan import DEMO_CAMERA
 from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
 from bodytrack_ros.nodes.runtime.base import BaseNode
@@ -43,7 +44,7 @@ class PlayerNode(BaseNode):
         scene = demo_scene()
         # The first round is played as it is rendered, which may be slowly; the later ones come from memory.
         frames = (scene.shoot(index / RATE_HZ).frame for index in range(DEMO_FRAMES))
-        camera, due_s = CameraOutput(self, DEMO_CAMERA), time.monotonic()
+        camera, due_s = CameraOutput(self, DEMO_CAMERA, tf_prefix=self.options.inputs.tf_prefix), time.monotonic()
         for frame in itertools.cycle(frames):
             due_s = max(due_s + 1 / RATE_HZ, time.monotonic())
             if not self._pause_until(due_s):
@@ -77,8 +78,8 @@ class PlayerNode(BaseNode):
         streams = [stream for camera in cameras for stream in (camera.depth, camera.color) if stream]
         wanted = {stream.topic: (stream.topic, False) for stream in streams}
         wanted |= {stream.info_topic: (stream.info_topic, True) for stream in streams if stream.info_topic}
-        for topic, is_static in bag.transform_topics().items():
-            wanted[topic] = ("tf_static" if is_static else "tf", is_static)
+        for topic, is_static in bag.transform_topics(self.options.inputs).items():
+            wanted[topic] = (self.name_of(TF_STATIC if is_static else TF), is_static)
         return {topic: publisher(topic, *how) for topic, how in wanted.items()}
 
     def _pause_until(self, moment_s: float) -> bool:

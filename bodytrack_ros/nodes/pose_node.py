@@ -65,6 +65,11 @@ class PoseNode(BaseNode):
             raise InputError("the silhouette node was left out at the start: start again with silhouette among cues")
         self._stage.configure(parameters)
 
+    def destroy_node(self) -> None:
+        """Say first that everyone is gone."""
+        self._bodies.close()
+        super().destroy_node()
+
     def _on_cloud(self, place: int, cloud: Cloud) -> None:
         self._health.heard()
         if self._synchronizer.leads(place):

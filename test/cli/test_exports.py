@@ -81,3 +81,17 @@ def test_an_existing_folder_is_not_replaced(command, tmp_path):
     (tmp_path / "out").mkdir()
     status, said = command("track", "bag", "--bag-out", "out")
     assert status == 1 and "out exists" in said
+
+
+def test_a_person_who_leaves_is_gone_from_the_bags_tf_and_model(command, messages, tmp_path):
+    pytest.importorskip("open3d")
+    scene = Scene([Person(lambda t: exercise(t) if t < 0.8 else None)], camera=pinhole(160, 120), has_color=False)
+    frames = [scene.shoot(index / 10).frame for index in range(18)]
+    command("track", messages.write_bag(tmp_path / "bag", messages.of_frames(frames)), "--bag-out", "out.mcap")
+    heard, tree = messages_in(tmp_path / "out.mcap"), TransformTree()
+    for message in heard["/tf"]:
+        tree.add(message, is_static=False)
+    camera, last_ns = frames[0].depth.frame_id, stamp_ns_of(heard["/bodytrack/joint_states"][-1])
+    assert tree.lookup(camera, "human/head", last_ns) is not None
+    assert tree.lookup(camera, "human/head", last_ns + 10**6) is None
+    assert ["<visual>" in urdf.data for urdf in heard["/bodytrack/robot_description"][-2:]] == [True, False]

@@ -88,16 +88,16 @@ class Run:
 
 
 @contextlib.contextmanager
-def _domain():
+def _domain(environment):
     with private_domain() as variables, pytest.MonkeyPatch.context() as patch:
-        for name, value in variables.items():
+        for name, value in (variables | environment).items():
             patch.setenv(name, value)
         yield
 
 
 @pytest.fixture
 def domain():
-    with _domain():
+    with _domain({}):
         yield
 
 
@@ -106,9 +106,9 @@ def running(tmp_path_factory):
     """`with running(name=value) as run:` starts what `bodytrack live` starts, and checks that it ends cleanly."""
 
     @contextlib.contextmanager
-    def start(processes=None, **values):
+    def start(processes=None, environment=None, **values):
         log_path = tmp_path_factory.mktemp("nodes") / "log"
-        with _domain(), log_path.open("wb") as log:
+        with _domain(environment or {}), log_path.open("wb") as log:
             with Supervisor(processes or plan(Options.from_mapping(values)), log) as supervisor:
                 try:
                     with Probe(check=supervisor.is_finished) as probe:

@@ -12,16 +12,15 @@ from bodytrack_ros.io.messages.calibration import decode_camera
 from bodytrack_ros.io.messages.cloud_projection import FORWARD_FROM_OPTICAL, CloudProjector
 from bodytrack_ros.io.messages.headers import Message, frame_of, stamp_ns_of
 from bodytrack_ros.io.messages.images import decode_color, decode_depth
+from bodytrack_ros.io.messages.mounting import STEEPEST, FrameAxes
 from bodytrack_ros.io.messages.point_clouds import decode_points
 from bodytrack_ros.io.messages.topics import POINT_CLOUD, Stream
-from bodytrack_ros.io.messages.transforms import TransformTree
+from bodytrack_ros.io.messages.transforms import OPTICAL_SUFFIX, TransformTree
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.depth_units import check_units
 from bodytrack_ros.sensing.frames import IMAGE_TOP, ColorImage, DepthImage
 
 _UNNAMED_FRAME = "camera"
-_OPTICAL_SUFFIX = "_bodytrack_optical"
-_STEEPEST = math.sin(math.radians(50))  # no camera that watches people looks up more steeply
 
 
 class MissingInputError(InputError):
@@ -39,6 +38,7 @@ class CameraDecoder:
         self._options = options
         self._transforms = transforms
         self._projector = CloudProjector()
+        self._axes: FrameAxes | None = None
         self._previous_ns: int | None = None
         self._given_camera: Camera | None = None  # the last one made from `intrinsics`
         self.infos: dict[str, Message] = {}  # the newest CameraInfo by topic
@@ -49,6 +49,7 @@ class CameraDecoder:
         frame_id, stamp_ns = frame_of(message) or _UNNAMED_FRAME, stamp_ns_of(message)
         if stamp_ns == self._previous_ns:
             raise InputError("an image with the same stamp as the one before is skipped: have the driver stamp each")
+        up = self._transforms.up(frame_id, stamp_ns, self._options.fixed_frame)
         if stream.kind == POINT_CLOUD:
             pixels, camera = self._projector.project(decode_points(message))
             pixels *= self._options.depth_scale or 1.0
@@ -60,33 +61,27 @@ class CameraDecoder:
                 camera = self._given_camera = Camera(width, height, pinhole[0], pinhole[1], pinhole[2], pinhole[3])
             else:
                 camera = self._camera(stream, message, pixels, ", or give intrinsics:=fx,fy,cx,cy")
-            is_x_forward = self._is_x_forward(stream, frame_id, stamp_ns)
+            if self._axes is None or self._axes.frame_id != frame_id:
+                self._axes = FrameAxes(frame_id, stream.topic, self._transforms)
+            is_x_forward = self._axes.is_x_forward(up)
         check_units(pixels)
         if is_x_forward:
-            parent, frame_id = frame_id, frame_id + _OPTICAL_SUFFIX
+            parent, frame_id = frame_id, frame_id + OPTICAL_SUFFIX
             self.added_links[frame_id] = (parent, FORWARD_FROM_OPTICAL)
             self._transforms.set_static(parent, frame_id, FORWARD_FROM_OPTICAL)
+            up = None if up is None else up @ FORWARD_FROM_OPTICAL[:3, :3]
         self._previous_ns = stamp_ns
-        return DepthImage(stamp_ns, pixels, camera, frame_id, self._up(frame_id, stamp_ns))
+        return DepthImage(stamp_ns, pixels, camera, frame_id, self._up(up))
 
-    def _is_x_forward(self, stream: Stream, frame_id: str, stamp_ns: int) -> bool:
-        """Whether an image names its camera's link in place of an optical frame, as Gazebo's do by default."""
-        if "optical" in frame_id:
-            return False
-        if (up := self._transforms.up(frame_id, stamp_ns, self._options.fixed_frame)) is not None:
-            return bool(up[2] > _STEEPEST)
-        return stream.topic.endswith("/depth_image") and ("/" in frame_id or "::" in frame_id)
-
-    def _up(self, frame_id: str, stamp_ns: int) -> tuple[float, ...]:
+    def _up(self, in_tf: np.ndarray | None) -> tuple[float, ...]:
         if roll := math.radians(self._options.camera_roll):
             return -math.sin(roll), -math.cos(roll), 0.0
-        up = self._transforms.up(frame_id, stamp_ns, self._options.fixed_frame)
-        return IMAGE_TOP if up is None or up[2] > _STEEPEST else tuple(up.tolist())
+        return IMAGE_TOP if in_tf is None or in_tf[2] > STEEPEST else tuple(in_tf.tolist())
 
     def color(self, stream: Stream, message: Message, depth_frame: str) -> ColorImage:
         """An Image or CompressedImage as colour, placed against the depth camera."""
         frame_id, stamp_ns = frame_of(message) or depth_frame, stamp_ns_of(message)
-        if frame_id + _OPTICAL_SUFFIX == depth_frame:
+        if frame_id + OPTICAL_SUFFIX == depth_frame:
             frame_id = depth_frame
         color_from_depth = self._transforms.lookup(frame_id, depth_frame, stamp_ns)
         if color_from_depth is None:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 
 IMAGE = "sensor_msgs/msg/Image"
@@ -28,6 +29,8 @@ PRESETS = {
     "openni2": ("/camera", "/depth/image_raw"),
     "gazebo": ("/rgbd_camera", "/depth_image"),
 }
+_STREAM_FIRST = re.compile(r"(.*)/(depth|depth_registered|camera)/([^/]+)/((?:image|camera_info|compressed|points).*)")
+_VARIANT = re.compile(r"image|depth|colou?r|rgb|rect|raw|filter|aligned|registered|^ir$", re.IGNORECASE)
 _TRANSPORT = re.compile(r"/(compressed|compressedDepth|zstd|theora)$")
 
 
@@ -56,11 +59,7 @@ class CameraTopics:
 
     depth: Stream
     color: Stream | None
-
-    @property
-    def namespace(self) -> str:
-        """What names the camera, whichever of its depth topics is read."""
-        return _root(_absolute(self.depth.topic))
+    namespace: str = ""  # what names the camera, whichever of its depth topics is read
 
 
 def sensor_topics(topics: Mapping[str, str]) -> dict[str, str]:
@@ -71,13 +70,24 @@ def sensor_topics(topics: Mapping[str, str]) -> dict[str, str]:
     }
 
 
-def find_cameras(topics: Mapping[str, str], camera: str = "auto", color: str = "auto") -> list[CameraTopics]:
-    """The cameras among `topics` (types by name) that the options `camera` and `color` admit, ordered by name."""
+def find_cameras(
+    topics: Mapping[str, str], camera: str = "auto", color: str = "auto", home: str = ""
+) -> list[CameraTopics]:
+    """The cameras among `topics` (types by name) that the options `camera` and `color` admit, ordered by name.
+
+    Unless `camera` names a place, those under the namespace `home`, or else nearest to it, are preferred.
+    """
     topics = sensor_topics(topics)
     names = {_absolute(name): name for name in topics}  # bags may hold names without the first slash
     kinds = {name: topics[given] for name, given in names.items()}
+    usual = _camera_first(kinds)
+    if not (depths := [usual[name] for name in _depth_topics(kinds, camera, _absolute(home))]):
+        # Where the stream comes first, the camera's name is no namespace of any topic, yet it should choose it.
+        depths = _depth_topics({usual[name]: kind for name, kind in kinds.items()}, camera, _absolute(home))
+    names, kinds = ({usual[name]: value for name, value in each.items()} for each in (names, kinds))
+    color = usual.get(_absolute(color), color)
     best: dict[str, str] = {}
-    for name in sorted(_depth_topics(kinds, camera), key=lambda name: _depth_rank(name, kinds)):
+    for name in sorted(depths, key=lambda name: _depth_rank(name, kinds)):
         best.setdefault(_root(name), name)
 
     def stream(name: str, root: str) -> Stream:
@@ -87,7 +97,7 @@ def find_cameras(topics: Mapping[str, str], camera: str = "auto", color: str = "
     cameras = []
     for root, depth in sorted(best.items(), key=lambda item: item[0].split("/")):
         picture = _color_topic(depth, kinds, color)
-        cameras.append(CameraTopics(stream(depth, root), stream(picture, root) if picture else None))
+        cameras.append(CameraTopics(stream(depth, root), stream(picture, root) if picture else None, root))
     return cameras
 
 
@@ -143,7 +153,35 @@ def _root(name: str) -> str:
     return "/".join(parts[:place])
 
 
-def _depth_topics(kinds: Mapping[str, str], camera: str) -> list[str]:
+def _camera_first(kinds: Mapping[str, str]) -> dict[str, str]:
+    """Each topic's name in the usual order. Spot's /depth/left/image and /camera/left/image are /left's streams."""
+    parts = {name: match.groups() for name in kinds if (match := _STREAM_FIRST.fullmatch(name))}
+    seen = {(robot, stream, place) for robot, stream, place, _ in parts.values() if not _VARIANT.search(place)}
+    cameras = {(robot, place) for robot, stream, place in seen if stream != "camera"}
+    # One such name alone may be a variant of one camera's depth.
+    robots = Counter(robot for robot, _ in cameras)
+    cameras = {(robot, place) for robot, place in cameras if robots[robot] > 1 or (robot, "camera", place) in seen}
+    usual = {name: name for name in kinds}
+    for name, (robot, stream, place, rest) in parts.items():
+        if (robot, place) in cameras:
+            usual[name] = f"{robot}/{place}/{'color' if stream == 'camera' else stream}/{rest}"
+    return usual
+
+
+def _is_beside_depth(name: str, images: Iterable[str]) -> bool:
+    """Whether only its camera's name says depth, as in /depth_camera/image beside /depth_camera/depth_image."""
+    parts, place = _plain(name).split("/"), _depth_part(name) or 0
+    folder = "/".join(parts[: place + 1])
+    inner = (other for other in images if _is_under(other, folder) and (_depth_part(other) or 0) > place)
+    return parts[place].lower() != "depth" and any(inner)
+
+
+def _nearest(names: list[str], home: str) -> list[str]:
+    shared = {name: _shared_parts(name, home) for name in names}
+    return [name for name in names if shared[name] == max(shared.values())]
+
+
+def _depth_topics(kinds: Mapping[str, str], camera: str, home: str) -> list[str]:
     readable = [name for name, kind in kinds.items() if kind != CAMERA_INFO and not name.endswith(("zstd", "theora"))]
     wanted = "/" if camera.lower() == "auto" else _absolute(camera)
     if named := [name for name in readable if name == wanted] or [name for name in readable if _plain(name) == wanted]:
@@ -151,10 +189,13 @@ def _depth_topics(kinds: Mapping[str, str], camera: str) -> list[str]:
     inside = [name for name in readable if _is_under(name, wanted) and not _NEITHER.search(name)]
     if not inside and camera.lower() in PRESETS:
         namespace, ending = PRESETS[camera.lower()]
-        usual = [name for name in readable if _plain(name) == namespace + ending]
-        return usual or [name for name in readable if _plain(name).endswith(ending)]
+        found = _nearest([name for name in readable if _plain(name).endswith(ending)], home)
+        return [name for name in found if _plain(name) == namespace + ending] or found
     images = [name for name in inside if kinds[name] != POINT_CLOUD and _depth_part(name) is not None]
-    return images or [name for name in inside if kinds[name] == POINT_CLOUD and not _LIDAR.search(name)]
+    images = [name for name in images if not _is_beside_depth(name, images)]
+    clouds = [name for name in inside if kinds[name] == POINT_CLOUD and not _LIDAR.search(name)]
+    found = _nearest(images + clouds, home) if wanted == "/" else images + clouds
+    return [name for name in found if kinds[name] != POINT_CLOUD] or found
 
 
 def _has_info(name: str, kinds: Mapping[str, str]) -> bool:

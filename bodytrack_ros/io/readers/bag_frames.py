@@ -98,7 +98,7 @@ class BagFrames:
         """The depth messages that begin a moment, each once all that belongs to it has been taken in."""
         streams = [stream for source in self._sources for stream in (source.depth, source.color) if stream]
         info_topics = {stream.info_topic for stream in streams if stream.info_topic}
-        is_static = self._bag.transform_topics()
+        is_static = self._bag.transform_topics(self._options)
         waiting: deque[_Arrival] = deque()
 
         def released(is_due: Callable[[], object]) -> Iterator[_Arrival]:

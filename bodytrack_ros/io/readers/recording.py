@@ -46,7 +46,7 @@ class Recording(ABC):
 
     def cameras(self, options: InputOptions) -> list[CameraTopics]:
         """The cameras that `options` choose, by name."""
-        cameras = find_cameras(self.topics, options.camera, options.color)
+        cameras = find_cameras(self.topics, options.camera, options.color, options.tf_namespace)
         if not cameras:
             missing = f"{self.name} must hold {describe_missing(self.topics, options.camera)}"
             raise InputError("; ".join([missing, *self.notes[:1]]))
@@ -54,9 +54,14 @@ class Recording(ABC):
             raise InputError(f"{self.name} has no image topic {options.color}: correct color, or leave it out")
         return cameras
 
-    def transform_topics(self) -> dict[str, bool]:
-        """The topics with TF, and whether each is static."""
-        return {topic: topic.endswith("tf_static") for topic, kind in self.topics.items() if kind == TF_MESSAGE}
+    def transform_topics(self, options: InputOptions) -> dict[str, bool]:
+        """The topics with TF, and whether each is static. With `tf_namespace`, other robots' are left out."""
+        names = [topic for topic, kind in self.topics.items() if kind == TF_MESSAGE]
+        if options.tf_namespace:
+            spaces = {topic: topic.rpartition("/")[0].strip("/") for topic in names}
+            wanted = options.tf_namespace if options.tf_namespace in spaces.values() else ""
+            names = [topic for topic in names if spaces[topic] == wanted]
+        return {topic: topic.endswith("tf_static") for topic in names}
 
     @abstractmethod
     def records(self, topics: Collection[str]) -> Iterator[Record]:

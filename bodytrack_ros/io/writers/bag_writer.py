@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from bodytrack_ros.io.messages.headers import Message
-from bodytrack_ros.io.writers.markers import marker_fields
+from bodytrack_ros.io.writers.departures import Departures, links_of
+from bodytrack_ros.io.writers.markers import marker_fields, unseen_urdf
 
 if TYPE_CHECKING:
     from bodytrack_ros.tracking.body import Body
@@ -44,23 +45,28 @@ class BagWriter:
             )
             for topic, kind in _TYPES.items()
         }
-        self._size: tuple[float, ...] = ()
+        self._described: Body | None = None
+        self._departures = Departures()
         self._shown: set[int] = set()
 
     def write(self, stamp_ns: int, frame_id: str, bodies: Sequence[Body]) -> None:
         """One frame: everyone as markers, and the first as TF, joint states and URDF."""
-        stamp = dict(zip(("sec", "nanosec"), divmod(stamp_ns, 10**9)))
-        header, present = {"stamp": stamp, "frame_id": frame_id}, {body.id for body in bodies}
+        header, present = _header(stamp_ns, frame_id), {body.id for body in bodies}
         if markers := marker_fields(bodies, gone=self._shown - present):
             self._put(f"{_NAMESPACE}/markers", stamp_ns, markers=[{"header": header, **each} for each in markers])
         self._shown = present
+        if cuts := self._departures.update(stamp_ns, {(_LINK_PREFIX, ""): links_of(bodies[0])} if bodies else {}):
+            self._put("/tf", stamp_ns, transforms=[_identity(*cut) for cut in cuts])
         if not bodies:
+            if self._described:
+                self._put(f"{_NAMESPACE}/robot_description", stamp_ns, data=unseen_urdf(self._described))
+            self._described = None
             return
         body = bodies[0]
-        if body.size != self._size:
-            self._size = body.size
+        if self._described is None or body.size != self._described.size:
+            self._described = body
             self._put(f"{_NAMESPACE}/robot_description", stamp_ns, data=body.urdf())
-        self._put("/tf", stamp_ns, transforms=_transforms(body, stamp))
+        self._put("/tf", stamp_ns, transforms=_transforms(body, stamp_ns))
         motion = {"position": list(body.angles.values()), "velocity": [body.velocities[name] for name in body.angles]}
         self._put(f"{_NAMESPACE}/joint_states", stamp_ns, header=header, name=list(body.angles), **motion)
 
@@ -100,7 +106,15 @@ def _latched() -> Any:
     return qos.Qos(*kept, never, never, live, never, False)
 
 
-def _transforms(body: Body, stamp: dict[str, int]) -> list[dict[str, Any]]:
+def _header(stamp_ns: int, frame_id: str) -> dict[str, Any]:
+    return {"stamp": dict(zip(("sec", "nanosec"), divmod(stamp_ns, 10**9))), "frame_id": frame_id}
+
+
+def _identity(parent: str, child: str, stamp_ns: int) -> dict[str, Any]:
+    return {"header": _header(stamp_ns, parent), "child_frame_id": child, "transform": {"rotation": {"w": 1.0}}}
+
+
+def _transforms(body: Body, stamp_ns: int) -> list[dict[str, Any]]:
     from scipy.spatial.transform import Rotation
 
     placed, parents = body.camera_from_link, body.parents
@@ -108,7 +122,7 @@ def _transforms(body: Body, stamp: dict[str, int]) -> list[dict[str, Any]]:
     turns = Rotation.from_matrix(poses[:, :3, :3]).as_quat().tolist()
     return [
         {
-            "header": {"stamp": stamp, "frame_id": _LINK_PREFIX + parents[link] if link in parents else body.frame_id},
+            "header": _header(stamp_ns, _LINK_PREFIX + parents[link] if link in parents else body.frame_id),
             "child_frame_id": _LINK_PREFIX + link,
             "transform": {"translation": dict(zip("xyz", shift)), "rotation": dict(zip("xyzw", turn))},
         }

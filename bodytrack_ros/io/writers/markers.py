@@ -1,4 +1,4 @@
-"""What RViz is shown of the bodies: the fields of visualization_msgs/Marker, as nested dictionaries."""
+"""What RViz is shown of the bodies: visualization_msgs/Marker's fields as nested dictionaries, and an empty model."""
 
 from __future__ import annotations
 
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from bodytrack_ros.body.urdf import to_urdf
 from bodytrack_ros.io.writers.overlay import BONES, body_color, joint_color
 
 if TYPE_CHECKING:
@@ -21,6 +22,11 @@ def marker_fields(bodies: Sequence[Body], gone: Iterable[int]) -> list[dict[str,
     """Markers without a header that show `bodies` and take away the ids in `gone`. A marker's id is its body's."""
     shown = [marker for body in bodies for marker in _markers(body)]
     return shown + [{"ns": name, "id": body_id, "action": _DELETE} for body_id in gone for name in _NAMESPACES]
+
+
+def unseen_urdf(body: Body) -> str:
+    """The URDF without its shapes, for when the person has left. RViz would go on drawing them, in white."""
+    return to_urdf(body._description, np.array(body.size), is_visible=False)
 
 
 def _color(rgb: tuple[int, int, int]) -> dict[str, float]:

@@ -21,6 +21,7 @@ from bodytrack_ros.nodes.runtime import cdr
 from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.loop import take
 from bodytrack_ros.nodes.runtime.messages import MESSAGE_TYPES
+from bodytrack_ros.nodes.runtime.middleware import takes_raw_images
 from bodytrack_ros.sensing.frames import ColorImage, DepthImage
 
 _READERS = {topics.IMAGE: cdr.read_image, topics.POINT_CLOUD: cdr.read_cloud}
@@ -91,7 +92,8 @@ class CameraInput:
     def _find_streams(self) -> dict[int, Stream]:
         options, published = self._node.options.inputs, published_topics(self._node)
         if published != self._published:
-            self._published, self._cameras = published, topics.find_cameras(published, options.camera, options.color)
+            self._published, home = published, self._node.scope or options.tf_namespace
+            self._cameras = topics.find_cameras(published, options.camera, options.color, home)
         if names := {camera.namespace for camera in self._cameras}:
             kept = self._names if names & set(self._names) else ()
             self._names = sorted(names.union(kept), key=lambda name: name.split("/"))
@@ -125,17 +127,20 @@ class CameraInput:
         callback = partial(self._on_calibration if is_calibration else self._on_data, place, offer)
         # Work is on the newest frame. An image that has to be sent again needs a place beside the next one.
         qos = offer.qos(depth=2 if offer.is_reliable else 1)
-        subscription = node.create_subscription(MESSAGE_TYPES[offer.kind], offer.topic, callback, qos, raw=True)
+        is_raw = is_calibration or takes_raw_images()
+        subscription = node.create_subscription(MESSAGE_TYPES[offer.kind], offer.topic, callback, qos, raw=is_raw)
         if is_calibration:
             node.on_demand.add(subscription)
         elif self._stream_name == "depth":
             node.drops.watch(subscription)
         return subscription
 
-    def _on_data(self, place: int, offer: Offer, data: bytes) -> None:
+    def _on_data(self, place: int, offer: Offer, data: bytes | Message) -> None:
         with self._node.faults.skipping(offer.topic):
-            read = _READERS.get(offer.kind)
-            self._on_message(place, read(data) if read else deserialize_message(data, MESSAGE_TYPES[offer.kind]))
+            if isinstance(data, bytes):
+                read = _READERS.get(offer.kind)
+                data = read(data) if read else deserialize_message(data, MESSAGE_TYPES[offer.kind])
+            self._on_message(place, data)
 
     def _on_calibration(self, place: int, offer: Offer, data: bytes) -> None:
         if (content := data[cdr.STAMP_END :]) != self._calibrations.get((place, offer.topic)):

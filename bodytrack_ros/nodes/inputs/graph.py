@@ -47,7 +47,7 @@ class Offer:
         profiles = [publisher.qos_profile for publisher in node.get_publishers_info_by_topic(topic)]
         is_reliable = all(each.reliability == ReliabilityPolicy.RELIABLE for each in profiles)
         is_latched = all(each.durability == DurabilityPolicy.TRANSIENT_LOCAL for each in profiles)
-        return cls(topic, kind, is_reliable, is_latched and kind in _SMALL_KINDS and topic != "/tf")
+        return cls(topic, kind, is_reliable, is_latched and kind in _SMALL_KINDS and not topic.endswith("/tf"))
 
     def qos(self, depth: int) -> QoSProfile:
         """For a subscription that takes up the offer."""

@@ -56,6 +56,11 @@ def dds_profile(reads_camera: bool = False) -> dict[str, str]:
     return {_PROFILE_VARIABLES[major < _RCLPY_MAJORS["kilted"]]: str(config_path(f"fastdds_{side}.xml"))}
 
 
+def whole_graph() -> dict[str, str]:
+    """The variable that has a Fast DDS Discovery Server tell of all topics, and not only of those already in use."""
+    return {"ROS_SUPER_CLIENT": "True"} if os.environ.get("ROS_DISCOVERY_SERVER") else {}
+
+
 def restart_profile() -> dict[str, str]:
     """The variables that have a restarted node receive over UDP.
 

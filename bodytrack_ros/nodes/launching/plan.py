@@ -60,7 +60,7 @@ def plan(options: Options) -> list[Process]:
     if run.demo:
         require_simulation()
         values["camera"] = DEMO_CAMERA
-        processes.append(Process("player_node", _ros_arguments({"demo": True})))
+        processes.append(Process("player_node", _ros_arguments(values | {"demo": True})))
     if run.bag:
         from bodytrack_ros.io.readers.bags import Bag
 
@@ -84,6 +84,8 @@ def plan(options: Options) -> list[Process]:
             raise InputError("rviz is true, but rviz2 is not installed: install it, or leave rviz out")
         frame = ("-f", options.inputs.fixed_frame) if options.inputs.fixed_frame else ()
         view = ("-d", str(_rviz_config(scope)), *frame, *_ros_arguments(clock))
+        if prefix := options.inputs.tf_prefix:
+            view += ("--ros-args", "-r", f"/tf:={prefix}/tf", "-r", f"/tf_static:={prefix}/tf_static")
         processes.append(Process("rviz2", view, is_required=False, package="rviz2"))
     return processes
 

@@ -8,11 +8,13 @@ from collections.abc import Sequence
 
 from std_msgs.msg import Header
 
+from bodytrack_ros.io.writers.departures import Cut, Departures, links_of
 from bodytrack_ros.nodes.interface import EACH_BODY, LINK_PREFIX, NEAREST, TF, TRACKED
 from bodytrack_ros.nodes.outputs.link_frames import tf_message
 from bodytrack_ros.nodes.outputs.marker_output import MarkerOutput
 from bodytrack_ros.nodes.outputs.person_output import PersonOutput
 from bodytrack_ros.nodes.runtime.base import BaseNode
+from bodytrack_ros.nodes.runtime.cdr import write_identities
 from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import header
 from bodytrack_ros.sensing.frames import ColorImage
@@ -29,10 +31,11 @@ class BodyOutput:
     def __init__(self, node: BaseNode) -> None:
         self._node = node
         self._tf, self._markers = LazyPublisher(node, TF), MarkerOutput(node)
+        self._departures = Departures()
         self._nearest = PersonOutput(node, NEAREST)
         self._tracked = LazyPublisher(node, TRACKED) if node.options.outputs.rep155 else None
         self._people: dict[int, PersonOutput] = {}  # by Body.id
-        self._seen_ns: dict[int, int] = {}  # the ROS time at which each of those was last published
+        self._seen_ns: dict[int, tuple[int, int]] = {}  # the ROS time and stamp of each one's last pose
         self._ids: list[int] = []
         self._first_id = random.SystemRandom().randrange(_ID_COUNT)  # another tracker or run has other ids
         self._last_frame, self._last_heard_ns = (0, ""), 0
@@ -58,9 +61,11 @@ class BodyOutput:
         if ids[:1] != self._ids[:1]:
             self._node.get_logger().info(f"following person {ids[0]}" if ids else "no one is in view")
         self._ids, self._last_frame = ids, (stamp_ns, frame_id)
+        named = [(body, scope + LINK_PREFIX, "") for body in bodies[:1]]
+        named += [(body, "", f"_{self._name(body.id)}") for body in bodies] if self._tracked else []
+        self._cut(self._departures.update(stamp_ns, {(before, after): links_of(body) for body, before, after in named}))
         if bodies:
-            everyone = [(body, "", f"_{self._name(body.id)}") for body in bodies] if self._tracked else []
-            self._tf.offer(tf_message, [(bodies[0], scope + LINK_PREFIX, ""), *everyone])
+            self._tf.offer(tf_message, named)
             self._nearest.publish(bodies[0])
             self._nearest.describe(bodies[0])
         if tracked := self._tracked:
@@ -78,10 +83,22 @@ class BodyOutput:
     def clear(self) -> None:
         """Say that no one is there any more."""
         if self._ids:
+            jump_back_ns = max(self._last_heard_ns - self._node.get_clock().now().nanoseconds, 0)
+            self._cut(self._departures.update(max(self._last_frame[0] - jump_back_ns, 0), {}))
             self.publish(*self._last_frame, ())
 
+    def close(self) -> None:
+        """Leave no one behind in TF or RViz."""
+        self.clear()
+        self._cut(self._departures.close())
+        self._nearest.hide()
+
+    def _cut(self, cuts: list[Cut]) -> None:
+        if cuts:
+            self._tf.offer(write_identities, cuts)
+
     def _publish_everyone(self, bodies: Sequence[Body]) -> None:
-        self._seen_ns |= dict.fromkeys(self._ids, self._node.get_clock().now().nanoseconds)
+        self._seen_ns |= dict.fromkeys(self._ids, (self._node.get_clock().now().nanoseconds, self._last_frame[0]))
         for body in bodies:
             if body.id not in self._people:
                 name = self._name(body.id)
@@ -100,7 +117,10 @@ class BodyOutput:
         now_ns = self._node.get_clock().now().nanoseconds
         if abs(now_ns - self._last_heard_ns) > _SILENCE_NS:
             self.clear()
+        if not self._ids:
+            self._nearest.hide()
         for gone in self._people.keys() - self._ids:
-            if abs(now_ns - self._seen_ns[gone]) > _SILENCE_NS:
+            seen_ns, stamp_ns = self._seen_ns[gone]
+            if max(abs(now_ns - seen_ns), abs(self._last_frame[0] - stamp_ns)) > _SILENCE_NS:
                 del self._seen_ns[gone]
                 self._people.pop(gone).close()

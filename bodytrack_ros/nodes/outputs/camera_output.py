@@ -17,9 +17,9 @@ FIXED_FRAME = "odom"
 class CameraOutput:
     """Publishes `depth/` and `color/` under `namespace`, and a moving camera's pose in `odom`."""
 
-    def __init__(self, node: Node, namespace: str, qos: QoSProfile | int = 5) -> None:
-        self._static_tf = node.create_publisher(TFMessage, "/tf_static", latched())
-        self._tf = node.create_publisher(TFMessage, "/tf", 100)
+    def __init__(self, node: Node, namespace: str, qos: QoSProfile | int = 5, tf_prefix: str = "") -> None:
+        self._static_tf = node.create_publisher(TFMessage, f"{tf_prefix}/tf_static", latched())
+        self._tf = node.create_publisher(TFMessage, f"{tf_prefix}/tf", 100)
         self._color_frame: str | None = None
         self._streams = {
             name: (

@@ -14,6 +14,7 @@ from bodytrack_ros.gestures.hands import pointing_hand, pointing_ray, raised_han
 from bodytrack_ros.gestures.posture import posture
 from bodytrack_ros.gestures.steady import Steady
 from bodytrack_ros.io.messages.headers import Message
+from bodytrack_ros.io.writers.markers import unseen_urdf
 from bodytrack_ros.nodes.interface import Topic
 from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.cdr import write_joint_state
@@ -29,7 +30,7 @@ class PersonOutput:
     def __init__(self, node: BaseNode, topics: Mapping[str, Topic], suffix: str = "") -> None:
         self._publishers = {key: LazyPublisher(node, topic) for key, topic in topics.items()}
         self._suffix = suffix
-        self._size: tuple[float, ...] = ()
+        self._described: Body | None = None
         self._posture, self._raised, self._pointing = Steady(posture), Steady(raised_hand), Steady(pointing_hand)
         makers: dict[str, Callable[[Body], Message]] = {
             "joint_states": self._joint_states,
@@ -55,9 +56,15 @@ class PersonOutput:
 
     def describe(self, body: Body) -> None:
         """Publish the URDF, if the size is news."""
-        if body.size != self._size:
-            self._size = body.size
+        if self._described is None or body.size != self._described.size:
+            self._described = body
             self._publishers["urdf"].offer(lambda: String(data=body.urdf(suffix=self._suffix)))
+
+    def hide(self) -> None:
+        """Publish a URDF that shows nothing, until the next `describe`."""
+        if body := self._described:
+            self._described = None
+            self._publishers["urdf"].offer(lambda: String(data=unseen_urdf(body)))
 
     def publish_picture(self, stamped: Header, body: Body, picture: ColorImage) -> None:
         """The body's place in the picture."""

@@ -17,7 +17,7 @@ from bodytrack_ros.config.declarations import ParameterGroup
 from bodytrack_ros.config.options import NODE_GROUPS, Options, declarations_of
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.nodes.interface import NAMESPACE, PARAMETER_USERS, scope_of
+from bodytrack_ros.nodes.interface import NAMESPACE, PARAMETER_USERS, TF, TF_STATIC, Topic, scope_of
 from bodytrack_ros.nodes.runtime.faults import Drops, Faults
 from bodytrack_ros.nodes.runtime.loop import Timer
 
@@ -36,6 +36,7 @@ class BaseNode(Node):
         self.loop_timers: list[Timer] = []
         self.on_demand: WeakSet[Subscription] = WeakSet()  # subscriptions that the loop leaves to their owners
         self.faults, self.drops = Faults(self.get_logger()), Drops()
+        self._warned: set[str] = set()
         self.options = self._declare(groups)
         self.add_on_set_parameters_callback(self._on_set_parameters)
         self._periodic_timer, self._started_s = self.timer(self._run_periodic_tasks), time.monotonic()
@@ -44,6 +45,22 @@ class BaseNode(Node):
     def configure(self, parameters: Parameters) -> None:
         """Go on with other parameters, or raise InputError and change nothing."""
         raise InputError(f"{self._role} takes no changes")
+
+    def name_of(self, topic: Topic) -> str:
+        """What the topic is called for this tracker."""
+        if topic.name.startswith("/humans/"):
+            return f"/{self.scope}{topic.name[1:]}"
+        if topic not in (TF, TF_STATIC):
+            return topic.name
+        name = self.resolve_topic_name(self.options.inputs.tf_prefix + topic.name)
+        # Nav2's remapping of /tf to tf means the robot's namespace, not ours within it.
+        return f"/{self.scope}{topic.name[1:]}" if name == self.get_namespace() + topic.name else name
+
+    def warn_once(self, text: str) -> None:
+        """Log what is wrong with the set-up, unless that has been done."""
+        if text not in self._warned:
+            self._warned.add(text)
+            self.get_logger().warning(text)
 
     def timer(self, callback: Callable[[], None]) -> Timer:
         """A new timer, not yet set."""

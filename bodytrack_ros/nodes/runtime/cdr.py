@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import struct
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sized
 from functools import lru_cache
 from types import SimpleNamespace
 from typing import Any
@@ -15,6 +15,8 @@ from bodytrack_ros.io.messages.headers import Message
 LITTLE_ENDIAN = b"\x00\x01\x00\x00"
 STAMP_END = 12  # of a message that starts with a header
 _AFTER_FIELD_NAME = 12  # bytes of a PointField
+_IDENTITY = struct.pack("<7d", 0, 0, 0, 0, 0, 0, 1)
+_TF_PARTS = [[struct.Struct(order + codes) for codes in ("I", "iII", "7d")] for order in "><"]
 
 
 def text(value: str) -> bytes:
@@ -38,6 +40,38 @@ def write_joint_state(
         if numbers:
             data += bytes(-len(data) % 8) + struct.pack(f"<{len(numbers)}d", *numbers)
     return LITTLE_ENDIAN + data
+
+
+def write_identities(links: Collection[tuple[str, str, int]]) -> bytes:
+    """A TFMessage of transforms that neither move nor turn, from each one's parent, child and stamp."""
+    data = bytearray(struct.pack("<I", len(links)))
+    for parent, child, stamp_ns in links:
+        data += struct.pack("<iI", *divmod(stamp_ns, 10**9)) + text(parent) + text(child)
+        data += bytes(-len(data) % 8) + _IDENTITY
+    return LITTLE_ENDIAN + data
+
+
+def read_transforms(data: bytes) -> Iterator[tuple[str, str, int, tuple[float, ...]]]:
+    """A TFMessage's links: parent, child, stamp, and x, y, z and the quaternion."""
+    word, head, pose = _TF_PARTS[data.startswith(LITTLE_ENDIAN[:2])]
+    try:
+        at = len(LITTLE_ENDIAN) + word.size
+        for _ in range(word.unpack_from(data, len(LITTLE_ENDIAN))[0]):
+            sec, nanosec, length = head.unpack_from(data, at)
+            at += head.size
+            parent, at = data[at : at + length - 1], at + length + -length % 4
+            (length,), at = word.unpack_from(data, at), at + word.size
+            child, at = data[at : at + length - 1], at + length
+            at += -(at - len(LITTLE_ENDIAN)) % 8
+            names = parent.decode(errors="replace"), child.decode(errors="replace")
+            yield *names, sec * 10**9 + nanosec, pose.unpack_from(data, at)
+            at += pose.size
+    except struct.error:
+        raise _ends_early(data) from None
+
+
+def _ends_early(data: Sized) -> InputError:
+    return InputError(f"the message ends early, after {len(data)} bytes: correct what publishes it")
 
 
 def read_image(data: bytes) -> Message:
@@ -83,7 +117,7 @@ class _Reader:
     def _next(self, length: int) -> memoryview:
         start, self._at = self._at, self._at + length
         if self._at > len(self._data):
-            raise InputError(f"the message ends early, after {len(self._data)} bytes: correct what publishes it")
+            raise _ends_early(self._data)
         return self._data[start : self._at]
 
     def byte(self) -> int:

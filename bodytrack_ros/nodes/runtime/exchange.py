@@ -18,6 +18,7 @@ from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.cdr import read_cloud
 from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import create_cloud, header
+from bodytrack_ros.nodes.runtime.middleware import takes_raw_images
 from bodytrack_ros.sensing.frames import (
     CONTOUR_POINT,
     HISTOGRAM_ENTRY,
@@ -40,9 +41,9 @@ def to_message(data: Data) -> PointCloud2:
     return create_cloud(header(data.stamp_ns, data.frame_id), points)
 
 
-def from_message(kind: Any, data: bytes) -> Any:
-    """The data of this kind that `to_message` was given, from its message as it was sent."""
-    message = read_cloud(data)
+def from_message(kind: Any, data: bytes | PointCloud2) -> Any:
+    """The data of this kind that `to_message` was given, from its message, serialised or not."""
+    message = read_cloud(data) if isinstance(data, bytes) else data
     points = decode_points(message, needs_xyz=kind is not Histograms)
     if kind is Cloud:
         return unpack_cloud(stamp_ns_of(message), frame_of(message), points)
@@ -96,11 +97,11 @@ class Receiver:
             self._follow_publishers()
             node.periodic_tasks.append(self._follow_publishers)
 
-    def take(self, place: int, data: Data | bytes) -> None:
+    def take(self, place: int, data: Data | bytes | PointCloud2) -> None:
         """Pass on the data, or the message that holds it."""
         if self.is_open:
             with self._node.faults.skipping(_TOPICS[self._kind].name):
-                self._callback(place, from_message(self._kind, data) if isinstance(data, bytes) else data)
+                self._callback(place, data if isinstance(data, self._kind) else from_message(self._kind, data))
 
     def _follow_publishers(self) -> None:
         node = self._node
@@ -109,6 +110,8 @@ class Receiver:
                 node.destroy_subscription(self._subscriptions.pop(name))
             elif self.is_open and name not in self._subscriptions and (place == 0 or node.count_publishers(name)):
                 callback, depth = partial(self.take, place), _TOPICS[self._kind].depth
-                self._subscriptions[name] = node.create_subscription(PointCloud2, name, callback, depth, raw=True)
+                self._subscriptions[name] = node.create_subscription(
+                    PointCloud2, name, callback, depth, raw=takes_raw_images()
+                )
                 if self._kind is Cloud:
                     node.drops.watch(self._subscriptions[name])

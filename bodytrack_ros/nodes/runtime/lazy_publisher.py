@@ -16,9 +16,8 @@ class LazyPublisher:
     def __init__(self, node: BaseNode, topic: Topic) -> None:
         self._node, self.kind, self._publisher = node, ros_type(topic.kind), None
         if self.kind and (node.options.outputs.pictures or not topic.is_picture):
-            name = f"/{node.scope}{topic.name[1:]}" if topic.name.startswith("/humans/") else topic.name
             qos = latched(topic.depth) if topic.is_latched else topic.depth
-            self._publisher = node.create_publisher(self.kind, name, qos)
+            self._publisher = node.create_publisher(self.kind, node.name_of(topic), qos)
         self._is_latched = topic.is_latched
 
     @property

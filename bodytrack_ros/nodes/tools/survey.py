@@ -31,7 +31,9 @@ class Survey(Recording):
             streams = [stream for camera in cameras for stream in (camera.depth, camera.color) if stream]
             infos = {stream.info_topic: topics.CAMERA_INFO for stream in streams if stream.info_topic}
             self.topics = {stream.topic: stream.kind for stream in streams} | infos
-            self.topics |= dict.fromkeys(("/tf", "/tf_static"), topics.TF_MESSAGE)
+            self.topics |= dict.fromkeys(
+                (f"{options.tf_prefix}/tf", f"{options.tf_prefix}/tf_static"), topics.TF_MESSAGE
+            )
             self.counts = dict.fromkeys(self.topics, 0)
             for topic, kind in self.topics.items():
                 self._listen(topic, kind)
@@ -57,12 +59,14 @@ class Survey(Recording):
 
     def _discover(self, options: InputOptions) -> list[topics.CameraTopics]:
         def found() -> list[topics.CameraTopics]:
-            return topics.find_cameras(published_topics(self._probe.node), options.camera, options.color)
+            published = published_topics(self._probe.node)
+            return topics.find_cameras(published, options.camera, options.color, options.tf_namespace)
 
         if not self._probe.spin_until(found, _DISCOVERY_S):
             raise InputError(
                 f"{self.name} must have {topics.describe_missing(published_topics(self._probe.node), options.camera)}. "
                 "Start the camera's driver, with the same ROS_DOMAIN_ID and RMW_IMPLEMENTATION as here"
+                + (", and see that the discovery server runs" if os.environ.get("ROS_DISCOVERY_SERVER") else "")
             )
         self._probe.spin_until(lambda: False, _SETTLE_S)  # a driver's topics become known one by one
         return found()

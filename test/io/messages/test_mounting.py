@@ -82,3 +82,37 @@ def test_an_image_that_names_a_link_gets_an_optical_frame(messages, frame, pose,
     np.testing.assert_allclose(depth.up, (0, -1, 0), atol=1e-9)
     color = decoder.color(COLOR, messages.image(np.zeros((48, 64, 3), np.uint8), frame=frame), depth.frame_id)
     np.testing.assert_allclose(color.color_from_depth, np.eye(4), atol=1e-9)
+
+
+def mount(pitch_down, roll=0, is_link=False):
+    """A camera's optical frame or its x-forward link, in the robot's base. Angles are degrees."""
+    pose = camera_pose(pitch_down=np.radians(pitch_down))
+    pose[:3, :3] = pose[:3, :3] @ Rotation.from_euler("z", roll, degrees=True).as_matrix()
+    return pose @ FORWARD_FROM_OPTICAL.T if is_link else pose
+
+
+@pytest.mark.parametrize(
+    ("topic", "roll", "pitches", "is_link", "has_optical_child"),
+    [
+        ("/rgbd/depth_image", 0, [45], True, False),
+        ("/rgbd/depth_image", 0, [90], True, False),
+        ("/rgbd/depth/image", 0, [60, 90, -30], True, False),
+        ("/rgbd/depth/image", 90, [10], True, True),
+        ("/rgbd/depth_image", 0, [0, 45, -30], False, False),
+        ("/rgbd/depth/image", 90, [0, 30, -30], False, False),
+        ("/rgbd/depth/image", 180, [0, -30], False, False),
+    ],
+)
+def test_a_frames_axes_are_told_however_the_head_is_turned(messages, topic, roll, pitches, is_link, has_optical_child):
+    tree, stream = TransformTree(), dataclasses.replace(DEPTH, topic=topic)
+    if has_optical_child:
+        tree.add(messages.tf("camera_link", "camera_optical", FORWARD_FROM_OPTICAL), is_static=True)
+    decoder = CameraDecoder(InputOptions(intrinsics="50,50,32,24"), tree)
+    for step, pitch in enumerate(pitches):
+        stamp_ns = step * 10**10
+        # Long before the image, as when the head's driver has another clock.
+        tree.add(messages.tf("base_link", "camera_link", mount(pitch, roll, is_link), stamp_ns), is_static=False)
+        image = messages.image(np.full((48, 64), 2, np.float32), None, stamp_ns + 9 * 10**9, "camera_link")
+        depth = decoder.depth(stream, image)
+        assert (depth.frame_id != "camera_link") == is_link
+        np.testing.assert_allclose(depth.up, mount(pitch, roll)[2, :3], atol=1e-9)

@@ -91,3 +91,54 @@ def test_a_cloud_is_a_camera_but_a_lidar_or_a_tracker_is_not():
     topics = graph("/a_lidar/points", "/bodytrack/points", "/b/points", "/head/points")
     topics["/b/silhouette_matches"] = POINT_CLOUD
     assert [camera.depth.topic for camera in find_cameras(topics)] == ["/head/points"]
+
+
+def spot(*places):
+    streams = ("depth", "depth_registered", "camera")
+    return graph(*(f"/spot/{stream}/{place}/image" for stream in streams for place in places))
+
+
+@pytest.mark.parametrize("places", [("back", "frontleft", "hand"), ("hand",)])
+def test_spot_has_a_camera_for_each_place(places):
+    cameras = find_cameras(spot(*places))
+    assert len({camera.namespace for camera in cameras}) == len(places)
+    for camera, place in zip(cameras, places, strict=True):
+        for stream, name in ((camera.depth, "depth"), (camera.color, "camera")):
+            assert stream.topic == f"/spot/{name}/{place}/image" and stream.has_own_info
+            assert stream.info_topic == f"/spot/{name}/{place}/camera_info"
+    for name in ("/spot/depth/hand/image", "/spot/depth/hand", "/spot/hand"):
+        assert find_cameras(spot(*places), name, "/spot/camera/hand/image") == cameras[-1:]
+
+
+def test_variants_of_one_cameras_depth_stay_one_camera():
+    (camera,) = find_cameras(graph("/a/depth/raw/image", "/a/depth/filtered/image", "/a/color/image"))
+    assert camera.color.topic == "/a/color/image"
+
+
+@pytest.mark.parametrize(
+    ("prefix", "depth", "color"),
+    [
+        ("/intel_realsense_r200_depth/", "depth/image_raw", "image_raw"),
+        ("/robot/depth_camera/", "depth_image", "image"),
+    ],
+)
+def test_colour_is_not_taken_for_depth_because_of_its_namespace(prefix, depth, color):
+    (camera,) = find_cameras(graph(prefix + depth, prefix + color, prefix + "points"))
+    assert (camera.depth.topic, camera.color.topic) == (prefix + depth, prefix + color)
+    assert camera.color.info_topic == prefix + "camera_info"
+
+
+@pytest.mark.parametrize(
+    ("camera", "home", "expected"),
+    [
+        ("auto", "robot2/", ["/robot2/head", "/robot2/wrist"]),
+        ("auto", "robot2/people", ["/robot2/head", "/robot2/wrist"]),
+        ("auto", "robot3", ["/robot3"]),
+        ("auto", "left", ["/camera", "/robot2/head", "/robot2/wrist"]),
+        ("orbbec", "robot2/head", ["/robot2/head"]),
+        ("/camera", "robot2", ["/camera"]),
+    ],
+)
+def test_cameras_under_the_trackers_namespace_are_preferred(camera, home, expected):
+    topics = graph(*(f"{name}/depth/image_raw" for name in ("/camera", "/robot2/head", "/robot2/wrist")))
+    assert [each.namespace for each in find_cameras(topics | graph("/robot3/points"), camera, home=home)] == expected

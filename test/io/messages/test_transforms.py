@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from scipy.spatial.transform import Rotation
 
 from bodytrack_ros.io.messages.transforms import TransformTree, pose_matrix
@@ -43,3 +44,23 @@ def test_loops_and_nan_do_no_harm(messages):
         tree.add(messages.tf(parent, child, pose(x)), is_static=True)
     assert tree.lookup("a", "c", 0) is None
     np.testing.assert_allclose(tree.lookup("a", "b", 0), pose(1))
+
+
+def test_a_frame_that_changes_its_parent_keeps_its_past(messages):
+    tree = TransformTree()
+    for step, parent in enumerate(["table", "table", "hand"]):
+        tree.add(messages.tf(parent, "cup", pose(step), step * 100 * MS), is_static=False)
+    np.testing.assert_allclose(tree.lookup("table", "cup", 50 * MS), pose(0.5))
+    np.testing.assert_allclose(tree.lookup("hand", "cup", 200 * MS), pose(2))
+    assert tree.lookup("table", "cup", 200 * MS) is None
+
+
+@pytest.mark.parametrize(("step_ns", "most"), [(100 * MS, 200), (0, 4200)], ids=["stamped", "stamps that stand still"])
+def test_short_lived_frames_are_forgotten_and_live_ones_are_not(step_ns, most):
+    tree, place, count = TransformTree(), (1.0, 0, 0, 0, 0, 0, 1), 6000
+    for step in range(count):
+        tree.add_link("camera", f"object_{step}", step * step_ns, place, is_static=False)
+        tree.add_link("odom", "on_another_clock", 10**18 + step * step_ns, place, is_static=False)
+    kept = [step for step in range(count) if tree.lookup("camera", f"object_{step}", step * step_ns) is not None]
+    assert len(kept) < most and set(range(count - 50, count)) <= set(kept)
+    assert tree.lookup("odom", "on_another_clock", 10**18 + (count - 40) * step_ns) is not None

@@ -1,18 +1,20 @@
 """Our own serialised messages against rclpy's."""
 
 import struct
+from itertools import product
 
 import numpy as np
 import pytest
 from rclpy.serialization import deserialize_message, serialize_message
 from sensor_msgs.msg import JointState
+from tf2_msgs.msg import TFMessage
 
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.messages.headers import frame_of, stamp_ns_of
 from bodytrack_ros.io.messages.images import decode_color, decode_depth
 from bodytrack_ros.io.messages.point_clouds import decode_points
 from bodytrack_ros.nodes.runtime import cdr
-from bodytrack_ros.nodes.runtime.messages import create_cloud, header, image_message
+from bodytrack_ros.nodes.runtime.messages import create_cloud, header, image_message, transform_message
 
 STAMP_NS = 1700000000_123456789
 FRAMES = ["", "a", "ab", "abc", "abcd", "kamera_über"]  # each moves the padding
@@ -61,3 +63,15 @@ def test_a_message_that_ends_early_is_refused():
     for length in range(data.rindex(b"\x01\x00" * 16) + 32):
         with pytest.raises(InputError, match="ends early"):
             cdr.read_image(data[:length])
+
+
+def test_transforms_pass_both_ways_between_us_and_rclpy():
+    links = [(parent, child, STAMP_NS + index) for index, (parent, child) in enumerate(product(FRAMES, FRAMES))]
+    expected = TFMessage(transforms=[transform_message(stamp_ns, *names, np.eye(4)) for *names, stamp_ns in links])
+    assert deserialize_message(cdr.write_identities(links), TFMessage) == expected
+    expected.transforms[-1].transform.translation.y = 2.5
+    data = serialize_message(expected)
+    read = list(cdr.read_transforms(data))
+    assert [link[:3] for link in read] == links and read[-1][3] == (0, 2.5, 0, 0, 0, 0, 1)
+    with pytest.raises(InputError, match="ends early"):
+        list(cdr.read_transforms(data[:-20]))
