@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import math
 import re
+from collections.abc import Callable
+from functools import partial
+from itertools import accumulate
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar, TypeVar
 
 import numpy as np
 import yaml
 
-from bodytrack_ros.body.description import ROOT, TRUNK, Ball, Description, Link, Point, Sizes, chain_to
+from bodytrack_ros.body.description import Ball, Description, Link, Point, Sizes, chain_to
+from bodytrack_ros.body.description_checks import checked
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.text import read_text
+from bodytrack_ros.text import MOST_YAML_BYTES, read_text
 
 FORMAT_VERSION = 1
 BUILT_IN = ("full", "upper")
@@ -25,17 +30,26 @@ _ENTRY_KEYS = {
 }
 _TERM = r"\s*([+-]?)\s*([\d.]*)\s*([a-z_]+)\s*"
 _MIRRORED_POINT, _MIRRORED_AXIS = np.array([[1], [-1], [1], [1]]), np.array([-1, 1, -1])
+_MOST_VALUES = 20_000  # with aliases written out
+
+Part = TypeVar("Part")
+
+
+class _TextLoader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+    """Leaves every value as it was written, so that a link may be called `no` or `1e3`."""
+
+    yaml_implicit_resolvers: ClassVar[dict[str, Any]] = {"<": yaml.SafeLoader.yaml_implicit_resolvers["<"]}  # merges
 
 
 def load_description(name: str = "full") -> Description:
     """A description that comes with the package, or the one in the file of this name."""
     try:
-        return _checked(_describe(_document(name)))
+        return checked(_describe(_document(name)))
     except InputError as error:
         raise InputError(f"body:={name}: {error}") from None
     except KeyError as error:
         raise InputError(f"body:={name}: {error} is used or needed, but not defined; see full.yaml") from None
-    except (yaml.YAMLError, TypeError, ValueError, AttributeError, IndexError) as error:
+    except (yaml.YAMLError, TypeError, ValueError, AttributeError, IndexError, RecursionError) as error:
         raise InputError(f"body:={name} is not laid out like full.yaml: {' '.join(str(error).split())}") from None
 
 
@@ -49,8 +63,8 @@ def _document(name: str) -> dict[str, Any]:
     path = description_path(name)
     if not path.is_file():
         raise InputError(f"there is no such file: give {', '.join(BUILT_IN)} or a description file")
-    own = yaml.load(read_text(path), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-    if not isinstance(own, dict) or own.get("version") not in (FORMAT_VERSION, str(FORMAT_VERSION)):
+    own = _parsed(read_text(path, MOST_YAML_BYTES))
+    if not isinstance(own, dict) or own.get("version") not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         raise InputError(f"the file must say 'version: {FORMAT_VERSION}', the format that this bodytrack reads")
     _refuse_unknown_keys(own)
     if str(own.get("base", "full")).lower() not in BUILT_IN:
@@ -59,12 +73,29 @@ def _document(name: str) -> dict[str, Any]:
     return base | own | {key: base.get(key, {}) | _both_sides(own.get(key, {})) for key in _TABLES}
 
 
+def _parsed(text: str) -> Any:
+    if (
+        max(accumulate({"[": 1, "{": 1, "]": -1, "}": -1}[mark] for mark in re.findall(r"[][{}]", text)), default=0)
+        > 99
+    ):
+        raise InputError("its brackets are nested too deeply: lay it out like full.yaml")  # libyaml would crash
+    waiting = [document := yaml.load(text, _TextLoader)]
+    for _ in range(_MOST_VALUES):
+        if not waiting:
+            return document
+        if isinstance(value := waiting.pop(), (dict, list)):
+            waiting += value.values() if isinstance(value, dict) else value
+    raise InputError(f"it has more than {_MOST_VALUES:,} values: lay it out like full.yaml")
+
+
 def _refuse_unknown_keys(document: dict[str, Any]) -> None:
     """Most keys may be left out, so a misspelt one would silently give another body."""
     if unknown := [key for key in document if key not in _KEYS]:
         raise InputError(f"there is no section '{unknown[0]}': choose from {', '.join(_KEYS)}")
     for section, keys in _ENTRY_KEYS.items():
         for name, entry in document.get(section, {}).items():
+            if not isinstance(entry, dict):
+                raise InputError(f"{name} in '{section}' is not written as {{{keys[0]}: ..., ...}}: see full.yaml")
             if unknown := sorted(entry.keys() - keys, key=str):
                 raise InputError(f"{name} in '{section}' has no key '{unknown[0]}': choose from {', '.join(keys)}")
 
@@ -106,6 +137,34 @@ def _names(names: list[str]) -> list[str]:
     return list(dict.fromkeys(_sided(name, side) for side in "lr" for name in names))
 
 
+def _each(document: dict[str, Any], section: str, make: Callable[[str, Any], Part]) -> dict[str, Part]:
+    """What `make` gives for each name and entry of a section. What is wrong with one is raised under its name."""
+    parts = {}
+    for name, entry in document[section].items():
+        where = f"the {section[:-1]} {name}"
+        try:
+            parts[name] = make(name, entry)
+        except InputError as error:
+            raise InputError(f"{where}: {error}") from None
+        except KeyError as error:
+            if section in _ENTRY_KEYS and error.args[0] in _ENTRY_KEYS[section]:
+                raise InputError(f"{where} lacks {error}: give the whole entry, as it replaces the base's") from None
+            raise InputError(f"{where} needs {error}, which is not defined: see full.yaml") from None
+        except (TypeError, ValueError) as error:
+            raise InputError(f"{where} is not laid out like those of full.yaml: {error}") from None
+    return parts
+
+
+def _angles(entry: dict[str, Any], key: str, *shape: int) -> np.ndarray:
+    """In radians."""
+    degrees = np.array(entry[key], float)
+    if degrees.size != math.prod(shape) or not (np.abs(degrees) <= 360).all():
+        raise InputError(f"its {key} is {degrees.tolist()}: give {math.prod(shape)} in degrees, up to 360")
+    if key == "range" and np.abs(degrees).max() < 2 * np.pi + 0.01 and (degrees % 0.5).any():
+        raise InputError(f"its range {degrees.tolist()} seems to be in radians: give degrees")
+    return np.radians(degrees).reshape(shape)
+
+
 def _length(text: str, sizes: tuple[str, ...]) -> np.ndarray:
     """The coefficients of a sum such as '0.3 arm - hand'."""
     coefficients = np.zeros(len(sizes))
@@ -129,72 +188,54 @@ def _link(name: str, entry: dict[str, Any], sizes: tuple[str, ...]) -> Link:
             raise InputError(f"the axis of {name} is '{entry['axis']}': give x, y, z, -x, -y or -z")
         axis = np.eye(3)["xyz".index(entry["axis"][-1])] * (-1 if entry["axis"].startswith("-") else 1)
         axis = (axis * _MIRRORED_AXIS if entry["mirrored"] else axis) + 0.0
-    limits = tuple(np.radians(entry["range"]).reshape(2)) if "range" in entry else None
-    pace = float(np.radians(entry.get("pace", 5)))
-    return Link(name, entry["parent"], entry.get("joint", name), _place(entry, sizes)[:3], axis, limits, pace)
+    limits = tuple(_angles(entry, "range", 2)) if "range" in entry else None
+    pace = float(_angles({"pace": 5} | entry, "pace"))
+    return Link(name, str(entry["parent"]), str(entry.get("joint", name)), _place(entry, sizes)[:3], axis, limits, pace)
 
 
 def _ball(links: tuple[Link, Link, Link], entry: dict[str, Any]) -> Ball:
     axes = np.diag(_MIRRORED_AXIS if entry["mirrored"] else np.ones(3)).astype(float)
-    rest, limits, pace = (np.radians(entry[key]) for key in ("rest", "range", "pace"))
-    return Ball(links, rest.reshape(3), axes, limits.reshape(3, 2), pace.reshape(3))
+    return Ball(links, _angles(entry, "rest", 3), axes, _angles(entry, "range", 3, 2), _angles(entry, "pace", 3))
+
+
+def _size(name: str, entry: dict[str, Any]) -> list[float]:
+    typical, growth, _, spread = numbers = [float(entry[key]) for key in _ENTRY_KEYS["sizes"]]
+    if not np.isfinite(numbers).all() or min(typical, growth, spread) <= 0:
+        raise InputError("it needs a typical value, a growth and a spread above zero")
+    return numbers
+
+
+def _points(count: int, _: str, entry: Any) -> Any:
+    if not isinstance(entry, list) or len(entry) != count:
+        raise InputError(f"give a list of {count} points")
+    return tuple(map(str, entry))
 
 
 def _sizes(document: dict[str, Any]) -> Sizes:
     names, height = tuple(document["sizes"]), document["height"]
-    typical, growth, girth, spread = (
-        np.array([entry[key] for entry in document["sizes"].values()], float)
-        for key in ("typical", "growth", "girth", "spread")
-    )
-    if not np.isfinite([typical, growth, girth, spread]).all() or min(*typical, *growth, *spread) <= 0:
-        raise InputError("every size needs a typical value, a growth and a spread above zero")
+    typical, growth, girth, spread = np.array(list(_each(document, "sizes", _size).values())).T.copy()
+    shortest_m, tallest_m = map(float, height["range"])
     to_height = _length(height["sum"], names)
-    to_height *= height["typical"] / (to_height @ typical)
-    return Sizes(names, typical, growth, girth / 100, spread / 100, to_height, tuple(height["range"]))
+    to_height *= float(height["typical"]) / (to_height @ typical)
+    return Sizes(names, typical, growth, girth / 100, spread / 100, to_height, (shortest_m, tallest_m))
 
 
 def _describe(document: dict[str, Any]) -> Description:
     sizes = _sizes(document)
-    links = {name: _link(name, entry, sizes.names) for name, entry in document["links"].items()}
+    links = _each(document, "links", lambda name, entry: _link(name, entry, sizes.names))
     reported = _names(document["reported"])
     points = {name: Point(name, np.zeros((4, len(sizes.names)))) for name in reported if name in links}
-    points |= {name: Point(entry["link"], _place(entry, sizes.names)) for name, entry in document["points"].items()}
-    capsules = {name: (start, stop) for name, (start, stop) in document["capsules"].items()}
+    points |= _each(document, "points", lambda _, entry: Point(str(entry["link"]), _place(entry, sizes.names)))
+    capsules = _each(document, "capsules", partial(_points, 2))
     pairs = [(a, b) for some, others in document.get("collisions", []) for a in _names(some) for b in _names(others)]
     return Description(
         sizes,
         links,
-        balls={name: _ball(chain_to(links, name), entry) for name, entry in document["balls"].items()},
+        balls=_each(document, "balls", lambda name, entry: _ball(chain_to(links, name), entry)),
         points=points,
         capsules=capsules,
         collisions=tuple(pair for pair in pairs if capsules.keys() >= set(pair)),
-        limbs={name: (top, middle, end) for name, (top, middle, end) in document["limbs"].items()},
+        limbs=_each(document, "limbs", partial(_points, 3)),
         reported=tuple(sorted(filter(points.__contains__, reported), key=lambda name: name[:2] not in ("l_", "r_"))),
         ends_below=_length(document["ends_below"], sizes.names) if "ends_below" in document else None,
     )
-
-
-def _checked(description: Description) -> Description:
-    placed = {ROOT}
-    in_balls = {link.name for ball in description.balls.values() for link in ball.links}
-    for link in description.links.values():
-        if link.parent not in placed:
-            raise InputError(f"the link {link.name} hangs from '{link.parent}': define that one before it")
-        if link.axis is not None and link.name not in in_balls and not (link.range and link.range[0] < link.range[1]):
-            raise InputError(f"the link {link.name} has an axis: give it a range, as [lowest, highest]")
-        if not link.pace > 0:
-            raise InputError(f"the link {link.name} needs a pace above zero")
-        placed.add(link.name)
-    placed -= in_balls - set(description.balls)
-    for name, point in description.points.items():
-        if point.link not in placed:
-            raise InputError(f"the point {name} is on '{point.link}': put it on a link that is not inside a ball")
-    for name in (*TRUNK, *sum(description.capsules.values(), ()), *sum(description.limbs.values(), ())):
-        if name not in description.points:
-            raise InputError(f"the point {name} is needed: add it to 'points', or its link to 'reported'")
-    for name, (top, middle, _) in description.limbs.items():
-        if any(link.axis is None for link in (*chain_to(description.links, top), description.links[middle])):
-            raise InputError(f"the limb {name} must hang from three joints in a row, and have a hinge in its middle")
-    if not description.capsules:
-        raise InputError("the body has no capsules: give it at least one")
-    return description

@@ -7,6 +7,7 @@ import dataclasses
 import itertools
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 
@@ -19,29 +20,34 @@ from bodytrack_ros.io.messages.topics import CameraTopics
 from bodytrack_ros.io.readers.bag_frames import BagFrames
 from bodytrack_ros.io.readers.folders import open_recording
 from bodytrack_ros.io.readers.recording import Recording
+from bodytrack_ros.io.setup_check import NOTHING_IN_RANGE, floor_distance_m, is_measurable, stands_on
 from bodytrack_ros.nodes.launching.environment import dds_profile, require_ros, whole_graph
+from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.depth_units import in_metres
 from bodytrack_ros.sensing.frames import DepthImage, Frame
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.lifecycle import describe_left_out
 from bodytrack_ros.tracking.tracker import Tracker
 
-_MOMENTS = 30
+_MOMENTS, _TRIAL_MOMENTS = 30, 12
+_UNIT_RATIOS = (0.1, 0.2, 0.25, 0.5, 4.0)  # of depth units in use to the millimetre
 _SLOWEST_HZ = 8.0
 _LEAST_FILLED = 0.02  # of the pixels, with a reading in range
 _NEAREST_ROOM_M = 0.6
 _GOOD, _NOTE, _FAULT = "ok", "note", "FAULT"
+_NO_ONE = "no one is found at the start: stand upright 1.5 to 4 m away, with the trunk in view"
 
 Finding = tuple[str, str]
 
 
 def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
     """Print the findings. Returns 1 if any is a fault."""
-    options, faults = options_without_run("doctor", values), 0
+    options, faults, verdict = options_without_run("doctor", values), 0, "No fault."
     for level, text in _findings(arguments, options):
         print(f"{level:6}{text}", flush=True)
         faults += level == _FAULT
-    print(f"{faults} fault{'s' * (faults > 1)}." if faults else "No fault.")
+        verdict = "No one was found, so tracking is untested." if text == _NO_ONE else verdict
+    print(f"{faults} fault{'s' * (faults > 1)}." if faults else verdict)
     return int(faults > 0)
 
 
@@ -66,8 +72,9 @@ def examine(recording: Recording, options: Options) -> Iterator[Finding]:
     problems: list[str] = []
     frames = BagFrames(recording, options.inputs, True, problems.append)
     moments = [timed.frames for timed in itertools.islice(frames, _MOMENTS)]
+    yield from ((_NOTE, assumption) for assumption in recording.assumptions)
     yield from ((_FAULT, problem) for problem in problems)
-    for camera in recording.cameras(options.inputs):
+    for camera in recording.cameras(frames.options):
         own = [moment[camera.depth.topic] for moment in moments if camera.depth.topic in moment]
         is_explained = any(
             problem.startswith(f"{stream.topic}:")
@@ -79,7 +86,7 @@ def examine(recording: Recording, options: Options) -> Iterator[Finding]:
             yield from _depth(camera.depth.topic, [frame.depth for frame in own], options)
         if not is_explained:
             yield _pairing(camera, own)
-    yield from _people([list(moment.values()) for moment in moments], options)
+    yield from _people([list(moment.values()) for moment in moments], options, frames)
 
 
 def _depth(topic: str, images: Sequence[DepthImage], options: Options) -> Iterator[Finding]:
@@ -89,11 +96,6 @@ def _depth(topic: str, images: Sequence[DepthImage], options: Options) -> Iterat
     yield _GOOD, f"{topic}: {last.camera.width} x {last.camera.height}{rate}, in the frame {last.frame_id}"
     if period_ns > 1e9 / _SLOWEST_HZ:
         yield _NOTE, f"{topic}: quick motions get lost{rate}: set the driver to 15 Hz or more, or to a smaller image"
-
-    view_degrees = np.degrees(2 * np.arctan(last.camera.width / 2 / last.camera.fx))
-    if not 20 < view_degrees < 150:
-        fix = "calibrate the camera, or give intrinsics:=fx,fy,cx,cy in pixels"
-        yield _FAULT, f"{topic}: the calibration makes the view {view_degrees:.0f} degrees wide: {fix}"
 
     depth_m = in_metres(last.pixels)
     depth_m, least = depth_m[depth_m > 0], _LEAST_FILLED * last.pixels.size
@@ -122,29 +124,61 @@ def _pairing(camera: CameraTopics, frames: Sequence[Frame]) -> Finding:
     return _NOTE, f"{text}; the others are used alone: have the driver synchronise the two, or give color:=none"
 
 
-def _people(moments: Sequence[Sequence[Frame]], options: Options) -> Iterator[Finding]:
-    tracker = Tracker(**dataclasses.asdict(options.parameters))
+def _people(moments: Sequence[Sequence[Frame]], options: Options, frames: BagFrames) -> Iterator[Finding]:
+    tracker, depth_stage = Tracker(**dataclasses.asdict(options.parameters)), DepthStage(options.parameters)
+    found, doubts = _tracked(tracker, moments), list[str]()
+    check = frames.setup_check(doubts.append)
+    for moment, bodies in zip(moments, found):
+        check.add(partial(depth_stage.process, moment[0].depth), bodies, moment is moments[-1])
+    yield from ((_FAULT, doubt) for doubt in doubts if not doubt.startswith(NOTHING_IN_RANGE))  # `_depth` says more
 
-    def people(tried: Sequence[Sequence[Frame]]) -> list[list[Body]]:
-        """Those in each moment who do not stand on their heads."""
-        tracker.reset()
-        return [[body for body in follow(tracker, frames, len(tried)) if _upright(body) > -0.5] for frames in tried]
-
-    if count := max(map(len, people(moments))):
-        yield _GOOD, f"{count} {'person is' if count == 1 else 'people are'} tracked"
+    depths = [moment[0].depth for moment in moments[-_TRIAL_MOMENTS:]]
+    if floor_m := floor_distance_m(depth_stage.process(depths[-1])):
+        yield _GOOD, f"the camera is {floor_m:.2f} m above the floor"
+    if bodies := max(reversed(found), key=len):
+        heights = ", ".join(f"{body.height_m:.2f}" for body in bodies if is_measurable(body))
+        who = "1 person is" if len(bodies) == 1 else f"{len(bodies)} people are"
+        yield _GOOD, f"{who} tracked" + f", {heights} m tall" * bool(heights)
         if tracker.left_out:
             yield _NOTE, describe_left_out(tracker.left_out, options.parameters)
-        return
-    scores = {}
-    for degrees, up in ((360, (0, -1, 0)), (90, (-1, 0, 0)), (180, (0, 1, 0)), (270, (1, 0, 0))):
-        # A quarter turn from the truth finds people too, but they lie, or fit badly.
-        turned = people([[Frame(dataclasses.replace(frames[0].depth, up=up))] for frames in moments])
-        scores[degrees] = sum(_upright(body) * sum(body.confidence.values()) for bodies in turned for body in bodies)
-    if max(scores.values()) > 0:
-        degrees = max(scores, key=scores.__getitem__)
+    elif degrees := _better_roll(tracker, depth_stage, depths):
         yield _FAULT, f"people are only found with the image turned: give camera_roll:={degrees}, or correct TF"
+    elif factor := _better_scale(tracker, depths):
+        unit_m = frames.options.depth_scale or (0.001 if depths[0].pixels.dtype == np.uint16 else 1.0)
+        fix = f"give depth_scale:={factor * unit_m:g}, or correct the focal length"
+        yield _FAULT, f"people are only found at {factor:g} times the size: {fix}"
     else:
-        yield _NOTE, "no one is found at the start: stand 1.5 to 4 m away, with the trunk in view"
+        yield _NOTE, _NO_ONE
+
+
+def _tracked(tracker: Tracker, moments: Sequence[Sequence[Frame]]) -> list[list[Body]]:
+    """Those in each moment who do not stand on their heads."""
+    tracker.reset()
+    return [[body for body in follow(tracker, frames, len(moments)) if _upright(body) > -0.5] for frames in moments]
+
+
+def _better_roll(tracker: Tracker, depth_stage: DepthStage, depths: Sequence[DepthImage]) -> int:
+    """The camera_roll with which someone is found upright, or 0."""
+    has_floor, scores = floor_distance_m(depth_stage.process(depths[-1])) > 0, {0: 0.0}
+    for degrees, up in ((360, (0, -1, 0)), (90, (-1, 0, 0)), (180, (0, 1, 0)), (270, (1, 0, 0))):
+        turned = [dataclasses.replace(depth, up=up) for depth in depths]
+        bodies = [body for bodies in _tracked(tracker, [[Frame(depth)] for depth in turned]) for body in bodies]
+        if has_floor:
+            # Someone who lies is upright in a turned image too, but has no floor under their feet.
+            floor_m = floor_distance_m(depth_stage.process(turned[-1]))
+            bodies = [body for body in bodies if stands_on(body, floor_m)]
+        # A quarter turn from the truth finds people too, but they lie, or fit badly.
+        scores[degrees] = sum(_upright(body) * sum(body.confidence.values()) for body in bodies)
+    return max(scores, key=scores.__getitem__)
+
+
+def _better_scale(tracker: Tracker, depths: Sequence[DepthImage]) -> float:
+    """The factor on depth with which an adult is found standing, or 0."""
+    for factor in _UNIT_RATIOS:
+        scaled = [[Frame(dataclasses.replace(depth, pixels=in_metres(depth.pixels) * factor))] for depth in depths]
+        if any(is_measurable(body) and 1.45 < body.height_m < 2.0 for body in _tracked(tracker, scaled)[-1]):
+            return factor
+    return 0.0
 
 
 def _upright(body: Body) -> float:

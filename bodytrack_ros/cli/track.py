@@ -9,6 +9,7 @@ import sys
 import time
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
+from functools import partial
 
 from tqdm import tqdm
 
@@ -17,6 +18,7 @@ from bodytrack_ros.cli.outputs import Outputs
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.readers.bag_frames import BagFrames
 from bodytrack_ros.io.readers.folders import open_recording
+from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.lifecycle import describe_left_out
@@ -43,6 +45,9 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
             raise InputError(
                 f"cues:={parameters.cues} needs colour, and none was found: give color:=TOPIC or other cues"
             )
+        for assumption in recording.assumptions:
+            _warn(assumption)
+        check, depth_stage = moments.setup_check(_warn), DepthStage(parameters)
         # An earlier result is replaced only once this run has a frame to put in its place.
         remaining = iter(moments)
         first = next(remaining)
@@ -58,6 +63,7 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
                 {"decode": 1e3 * (decoded_s - timed.wall_s), **tracker.stage_ms},
             )
             outputs.write(frames[0], bodies)
+            check.add(partial(depth_stage.process, frames[0].depth), bodies, outputs.stats.frames == len(moments))
             ids.update(body.id for body in bodies)
             frames_with_people += bool(bodies)
             left_out = max(left_out, tracker.left_out)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import numpy as np
 from tf2_msgs.msg import TFMessage
 
 from bodytrack_ros.config.parameters import Parameters
@@ -27,6 +28,7 @@ class DepthNode(BaseNode):
         self._stage = DepthStage(self.options.parameters)
         self._view, self._view_place = ViewFrame(), MOST_CAMERAS
         self._links: dict[str, Message] = {}  # on /tf_static, by child
+        self._added: dict[str, np.ndarray] = {}  # those of them that are optical frames
         self._frame_ids: dict[int, str] = {}  # by the camera's place
         self._clouds, self._static = Sender(self, exchange, Cloud), LazyPublisher(self, TF_STATIC)
         transforms = TransformInput(self)
@@ -57,8 +59,9 @@ class DepthNode(BaseNode):
 
     def _publish_frames(self, place: int, cloud: Cloud) -> None:
         added = self._cameras.decoders[place].added_links
-        news = {child: link for child, link in added.items() if child not in self._links}
-        for child, (parent, _) in news.items():
+        news = {child: link for child, link in added.items() if link[1] is not self._added.get(child)}
+        for child, (parent, pose) in news.items():
+            self._added[child] = pose
             self.get_logger().info(f"{parent} is no optical frame, so people are given in {child}")
         self._view_place = min(self._view_place, place)
         if place == self._view_place and (camera_from_view := self._view.update(cloud)) is not None:

@@ -12,6 +12,7 @@ from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.messages.decoder import MissingInputError, MissingTransformError
 from bodytrack_ros.io.messages.headers import Message, stamp_ns_of
+from bodytrack_ros.io.setup_check import SetupCheck
 from bodytrack_ros.nodes.inputs.camera_input import CameraInput
 from bodytrack_ros.nodes.inputs.graph import describe_wait
 from bodytrack_ros.nodes.inputs.synchronizer import Synchronizer
@@ -45,6 +46,7 @@ class PoseNode(BaseNode):
         self._transforms = TransformInput(self)
         if self.options.inputs.fixed_frame:
             self._transforms.follow_motion()
+        self._setup = SetupCheck(self.options.inputs, self._transforms.tree, self.warn_once)
         self._colors = CameraInput(self, "color", self._on_color, self._transforms, self._wants_color)
         self._contours = Sender(self, exchange, Contour)
         self._matches = Receiver(self, exchange, Matches, self._on_matches)
@@ -125,6 +127,7 @@ class PoseNode(BaseNode):
                     self._contours.send(place, contour)
             for observation in observations.values():
                 self._stage.prefetch(observation)
+            self._setup.add(lambda: first.cloud, bodies)
         if left_out := self._stage.left_out:
             self.faults.report("people", InputError(describe_left_out(left_out, self._stage.parameters)))
 

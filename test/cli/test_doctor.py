@@ -1,9 +1,12 @@
 import dataclasses
 import threading
+from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
+from bodytrack_ros.cli import doctor
 from bodytrack_ros.nodes.launching.environment import private_domain
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.simulation.people import Person, Pose
@@ -36,6 +39,42 @@ def test_a_bag_gets_the_cause_and_what_to_type(command, messages, exercise_shots
             message.encoding = "mono8"
     status, said = command("doctor", messages.write_bag(tmp_path / "bag", entries))
     assert status == expected and advice in said and ("FAULT" in said) == bool(expected)
+
+
+def test_the_doctor_tries_other_units_when_no_one_is_found(command, messages, exercise_shots, tmp_path):
+    frames = [changed(shot.frame, lambda pixels: pixels // 4) for shot in exercise_shots[:8]]
+    status, said = command("doctor", messages.write_bag(tmp_path / "bag", messages.of_frames(frames)))
+    assert status == 1 and "give depth_scale:=0.004" in said
+
+
+def test_an_empty_room_is_not_called_free_of_faults(command, messages, tmp_path):
+    frame = Scene(camera=pinhole(160, 120), has_color=False).shoot(0).frame
+    status, said = command("doctor", messages.write_bag(tmp_path / "bag", messages.of_frames([frame])))
+    assert status == 0 and "No fault" not in said and said.endswith("tracking is untested.\n")
+
+
+def test_someone_who_lies_is_not_blamed_on_the_mounting(command, messages, tmp_path, monkeypatch):
+    """The person is an upright one's pixels turned on their side, above a real floor, and is missed as they lie."""
+    lens, people = pinhole(200, 200), doctor._tracked
+    room, standing = (Scene(each, camera=lens, has_color=False).shoot(0).frame for each in ([], [Person()]))
+    is_person = room.depth.pixels.astype(int) - standing.depth.pixels > 150
+    person = np.roll(np.rot90(np.where(is_person, standing.depth.pixels, 0)), 30, axis=0)
+    frame = changed(room, lambda pixels: np.where(person > 0, person, pixels))
+    turned = []
+
+    def only_upright(tracker, moments):
+        found = [[body for body in bodies if doctor._upright(body) > 0.7] for bodies in people(tracker, moments)]
+        turned.extend(found[-1])
+        return found
+
+    monkeypatch.setattr(doctor, "_tracked", only_upright)
+    status, said = command("doctor", messages.write_bag(tmp_path / "bag", messages.of_frames([frame])))
+    assert turned and status == 0 and "camera_roll" not in said
+
+
+def test_the_version_is_the_packages(bodytrack):
+    version = ElementTree.parse(Path(__file__).parents[2] / "package.xml").findtext("version")
+    assert bodytrack("--version").stdout == f"bodytrack {version}\n"
 
 
 def test_the_advice_cures_the_fault(command, messages, exercise_shots, tmp_path):

@@ -1,5 +1,9 @@
 """What `bodytrack track` writes beside the CSV must tell the same motion."""
 
+import csv
+from urllib.parse import unquote
+from xml.etree import ElementTree
+
 import cv2
 import numpy as np
 import pytest
@@ -95,3 +99,21 @@ def test_a_person_who_leaves_is_gone_from_the_bags_tf_and_model(command, message
     assert tree.lookup(camera, "human/head", last_ns) is not None
     assert tree.lookup(camera, "human/head", last_ns + 10**6) is None
     assert ["<visual>" in urdf.data for urdf in heard["/bodytrack/robot_description"][-2:]] == [True, False]
+
+
+def test_names_from_a_body_file_stay_text(command, messages, exercise_shots, tmp_path):
+    names = ['a,b "c"', "=1+1", "my {hat}", "<no & yes>", "no", "1e3"]
+    links = [
+        f"  {name if name.isalnum() else repr(name)}: {{parent: head, z: head, axis: x, range: [-5, 5]}}"
+        for name in names
+    ]
+    (tmp_path / "odd.yaml").write_text("\n".join(["version: 1", "base: full", "links:", *links]))
+    bag = messages.write_bag(tmp_path / "bag", messages.of_frames(shot.frame for shot in exercise_shots[:1]))
+    assert command("track", bag, "--csv", "a.csv", "--bvh", "a.bvh", "--bag-out", "a.mcap", "body:=odd.yaml")[0] == 0
+
+    header, row = csv.reader((tmp_path / "a.csv").read_text().splitlines())
+    assert len(header) == len(row) and header[-8:-2] == [f"{name.replace('=', chr(39) + '=')}_angle" for name in names]
+    assert set(names) <= {unquote(name) for name in read_bvh(tmp_path / "a.bvh").names}
+    urdf = ElementTree.fromstring(messages_in(tmp_path / "a.mcap")["/bodytrack/robot_description"][0].data)
+    assert set(names) <= {link.get("name") for link in urdf.iter("link")}
+    assert command("track", bag, "--csv", "b.csv", "start:=a.csv")[0] == 0

@@ -114,6 +114,16 @@ def test_a_person_who_has_left_is_gone_from_tf_and_rviz_and_comes_back(robot, sh
     robot.play(shot.frame, lambda: robot.latest("head") is not None and "<visual>" in robot.urdfs[-1].data)
 
 
+def test_another_resolutions_calibration_is_noticed_live_and_said_once(robot, shot):
+    depth = shot.frame.depth
+    lens = dataclasses.replace(depth.camera, cx=0.7 * depth.camera.width)
+    assert "[WARN]" not in robot.run.log
+    wrong = dataclasses.replace(shot.frame, depth=dataclasses.replace(depth, camera=lens))
+    robot.play(wrong, lambda: "probably for another resolution" in robot.run.log)
+    robot.play(wrong, lambda until_ns=robot.run.stamp_ns + SECOND_NS // 3: robot.run.stamp_ns > until_ns)
+    assert robot.run.log.count("another resolution") == 1
+
+
 def test_nav2s_remapping_of_tf_means_the_robots_namespace_and_a_node_that_ends_leaves_no_one(running, shot):
     remapped = ("--ros-args", "-r", "/tf:=tf", "-r", "/tf_static:=tf_static", "-p", "color:=none")
     process = Process("composed_nodes", remapped, is_required=False, namespace="robot2/bodytrack")
@@ -165,7 +175,9 @@ def behind_server(running, discovery_server, tmp_path_factory):
         environment[name] = os.pathsep.join(filter(None, [str(folder), os.environ.get(name)]))
     with running(environment=environment, color="none", namespace="robot2") as run:
         run.camera = CameraOutput(run.probe.node, "/robot2/oakd", tf_prefix="/robot2")
-        run.frame = Scene([Person()], camera=pinhole(160, 120), has_color=False).shoot(0).frame
+        run.frame = (
+            Scene([Person(lambda _: Pose(x_m=3.3), 2.3)], camera=pinhole(160, 120), has_color=False).shoot(0).frame
+        )
         yield run
 
 
@@ -173,6 +185,11 @@ def test_the_nodes_work_behind_a_discovery_server_and_without_raw_images(behind_
     run = behind_server
     postures = run.collect(String, "/robot2/bodytrack/posture")
     run.stream_until(lambda: postures, lambda stamp_ns: run.camera.publish(run.frame, stamp_ns))
+
+
+def test_a_giant_makes_the_pose_node_doubt_the_calibration(behind_server):
+    run = behind_server
+    run.stream_until(lambda: "focal length is too short" in run.log, lambda ns: run.camera.publish(run.frame, ns))
 
 
 def test_a_robots_own_tf_topic_is_pointed_out(behind_server):

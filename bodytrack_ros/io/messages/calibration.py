@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -11,6 +12,8 @@ from bodytrack_ros.io.messages.headers import Message
 from bodytrack_ros.sensing.camera import Camera
 
 _FISHEYE_MODELS = ("equidistant", "fisheye", "kannala_brandt4")
+_OFF_CENTRE = (0.11, 0.15)  # of the image's width and height
+_MOST_STRETCH = 1.15
 _camera = lru_cache(maxsize=16)(Camera)  # one for all frames, with what it has computed
 
 
@@ -40,3 +43,20 @@ def decode_camera(info: Message, width: int, height: int, is_rectified: bool = F
     scale_y = height / (region.height or info.height or height * max(info.binning_y, 1))
     cx, cy = (cx - region.x_offset + 0.5) * scale_x - 0.5, (cy - region.y_offset + 0.5) * scale_y - 0.5
     return _camera(width, height, fx * scale_x, fy * scale_y, cx, cy, tuple(distortion))
+
+
+def calibration_doubt(camera: Camera, source: str, is_cropped: bool = False) -> str:
+    """What is implausible about a calibration for an image of its size, if anything is."""
+    fix = "calibrate the camera at this resolution, or give intrinsics:=fx,fy,cx,cy in its pixels"
+    off_x, off_y = abs(camera.cx / camera.width - 0.5), abs(camera.cy / camera.height - 0.5)
+    view_degrees = math.degrees(2 * math.atan(max(camera.width, camera.height) / 2 / camera.fx))
+    if not is_cropped and (off_x > _OFF_CENTRE[0] or off_y > _OFF_CENTRE[1]):
+        return (
+            f"the image is {camera.width} x {camera.height}, but its centre is at {camera.cx:.0f}, {camera.cy:.0f} "
+            f"in {source}, which is probably for another resolution: {fix}"
+        )
+    if view_degrees > 150 or (view_degrees < 20 and not is_cropped):
+        return f"{source} makes the view {view_degrees:.0f} degrees wide: {fix}"
+    if not 1 / _MOST_STRETCH < camera.fx / camera.fy < _MOST_STRETCH:
+        return f"{source} gives focal lengths of {camera.fx:.0f} and {camera.fy:.0f}, which squeezes people: {fix}"
+    return ""

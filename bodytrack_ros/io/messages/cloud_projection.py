@@ -8,7 +8,15 @@ from bodytrack_ros.sensing.camera import Camera
 
 # Maps a point from an optical frame into the x-forward, z-up frame at the same place (REP-103).
 FORWARD_FROM_OPTICAL = np.array([[0.0, 0, 1, 0], [-1, 0, 0, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
+# Those of clouds with z up, by the axis along which the camera looks.
+_LEVEL_FROM_OPTICAL = {
+    "x": FORWARD_FROM_OPTICAL,
+    "y": np.array([[1.0, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]]),
+    "-x": np.array([[0.0, 0, -1, 0], [1, 0, 0, 0], [0, -1, 0, 0], [0, 0, 0, 1]]),
+    "-y": np.array([[-1.0, 0, 0, 0], [0, 0, -1, 0], [0, -1, 0, 0], [0, 0, 0, 1]]),
+}
 _SAMPLES = 2000
+_FEW = 500
 _NEAREST_M = 0.05
 _ABSURD = 1e12  # in any unit
 _LEAST_VIEW, _WIDEST_VIEW = np.array([0.55, 0.42]), 2.0  # tangents of half the field of view
@@ -18,7 +26,8 @@ class CloudProjector:
     """Finds the pinhole camera behind a stream of clouds, and keeps it for as long as it fits."""
 
     def __init__(self) -> None:
-        self.is_x_forward = False
+        self.from_optical: np.ndarray | None = None  # into the clouds' frame, unless that is an optical one
+        self.doubt = ""
         self._grid_camera: Camera | None = None
         self._virtual_camera: Camera | None = None
 
@@ -30,9 +39,12 @@ class CloudProjector:
         found = np.flatnonzero(usable)
         sample = found[:: len(found) // _SAMPLES + 1]
         if len(sample) >= 20:
-            self._find_axes(x.flat[sample], z.flat[sample])
-        if self.is_x_forward:
-            x, y, z = -y, -z, x
+            few = sample[:: len(sample) // _FEW + 1]
+            self._find_axes(x.flat[few], y.flat[few], z.flat[few])
+        if self.from_optical is not None:
+            given = x, y, z
+            axes = [(int(np.abs(column).argmax()), column.sum()) for column in self.from_optical.T[:3]]
+            x, y, z = (given[axis] if sign > 0 else -given[axis] for axis, sign in axes)
         usable &= z > _NEAREST_M
         sample = sample[usable.flat[sample]]
 
@@ -43,10 +55,21 @@ class CloudProjector:
         z = z[usable]
         return self._scatter(x[usable] / z, y[usable] / z, z)
 
-    def _find_axes(self, x: np.ndarray, z: np.ndarray) -> None:
-        """Everything that a camera sees is in front of it; where that holds for both axes, the larger is forward."""
-        x_ahead, z_ahead = (x > 0).mean() > 0.99, (z > 0).mean() > 0.99
-        self.is_x_forward = bool(np.median(x) > np.median(z) if x_ahead == z_ahead else x_ahead)
+    def _find_axes(self, x: np.ndarray, y: np.ndarray, z: np.ndarray) -> None:
+        """Everything that a camera sees is in front of it; where that holds for several axes, the largest is ahead."""
+        names, along = ("z", *_LEVEL_FROM_OPTICAL), np.stack([z, x, y, -x, -y])
+        shares, middles = (along > 0).mean(axis=1), np.partition(along, len(x) // 2, axis=1)[:, len(x) // 2]
+        # The usual frames are given up only for clear evidence: a wide lens may see little but what is off its axis.
+        middles[2:] /= 2
+        is_ahead = shares > 0.99
+        best = int(np.where(is_ahead, middles, -np.inf).argmax() if is_ahead.any() else middles.argmax())
+        self.from_optical = _LEVEL_FROM_OPTICAL.get(names[best])
+        is_on_floor = (np.abs(z) < _NEAREST_M).mean() > 0.1 and (z < -3 * _NEAREST_M).mean() < 0.01
+        cause = "lies on the floor" if is_on_floor else "has points all around it" if shares[best] < 0.9 else ""
+        self.doubt = cause and (
+            f"the cloud's origin {cause}, so it is not where the camera is, and people are missed or misplaced: "
+            "give the cloud in the camera's own frame"
+        )
 
     def _fit_grid(self, shape: tuple[int, ...], sample: np.ndarray, slopes: np.ndarray) -> Camera | None:
         """The camera that puts each sampled point at its own place in the grid, if there is one."""

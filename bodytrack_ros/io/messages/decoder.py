@@ -8,7 +8,7 @@ import numpy as np
 
 from bodytrack_ros.config.options import InputOptions
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.io.messages.calibration import decode_camera
+from bodytrack_ros.io.messages.calibration import calibration_doubt, decode_camera
 from bodytrack_ros.io.messages.cloud_projection import FORWARD_FROM_OPTICAL, CloudProjector
 from bodytrack_ros.io.messages.headers import Message, frame_of, stamp_ns_of
 from bodytrack_ros.io.messages.images import decode_color, decode_depth
@@ -41,6 +41,7 @@ class CameraDecoder:
         self._axes: FrameAxes | None = None
         self._previous_ns: int | None = None
         self._given_camera: Camera | None = None  # the last one made from `intrinsics`
+        self.doubt = ""  # what is implausible about the last depth message, though it can be used
         self.infos: dict[str, Message] = {}  # the newest CameraInfo by topic
         self.added_links: dict[str, tuple[str, np.ndarray]] = {}  # optical frames that TF lacks: parent and pose
 
@@ -53,23 +54,26 @@ class CameraDecoder:
         if stream.kind == POINT_CLOUD:
             pixels, camera = self._projector.project(decode_points(message))
             pixels *= self._options.depth_scale or 1.0
-            is_x_forward = self._projector.is_x_forward
+            from_optical, self.doubt = self._projector.from_optical, self._projector.doubt
         else:
             pixels = decode_depth(message, self._options.depth_scale)
             height, width = pixels.shape
             if pinhole := self._options.pinhole:
                 camera = self._given_camera = Camera(width, height, pinhole[0], pinhole[1], pinhole[2], pinhole[3])
+                self.doubt = calibration_doubt(camera, "intrinsics")
             else:
                 camera = self._camera(stream, message, pixels, ", or give intrinsics:=fx,fy,cx,cy")
+                region = self.infos[stream.info_topic or ""].roi
+                self.doubt = calibration_doubt(camera, "the CameraInfo", bool(region.width or region.height))
             if self._axes is None or self._axes.frame_id != frame_id:
                 self._axes = FrameAxes(frame_id, stream.topic, self._transforms)
-            is_x_forward = self._axes.is_x_forward(up)
+            from_optical = FORWARD_FROM_OPTICAL if self._axes.is_x_forward(up) else None
         check_units(pixels)
-        if is_x_forward:
+        if from_optical is not None:
             parent, frame_id = frame_id, frame_id + OPTICAL_SUFFIX
-            self.added_links[frame_id] = (parent, FORWARD_FROM_OPTICAL)
-            self._transforms.set_static(parent, frame_id, FORWARD_FROM_OPTICAL)
-            up = None if up is None else up @ FORWARD_FROM_OPTICAL[:3, :3]
+            self.added_links[frame_id] = (parent, from_optical)
+            self._transforms.set_static(parent, frame_id, from_optical)
+            up = None if up is None else up @ from_optical[:3, :3]
         self._previous_ns = stamp_ns
         return DepthImage(stamp_ns, pixels, camera, frame_id, self._up(up))
 

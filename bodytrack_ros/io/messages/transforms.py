@@ -129,6 +129,11 @@ class TransformTree:
                 return pose[2, :3]
         return None
 
+    def height_m(self, frame: str, stamp_ns: int) -> float | None:
+        """How far the frame is above base_footprint, the one frame that is known to be on the floor (REP-120)."""
+        poses = self._poses_above(frame, stamp_ns)
+        return next((float(poses[name][2, 3]) for name in poses if name.endswith("base_footprint")), None)
+
     def is_fixed_upright(self, frame: str) -> bool:
         """Whether static links alone lead from the frame to a level one."""
         passed = set()

@@ -17,6 +17,7 @@ from bodytrack_ros.io.messages.pairing import MAX_GAP_NS, Recent
 from bodytrack_ros.io.messages.topics import CAMERA_INFO, TF_MESSAGE, CameraTopics
 from bodytrack_ros.io.messages.transforms import TransformTree
 from bodytrack_ros.io.readers.recording import Record, Recording
+from bodytrack_ros.io.setup_check import SetupCheck
 from bodytrack_ros.sensing.frames import DepthImage, Frame, Mount
 
 # A depth image waits this long, in the bag's time, for the colour and TF that were recorded after it.
@@ -61,7 +62,8 @@ class BagFrames:
     """
 
     def __init__(self, bag: Recording, options: InputOptions, with_color: bool, warn: Callable[[str], None]) -> None:
-        self._bag, self._options, self._warn = bag, options, warn
+        options = bag.completed(options)
+        self._bag, self.options, self._warn = bag, options, warn
         self._transforms = TransformTree()
         self._sources = [
             _Source(rank, topics, with_color, CameraDecoder(options, self._transforms))
@@ -76,6 +78,10 @@ class BagFrames:
     def has_color(self) -> bool:
         """Whether any camera's colour is read."""
         return any(source.color for source in self._sources)
+
+    def setup_check(self, warn: Callable[[str], None]) -> SetupCheck:
+        """One that knows the recording's options and TF."""
+        return SetupCheck(self.options, self._transforms, warn)
 
     def __len__(self) -> int:
         """How many depth images the first camera has."""
@@ -98,7 +104,7 @@ class BagFrames:
         """The depth messages that begin a moment, each once all that belongs to it has been taken in."""
         streams = [stream for source in self._sources for stream in (source.depth, source.color) if stream]
         info_topics = {stream.info_topic for stream in streams if stream.info_topic}
-        is_static = self._bag.transform_topics(self._options)
+        is_static = self._bag.transform_topics(self.options)
         waiting: deque[_Arrival] = deque()
 
         def released(is_due: Callable[[], object]) -> Iterator[_Arrival]:
@@ -146,7 +152,7 @@ class BagFrames:
     def _first_output(self) -> tuple[_Source, str] | None:
         """The first camera that works, which may start later than the others."""
         for source in self._sources:
-            decoder = CameraDecoder(self._options, self._transforms)
+            decoder = CameraDecoder(self.options, self._transforms)
             decoder.infos = source.decoder.infos
             for record in itertools.islice(self._bag.records([source.depth.topic]), _MOST_WAITING):
                 with suppress(InputError):
@@ -187,6 +193,8 @@ class BagFrames:
 
     def _frame(self, source: _Source, message: Message) -> Frame:
         depth, color, fixed_from_camera = source.decoder.depth(source.depth, message), None, None
+        if source.decoder.doubt:
+            self._report(f"{source.depth.topic}: {source.decoder.doubt}")
         mount = self._mount(source, depth)
         if source.color and (picture := source.colors.take(depth.stamp_ns)) is not None:
             with self._reporting(source.color.topic):

@@ -36,9 +36,19 @@ def read_cloud(path: Path) -> np.ndarray:
             points = np.zeros(0)
     if not 0 < len(points) == count:
         raise InputError(f"{path.name} is cut short, empty or no point cloud: save it again")
-    if np.count_nonzero(points[:, 2] < 0) > 100 * np.count_nonzero(points[:, 2] > 0) and (points[:, 0] < 0).any():
+    if _looks_along_minus_z(points):
         points[:, 1:] *= -1  # OpenGL's axes, as the RealSense Viewer exports them
     return points.reshape(*(shape if shape[0] * shape[1] == count else (1, count)), 3)
+
+
+def _looks_along_minus_z(points: np.ndarray) -> bool:
+    """All is below a camera with z up, too, if it looks down; but more of it is then ahead along x or y."""
+    sample = points[:: len(points) // 2000 + 1]
+    sample = sample[np.isfinite(sample).all(axis=1) & sample.any(axis=1)]
+    if np.count_nonzero(sample[:, 2] < 0) <= 100 * np.count_nonzero(sample[:, 2] > 0):
+        return False
+    middle = np.median(sample, axis=0)
+    return bool(-middle[2] > np.abs(middle[:2]).max())
 
 
 def _is_cut_short(path: Path, head: str, count: int) -> bool:

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import dataclasses
 import os
 import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
 from types import SimpleNamespace
+from typing import Any
 
 import numpy as np
 
 from bodytrack_ros.config.options import InputOptions
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.messages.headers import Message
+from bodytrack_ros.io.messages.images import decode_depth
 from bodytrack_ros.io.messages.point_clouds import fields_of
 from bodytrack_ros.io.messages.topics import COMPRESSED_IMAGE, POINT_CLOUD, CameraTopics, Stream
 from bodytrack_ros.io.readers.bags import BAG_ENDINGS, Bag
@@ -23,6 +26,8 @@ _IMAGE_SUFFIXES = (".png", ".jpg", ".jpeg")
 _COLOR = re.compile(r"colou?r|rgb|^images?$", re.IGNORECASE)
 _RATE_HZ = 30
 _LARGEST_IMAGE_FILE = 1 << 27
+# The TUM RGB-D benchmark: its unit, and the calibration that it recommends for all its sequences.
+_TUM_UNITS_A_METRE, _TUM_SHAPE, _TUM_INTRINSICS = 5000, (480, 640), "525,525,319.5,239.5"
 _XYZ = np.dtype([(axis, "<f4") for axis in "xyz"])
 
 
@@ -68,6 +73,24 @@ class Folder(Recording):
         elif colors:
             self.notes.append(f"{colors[0]} matches no depth image, so depth is used alone: number the two alike")
         self._entries.sort()
+        self._has_tum_list = kind == COMPRESSED_IMAGE and (depths[0].parent.parent / "depth.txt").is_file()
+
+    def completed(self, options: InputOptions) -> InputOptions:
+        """A TUM sequence's unit and calibration. Others copy its layout but keep millimetres, so the values decide."""
+        if not self._has_tum_list or (options.depth_scale and options.pinhole):
+            return options
+        try:
+            pixels = decode_depth(self.message(next(self.records([self._depth.topic]))), 0.0)
+        except InputError:
+            return options  # it is named when it is read
+        is_tum = "freiburg" in self.name or (pixels.any() and np.median(pixels[pixels > 0]) > _TUM_UNITS_A_METRE)
+        taken: dict[str, Any] = {"depth_scale": 1 / _TUM_UNITS_A_METRE} if is_tum and not options.depth_scale else {}
+        if is_tum and not options.pinhole and pixels.shape == _TUM_SHAPE:
+            taken["intrinsics"] = _TUM_INTRINSICS
+        if taken:
+            words = " ".join(f"{name}:={value}" for name, value in taken.items())
+            self.assumptions = [f"{self.name} is taken for a TUM RGB-D sequence, with {words}"]
+        return dataclasses.replace(options, **taken)
 
     def cameras(self, options: InputOptions) -> list[CameraTopics]:
         """The one camera."""

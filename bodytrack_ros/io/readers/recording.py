@@ -36,6 +36,7 @@ class Recording(ABC):
         self.topics: dict[str, str] = {}  # the types of those that have messages
         self.counts: dict[str, int] = {}
         self.notes: list[str] = []  # what is wrong with it, though it can be read
+        self.assumptions: list[str] = []  # what `completed` took for granted
         self._resources = ExitStack()
 
     def __enter__(self: Opened) -> Opened:
@@ -43,6 +44,10 @@ class Recording(ABC):
 
     def __exit__(self, *_: object) -> None:
         self._resources.close()
+
+    def completed(self, options: InputOptions) -> InputOptions:
+        """The options, with what the recording's layout tells in place of those that were not given."""
+        return options
 
     def cameras(self, options: InputOptions) -> list[CameraTopics]:
         """The cameras that `options` choose, by name."""

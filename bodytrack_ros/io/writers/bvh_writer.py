@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import re
 import shutil
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
+from urllib.parse import quote
 
 import numpy as np
 
@@ -122,7 +124,7 @@ class _Clip:
             inside += self._hierarchy(child, offsets_m)
         if not children:
             inside += ["End Site", "{", f"\tOFFSET {_numbers(_CM * offsets_m[joint] / 3)}", "}"]
-        return [f"{'JOINT' if joint else 'ROOT'} {name}", "{", *(f"\t{line}" for line in inside), "}"]
+        return [f"{'JOINT' if joint else 'ROOT'} {_word(name)}", "{", *(f"\t{line}" for line in inside), "}"]
 
     def _motion(self, period_ns: float) -> Iterator[str]:
         """A line for each period. The pose is held while the person is not tracked."""
@@ -141,6 +143,11 @@ class _Clip:
                 line, last_ns = f"{_numbers(_CM * place_m)} {_numbers(np.array(last_degrees))}\n", int(stamp_ns)
                 behind_ns -= periods * period_ns
                 yield from (held if step < periods - 1 else line for step in range(periods))
+
+
+def _word(name: str) -> str:
+    """BVH has no quotes, so what would end a name or open a block is written as in a URL."""
+    return re.sub(r"[\s{}%]", lambda found: quote(found[0]), name)
 
 
 def _numbers(values: np.ndarray) -> str:

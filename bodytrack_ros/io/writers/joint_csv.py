@@ -27,7 +27,7 @@ class JointWriter:
         for body in bodies:
             cells = _cells(body)
             if not self._has_header:
-                lines.append(",".join(cells) + "\n")
+                lines.append(",".join(map(_as_text, cells)) + "\n")
                 self._has_header = True
             lines.append(",".join(cells.values()) + "\n")
         self._file.write("".join(lines))
@@ -38,6 +38,12 @@ class JointWriter:
         if not self._has_header:
             positions = [f"{joint}_{axis}" for joint in LIMB_JOINTS for axis in "xyz"]
             self._file.write(",".join(["stamp", "body_id", *positions, "format_version"]) + "\n")
+
+
+def _as_text(name: str) -> str:
+    """A column's name as one cell, which no spreadsheet takes for a formula."""
+    name = f"'{name}" if name.lstrip().startswith(tuple("=+-@")) else name
+    return '"{}"'.format(name.replace('"', '""')) if set(name) & set(',;"') else name
 
 
 def _cells(body: Body) -> dict[str, str]:

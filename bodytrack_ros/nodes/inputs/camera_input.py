@@ -58,7 +58,10 @@ class CameraInput:
         """The message decoded, or None where that fails."""
         if stream := self._streams.get(place):
             with self._node.faults.skipping(stream.topic):
-                return self._calibrated(place).depth(stream, message)
+                depth = self._calibrated(place).depth(stream, message)
+                if doubt := self.decoders[place].doubt:
+                    self._node.warn_once(f"{stream.topic}: {doubt}")
+                return depth
         return None
 
     def color(self, place: int, message: Message, depth_frame: str) -> ColorImage | None:

@@ -22,6 +22,7 @@ from bodytrack_ros.nodes.runtime.faults import Drops, Faults
 from bodytrack_ros.nodes.runtime.loop import Timer
 
 _TASK_PERIOD_S = 0.25
+_MOST_DOUBTS = 16
 _HASTY_PERIOD_S, _HASTE_S = 0.05, 2.0  # a node that has just started finds its topics sooner
 
 
@@ -36,7 +37,7 @@ class BaseNode(Node):
         self.loop_timers: list[Timer] = []
         self.on_demand: WeakSet[Subscription] = WeakSet()  # subscriptions that the loop leaves to their owners
         self.faults, self.drops = Faults(self.get_logger()), Drops()
-        self._warned: set[str] = set()
+        self.setup_doubts: list[str] = []
         self.options = self._declare(groups)
         self.add_on_set_parameters_callback(self._on_set_parameters)
         self._periodic_timer, self._started_s = self.timer(self._run_periodic_tasks), time.monotonic()
@@ -58,8 +59,8 @@ class BaseNode(Node):
 
     def warn_once(self, text: str) -> None:
         """Log what is wrong with the set-up, unless that has been done."""
-        if text not in self._warned:
-            self._warned.add(text)
+        if text not in self.setup_doubts and len(self.setup_doubts) < _MOST_DOUBTS:
+            self.setup_doubts.append(text)
             self.get_logger().warning(text)
 
     def timer(self, callback: Callable[[], None]) -> Timer:

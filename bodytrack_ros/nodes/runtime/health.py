@@ -57,6 +57,7 @@ class Health:
             "delay_ms": f"{statistics.median(self._delays_ns) / 1e6:.1f}" if self._delays_ns else "",
             "dropped_frames": node.drops.count,
             **self._details(),
+            "setup": "; ".join(node.setup_doubts),
         }
         trouble = f"waiting for {awaited}" if awaited else node.faults.current
         status = DiagnosticStatus(

@@ -130,3 +130,18 @@ def test_what_is_no_bag_is_refused(messages, tmp_path):
     for name in ("missing", "empty", "cut.mcap", "text.bag", "nothing.db3", "a.txt"):
         with pytest.raises(InputError, match=name):
             read(tmp_path / name)
+
+
+def test_tf_namespace_chooses_a_robots_camera_and_tf_in_a_fleets_bag(messages, tmp_path):
+    lens, wall, entries = Camera(64, 48, 50.0, 50.0, 31.5, 23.5), np.full((48, 64), 2000, np.uint16), []
+    for number in (1, 2, 3):
+        pose = np.eye(4)
+        pose[0, 3] = number
+        entries += [
+            (f"/robot{number}/tf_static", number, messages.tf("odom", "optical", pose)),
+            (f"/robot{number}/depth/camera_info", 5, messages.info(lens)),
+            (f"/robot{number}/depth/image", 6, messages.image(wall)),
+        ]
+    with Bag(messages.write_bag(tmp_path / "bag", entries)) as bag:
+        (timed,) = BagFrames(bag, InputOptions(tf_namespace="/robot2", fixed_frame="odom"), False, pytest.fail)
+    assert {topic: frame.fixed_from_camera[0, 3] for topic, frame in timed.frames.items()} == {"/robot2/depth/image": 2}

@@ -3,12 +3,15 @@ import sys
 import cv2
 import numpy as np
 import pytest
+from scipy.spatial.transform import Rotation
 
 from bodytrack_ros.config.options import InputOptions
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.messages.cloud_projection import FORWARD_FROM_OPTICAL
 from bodytrack_ros.io.readers.bag_frames import BagFrames
 from bodytrack_ros.io.readers.folders import open_recording
 from bodytrack_ros.sensing.camera import Camera
+from bodytrack_ros.sensing.depth_units import in_metres
 
 CAMERA, INTRINSICS = Camera(64, 48, 50.0, 50.0, 31.5, 23.5), "50,50,31.5,23.5"
 XYZ = CAMERA.back_project(np.arange(64), np.arange(48)[:, None], np.full((48, 64), 2.0))
@@ -99,3 +102,36 @@ def test_without_open3d_a_cloud_gets_what_to_install(tmp_path, monkeypatch):
     (tmp_path / "1.pcd").write_bytes(pcd(XYZ))
     with pytest.raises(InputError, match=r"needs Open3D.*pip install open3d-cpu.*libgl1"):
         read(tmp_path)
+
+
+@pytest.mark.parametrize(("units_a_metre", "options"), [(5000, {}), (5000, {"depth_scale": 0.0002}), (1000, {})])
+def test_a_tum_folder_has_its_own_unit_unless_it_holds_millimetres(tmp_path, units_a_metre, options):
+    (tmp_path / "depth").mkdir()
+    (tmp_path / "depth.txt").write_text("# timestamp filename\n1305031102.175304 depth/1305031102.175304.png\n")
+    cv2.imwrite(str(tmp_path / "depth/1305031102.175304.png"), np.full((480, 640), 3 * units_a_metre, np.uint16))
+    (frame,), problems = read(tmp_path, **options, intrinsics="525,525,319.5,239.5" * (units_a_metre == 1000))
+    assert problems == [] and in_metres(frame.depth.pixels) == pytest.approx(np.float32(3))
+    assert frame.depth.camera.fx == 525
+
+
+@pytest.mark.parametrize("heading", [0, 90, 180, 270])
+@pytest.mark.parametrize("lowered_m", [0, 1.2], ids=["level", "all below the camera"])
+def test_a_cloud_with_z_up_is_turned_to_the_camera(tmp_path, heading, lowered_m):
+    pytest.importorskip("open3d")
+    optical = XYZ + np.float32([0, lowered_m, 0])
+    optical[..., 0] += optical[..., 1] > lowered_m  # so that a mirrored or rolled cloud would differ
+    turn = Rotation.from_euler("z", heading, degrees=True).as_matrix() @ FORWARD_FROM_OPTICAL[:3, :3]
+    (tmp_path / "1.pcd").write_bytes(pcd((optical @ turn.T).reshape(1, -1, 3)))
+    (frame,), problems = read(tmp_path)
+    columns, rows = np.rint(frame.depth.camera.project(optical)).astype(int).T
+    assert problems == [] and np.isclose(frame.depth.pixels[rows, columns], 2).mean() > 0.95
+
+
+@pytest.mark.parametrize(("floor_z_m", "cause"), [(0.0, "lies on the floor"), (-1.0, "has points all around it")])
+def test_a_cloud_in_a_maps_frame_is_named(tmp_path, floor_z_m, cause):
+    pytest.importorskip("open3d")
+    room = np.random.default_rng(0).uniform((-3, -3, floor_z_m), (3, 3, 2), (1, 3000, 3))
+    room[0, :1500, 2] = floor_z_m
+    (tmp_path / "1.pcd").write_bytes(pcd(room))
+    (problem,) = read(tmp_path)[1]
+    assert f"origin {cause}" in problem
