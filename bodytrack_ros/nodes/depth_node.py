@@ -6,7 +6,7 @@ import numpy as np
 from tf2_msgs.msg import TFMessage
 
 from bodytrack_ros.config.parameters import Parameters
-from bodytrack_ros.io.messages.headers import Message
+from bodytrack_ros.io.messages.headers import Message, frame_of
 from bodytrack_ros.nodes.inputs.camera_input import CameraInput
 from bodytrack_ros.nodes.inputs.transform_input import TransformInput, has_robot
 from bodytrack_ros.nodes.interface import MOST_CAMERAS, TF_STATIC, VIEW_FRAME
@@ -29,12 +29,11 @@ class DepthNode(BaseNode):
         self._view, self._view_place = ViewFrame(), MOST_CAMERAS
         self._links: dict[str, Message] = {}  # on /tf_static, by child
         self._added: dict[str, np.ndarray] = {}  # those of them that are optical frames
-        self._frame_ids: dict[int, str] = {}  # by the camera's place
         self._clouds, self._static = Sender(self, exchange, Cloud), LazyPublisher(self, TF_STATIC)
-        transforms = TransformInput(self)
+        self._transforms = transforms = TransformInput(self)
         if self.options.inputs.fixed_frame:
             transforms.follow_motion()
-        transforms.follow_mounts(self._frame_ids.values)
+        transforms.follow_mounts()
         self.periodic_tasks.append(self._check_tf_namespace)
         self._cameras = CameraInput(self, "depth", self._on_depth, transforms, self._clouds.is_wanted)
         self._health = Health(self, self._cameras.describe_wait)
@@ -50,8 +49,8 @@ class DepthNode(BaseNode):
 
     def _on_depth(self, place: int, message: Message) -> None:
         self._health.heard()
+        self._transforms.expect(place, frame_of(message))
         if depth := self._cameras.depth(place, message):
-            self._frame_ids[place] = depth.frame_id
             cloud = self._stage.process(depth)
             self._health.finished(cloud.stamp_ns)
             self._clouds.send(place, cloud)

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection
+from collections import Counter
 from functools import partial
 
+from rclpy.qos import QoSProfile, ReliabilityPolicy
 from rclpy.subscription import Subscription
 from tf2_msgs.msg import TFMessage
 
@@ -16,7 +17,8 @@ from bodytrack_ros.nodes.runtime.loop import take
 from bodytrack_ros.nodes.runtime.messages import latched
 
 _OF_A_BODY = b"l_y_shoulder"
-_GLANCE_S, _GLANCE_DEPTH = 0.1, 25
+_GLANCES = QoSProfile(depth=20, reliability=ReliabilityPolicy.BEST_EFFORT)
+_FIRST_IMAGES = 30
 
 
 class TransformInput:
@@ -27,7 +29,8 @@ class TransformInput:
         self.tree = TransformTree()
         self._glances: Subscription | None = None
         self._glanced: dict[tuple[int, str], bytes] = {}
-        self._glance_timer = node.timer(self._glance)
+        self._frames: dict[int, str] = {}  # by the camera's place
+        self._images: Counter[int] = Counter()
         on_static = partial(self.tree.add, is_static=True)
         node.create_subscription(TFMessage, node.name_of(TF_STATIC), on_static, latched(100))
 
@@ -37,31 +40,32 @@ class TransformInput:
             self._follows_motion = True
             self._node.create_subscription(TFMessage, self._topic, self._on_motion, 100, raw=True)
 
-    def follow_mounts(self, frames: Callable[[], Collection[str]]) -> None:
-        """Glance at /tf ten times a second, unless /tf_static tells which way is up in all the cameras' `frames`."""
-        self._node.periodic_tasks.append(lambda: self._choose(frames()))
+    def follow_mounts(self) -> None:
+        """Glance at /tf a few times a second, unless /tf_static tells which way is up for every camera."""
+        self._node.periodic_tasks += [self._choose, self._glance]
 
-    def _choose(self, frames: Collection[str]) -> None:
-        node = self._node
-        # Before the first image too, so that no one is ever placed without the mount.
-        is_needed = not (self._follows_motion or (frames and all(map(self.tree.is_fixed_upright, frames))))
-        is_needed = is_needed and has_robot(node, self._topic)
+    def expect(self, place: int, frame_id: str) -> None:
+        """An image of this camera has come. Its first ones get a glance each, so that no one is placed blindly."""
+        self._frames[place] = frame_id
+        self._images[place] += 1
+        if self._images[place] <= _FIRST_IMAGES:
+            self._glance()
+
+    def _choose(self) -> None:
+        node, frames = self._node, self._frames.values()
+        is_known = self._follows_motion or (frames and all(map(self.tree.is_fixed_upright, frames)))
+        is_needed = not is_known and has_robot(node, self._topic)
         if is_needed and self._glances is None:
-            self._glances = node.create_subscription(TFMessage, self._topic, self._note, _GLANCE_DEPTH, raw=True)
+            self._glances = node.create_subscription(TFMessage, self._topic, self._note, _GLANCES, raw=True)
             node.on_demand.add(self._glances)
-            self._glance_timer.set(_GLANCE_S)
         elif not is_needed and self._glances is not None:
             node.destroy_subscription(self._glances)
             self._glances = None
 
     def _glance(self) -> None:
-        if self._glances is None:
-            return
-        self._glance_timer.set(_GLANCE_S)
-        with self._node.faults.skipping(self._topic):
-            for _ in range(_GLANCE_DEPTH):
-                if not take(self._node, self._glances):
-                    break
+        for _ in range(_GLANCES.depth):
+            if self._glances is None or not take(self._node, self._glances):
+                break
         while self._glanced:
             self._on_motion(self._glanced.popitem()[1])
 
