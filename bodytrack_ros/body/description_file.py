@@ -63,7 +63,7 @@ def _document(name: str) -> dict[str, Any]:
     path = description_path(name)
     if not path.is_file():
         raise InputError(f"there is no such file: give {', '.join(BUILT_IN)} or a description file")
-    own = _parsed(read_text(path, MOST_YAML_BYTES))
+    own = _parsed(read_text(path, MOST_YAML_BYTES).replace("\N{NO-BREAK SPACE}", " "))
     if not isinstance(own, dict) or own.get("version") not in (f"{FORMAT_VERSION}", f"{FORMAT_VERSION}.0"):
         raise InputError(f"the file must say 'version: {FORMAT_VERSION}', the format that this bodytrack reads")
     _refuse_unknown_keys(own)

@@ -36,8 +36,9 @@ bodytrack track my_bag --csv joints.csv params_file:=my.yaml
 ```
 
 [config/bodytrack.yaml](../config/bodytrack.yaml) is a parameter file to copy. A file may also be plain `name: value`
-lines. Sections for other nodes are passed over, and all three nodes get the same values. A misspelt name or a value out
-of range stops the start with one line. The tracking parameters can be [changed while it runs](operation.md).
+lines. Sections for other nodes are passed over, and all three nodes get the same values. The files that it names
+are looked for in the working folder, and then beside it. A misspelt name or a value out of range stops the start
+with one line. The tracking parameters can be [changed while it runs](operation.md).
 """
 _SECTIONS = (
     (RunOptions, "What is started", "For the launch file and `bodytrack live`. `params_file` serves every command."),
