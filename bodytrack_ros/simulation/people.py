@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from bodytrack_ros.body import rotations
 from bodytrack_ros.body.chain import link_poses
 from bodytrack_ros.body.description_file import load_description
 from bodytrack_ros.simulation.figure import MATERIALS, Figure, make_figure
@@ -18,12 +19,19 @@ _RELAXED = {"l_p_shoulder": 0.2, "r_p_shoulder": 0.2, "l_elbow": 0.25, "r_elbow"
 
 @dataclass(frozen=True)
 class Pose:
-    """Where a person is, with their lowest point on the floor. At a heading of π they face the origin from along x."""
+    """Where a person's hips are above the floor. At a heading of π they face the origin from along x.
+
+    The body turns by `heading`, then tilts forward by `tilt`, then rolls to its left about its own length by `roll`.
+    So a tilt of π/2 is face down, -π/2 is on the back, and either with a roll of π/2 is on one side.
+    """
 
     angles: Mapping[str, float] = field(default_factory=_RELAXED.copy)  # by URDF joint name; others are zero
     x_m: float = 2.6
     y_m: float = 0.0
     heading: float = np.pi
+    tilt: float = 0.0
+    roll: float = 0.0
+    z_m: float = 0.0  # of their lowest point: the floor, or a bed's top
 
 
 Motion = Callable[[float], Pose | None]  # the pose at a time in seconds; None while the person is away
@@ -54,10 +62,9 @@ class Person:
         """The surface, and each link's 4 x 4 pose, in the room."""
         body_from_link = link_poses(load_description("full"), self._size, pose.angles)
         vertices_m = self._figure.posed(body_from_link)
-        cos, sin = np.cos(pose.heading), np.sin(pose.heading)
-        room_from_body = np.array(
-            [[cos, -sin, 0, pose.x_m], [sin, cos, 0, pose.y_m], [0, 0, 1, -vertices_m[:, 2].min()], [0, 0, 0, 1]]
-        )
+        room_from_body = np.eye(4)
+        room_from_body[:3, :3] = rotations.compose(np.eye(3)[[2, 1, 2]], np.array([pose.heading, pose.tilt, pose.roll]))
+        room_from_body[:3, 3] = pose.x_m, pose.y_m, pose.z_m - (vertices_m @ room_from_body[2, :3]).min()
         colors = np.array([getattr(self, material) for material in MATERIALS])[self._figure.materials]
         mesh = Mesh(vertices_m @ room_from_body[:3, :3].T + room_from_body[:3, 3], self._figure.triangles, colors)
         return mesh, {link: room_from_body @ link_pose for link, link_pose in body_from_link.items()}
@@ -83,3 +90,17 @@ def exercise(time_s: float, x_m: float = 2.6, y_m: float = 0.0) -> Pose:
         angles |= {f"{side}_p_hip": 0.07, f"{side}_r_hip": 0.55 * dip, f"{side}_knee": -0.05 - 0.95 * dip}
         angles[f"{side}_ankle_pitch"] = 0.05 + 0.4 * dip
     return Pose(angles, x_m, y_m + 0.2 * np.sin(phase), np.pi + 0.3 * np.sin(phase))
+
+
+def fall(time_s: float, heading: float = np.pi, forward: bool = False, x_m: float = 2.6, y_m: float = 0.0) -> Pose:
+    """Stands for a second, topples in the next 0.8 with the knees giving way, and stays down."""
+    down = float(np.clip((time_s - 1) / 0.8, 0, 1)) ** 2
+    buckle, sign = np.sin(np.pi * down), 1 if forward else -1
+    angles = {"l_p_shoulder": 0.2 + 0.5 * down, "r_p_shoulder": 0.2 + 0.3 * down, "l_elbow": 0.2, "r_elbow": 0.2}
+    for side in "lr":
+        angles |= {f"{side}_p_hip": 0.1, f"{side}_r_hip": 0.6 * buckle, f"{side}_knee": -1.0 * buckle}
+        angles[f"{side}_ankle_pitch"] = -0.7 * down
+    shift_m = 0.6 * sign * down
+    return Pose(
+        angles, x_m + shift_m * np.cos(heading), y_m + shift_m * np.sin(heading), heading, sign * down * np.pi / 2
+    )

@@ -3,7 +3,7 @@ import pytest
 
 from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.sensing.camera import Camera
-from bodytrack_ros.simulation.people import Person, Pose, exercise
+from bodytrack_ros.simulation.people import Person, Pose, exercise, fall
 from bodytrack_ros.simulation.scene import Box, Scene, camera_pose, pinhole
 
 pytest.importorskip("open3d")
@@ -59,3 +59,11 @@ def test_a_colour_camera_of_its_own_on_a_moving_robot_sees_the_shirt():
         assert (shot.frame.fixed_from_camera @ [*chest_m, 1])[:2] == pytest.approx((2.6, 0), abs=1e-6)
         red, green, _ = at(shot.frame.color, chest_m + color_from_depth[:3, 3])
         assert red < 10 and green > 100
+
+
+@pytest.mark.parametrize(("forward", "face_up"), [(False, 1), (True, -1)])
+def test_a_fall_ends_flat_on_the_floor(forward, face_up):
+    mesh, links = Person().place(fall(3, forward=forward))
+    assert mesh.vertices_m[:, 2].min() == pytest.approx(0, abs=1e-6)
+    assert max(links[joint][2, 3] for joint in ("head", "l_shoulder", "r_hip", "l_ankle")) < 0.3
+    assert links["body"][2, 0] == pytest.approx(face_up)
