@@ -2,6 +2,7 @@
 PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
+TRAINING := $(VENV)/training
 PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
 KERNELS := $(wildcard bodytrack_ros/kernels/*.pyx bodytrack_ros/kernels/*.pxd)
 MESSAGES := $(patsubst messages/%/package.xml,$(VENV)/.made-messages-%,$(wildcard messages/*/package.xml))
@@ -14,7 +15,7 @@ else
 ROS := $(MESSAGES)
 endif
 
-.PHONY: demo test benchmark lint install system reference clean
+.PHONY: demo test train test-training benchmark lint install system reference clean
 .NOTPARALLEL:
 
 demo: install
@@ -22,6 +23,14 @@ demo: install
 
 test: install
 	$(BIN)/python -m pytest
+
+# Training has an environment of its own: torch is large, and no user needs it. The allocator keeps freed tensors.
+train: $(VENV)/.made-training
+	MALLOC_MMAP_THRESHOLD_=2000000000 MALLOC_TRIM_THRESHOLD_=4000000000 OPENBLAS_NUM_THREADS=1 \
+		$(TRAINING)/bin/python -m training $(ARGS)
+
+test-training: $(VENV)/.made-training
+	$(TRAINING)/bin/python -m pytest training/test
 
 benchmark: install
 	$(BIN)/python -m benchmarks.speed $(if $(BAG),--bag '$(BAG)') $(if $(PEER),--peer '$(PEER)')
@@ -48,6 +57,12 @@ $(BIN)/python:
 $(VENV)/.made-package: setup.py package.xml $(KERNELS) | $(BIN)/python
 	@echo "Installing bodytrack and its Python packages into $(VENV)"
 	$(PIP) --editable '.[test,lint]'
+	@touch $@
+
+$(VENV)/.made-training: training/requirements.txt | system $(VENV)/.made-package
+	@echo "Installing what training needs into $(TRAINING)"
+	$(PYTHON) -m venv $(TRAINING)
+	$(TRAINING)/bin/python -m pip install --quiet --disable-pip-version-check --requirement $<
 	@touch $@
 
 $(VENV)/.made-ros: messages/requirements.txt | $(BIN)/python

@@ -48,7 +48,7 @@ setup(
         "bodytrack_ros.body": ["*.yaml"],
         "bodytrack_ros.body.priors": ["*.npz"],
         "bodytrack_ros.kernels": ["*.pyi", "*.pyx", "*.pxd"],
-        "bodytrack_ros.network": ["weights/*.onnx"],
+        "bodytrack_ros.network": ["weights/*.onnx.gz", "weights/progress.json"],
     },
     ext_modules=cythonize(KERNELS, compiler_directives=DIRECTIVES, quiet=True),  # colcon parses what this script prints
     options={"build_ext": {"parallel": os.cpu_count()}},

@@ -1,4 +1,4 @@
-"""Train bodytrack's depth networks on rendered scenes. Run it again to continue from the last checkpoint."""
+"""Train bodytrack's depth networks on rendered scenes. Run it again to go on from the last checkpoint."""
 
 from __future__ import annotations
 
@@ -9,39 +9,47 @@ import cv2
 import numpy as np
 import torch
 
+from bodytrack_ros.network.runtime import WEIGHTS
 from training.command import parser_for, refusing_bad_input
 from training.library import Library
-from training.poses import read_poses
-from training.scenes import Studio
-from training.shapes import load_shapes
+from training.stock import open_studio
 from training.trainer import Trainer
+from training.validation import SEED
+
+_SHOTS, _FIRST_SHOTS, _HELD_OUT_SHOTS = 10000, 2000, 1200
 
 
 def main() -> None:
     """The command line."""
     parser = parser_for("training", __doc__)
-    parser.add_argument("--out", type=Path, required=True, help="the folder for the ONNX files and the checkpoint")
-    parser.add_argument("--steps", type=int, default=16000, help="batches of 64 crops (default: %(default)s)")
-    parser.add_argument("--minutes", type=float, default=math.inf, help="cool down and end within this time")
-    parser.add_argument("--shots", type=int, default=12000, help="scenes in memory, 0.4 MB each (default: %(default)s)")
-    parser.add_argument("--threads", type=int, default=1, help="CPU threads (default: %(default)s)")
+    parser.add_argument("--rooms", type=Path, help="a folder of depth images of real, empty rooms (docs/training.md)")
+    parser.add_argument("--out", type=Path, default=Path("run"), help="for all that is written (default: %(default)s)")
+    parser.add_argument("--hours", type=float, default=12, help="of CPU time, over all runs (default: %(default)s)")
+    parser.add_argument("--minutes", type=float, default=math.inf, help="pause after this time, without cooling down")
+    parser.add_argument(
+        "--start", type=Path, default=WEIGHTS, help="the weights to go on from (default: those shipped)"
+    )
+    parser.add_argument("--fresh", action="store_true", help="start from random weights")
     parser.add_argument("--seed", type=int, default=0, help="for the weights and the scenes (default: %(default)s)")
     args = parser.parse_args()
-    if args.steps < 1 or args.threads < 1 or args.shots < 100 or args.seed < 0 or not args.minutes > 0:
-        parser.error("--steps, --minutes and --threads must be positive, --shots at least 100 and --seed at least 0")
-    with refusing_bad_input(parser):
-        captured = read_poses(args.motions)
-        args.out.mkdir(parents=True, exist_ok=True)
+    if not (args.hours > 0 and args.minutes > 0 and args.seed >= 0):
+        parser.error("--hours and --minutes must be positive, and --seed at least 0")
 
     cv2.setNumThreads(1)
-    torch.set_num_threads(args.threads)
+    torch.set_num_threads(1)
     torch.set_flush_denormal(True)
     torch.manual_seed(args.seed)
-    trainer = Trainer(args.out)
-    rng = np.random.default_rng([args.seed, trainer.step])
-    library = Library(Studio(load_shapes(args.out / "shapes.npz"), captured, rng).shoot, args.shots, rng)
-    library.render(args.shots // 8)
-    trainer.run(library, args.steps, args.minutes)
+    with refusing_bad_input(parser):
+        trainer = Trainer(args.out, None if args.fresh else args.start)
+        if trainer.progress.core_hours >= args.hours:
+            parser.error(
+                f"these weights have had {trainer.progress.core_hours:.1f} hours: give more --hours, or --fresh"
+            )
+        rng = np.random.default_rng([args.seed, trainer.progress.step])
+        library = Library(open_studio(args.motions, args.rooms, args.out, False, rng).shoot, _SHOTS, rng)
+        studio = open_studio(args.motions, None, args.out, True, np.random.default_rng(SEED))
+    library.render(_FIRST_SHOTS)
+    trainer.run(library, [studio.shoot() for _ in range(_HELD_OUT_SHOTS)], args.hours, args.minutes)
 
 
 if __name__ == "__main__":

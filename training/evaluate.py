@@ -1,81 +1,54 @@
-"""Score the depth networks on new rendered scenes, through the code that runs on a robot."""
+"""Score the depth networks on scenes of held-out motions and shapes, and plot the curves of their training."""
 
 from __future__ import annotations
 
-import tempfile
-from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
-from bodytrack_ros.body.description import LIMB_JOINTS
-from bodytrack_ros.network.detector import DetectionNetwork
-from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork
 from bodytrack_ros.network.runtime import WEIGHTS
 from training.command import parser_for, refusing_bad_input
-from training.poses import read_poses
-from training.samples import is_vacant
-from training.scenes import Studio
-from training.shapes import load_shapes
-from training.shot import Shot
+from training.progress import Progress
+from training.stock import open_studio
+from training.validation import GROUPS, SEED, validate
 
-_SCORED = [KEYPOINTS.index(joint) for joint in LIMB_JOINTS]
-_IN_PLAIN_VIEW = 0.08  # of exposure
-_CHI_SQUARE_95 = 7.815  # with three degrees of freedom
-_SCENES_SEED = 2**31  # Training seeds its scenes differently.
+_BY_GROUP = ("error of seen joints, mm", "found, %", "flipped, %")
+_OVERALL = ("scenes with a ghost, %", "body part right, %", "training loss")
 
 
-def measure(
-    detector: DetectionNetwork,
-    network: KeypointNetwork,
-    shot: Shot,
-    rng: np.random.Generator,
-    figures: dict[str, list[float]],
-) -> None:
-    """Add one shot's values to the lists whose means are reported."""
-    depth_m, camera = shot.depth_m, shot.camera
-    proposals_m = [detection.centre_m for detection in detector.detect(depth_m, camera, shot.up)]
-    vacant_m = [centre_m for centre_m in proposals_m if is_vacant(shot, centre_m)]
-    presences = [network.infer(depth_m, camera, centre_m, shot.up).raw_score for centre_m in vacant_m]
-    figures["scenes with a ghost above 0.9, %"].append(100 * (max(presences, default=0) > 0.9))
-
-    points_m = camera.back_project(np.arange(camera.width), np.arange(camera.height)[:, None], depth_m).reshape(-1, 3)
-    for person in np.flatnonzero(shot.exposure > _IN_PLAIN_VIEW):
-        centre_m, seen = shot.centres_m[person], shot.visible[person, _SCORED]
-        keypoints = network.infer(depth_m, camera, centre_m + rng.normal(0, 0.02, 3), shot.up)
-        residuals_m = (keypoints.keypoints_m - shot.keypoints_m[person])[_SCORED]
-        errors_mm = 1000 * np.linalg.norm(residuals_m, axis=1)
-        distances = np.einsum("ja,jab,jb->j", residuals_m, keypoints.information[_SCORED], residuals_m)
-        claimed, owned = keypoints.owns(points_m) > 0.5, shot.owners.ravel() == person + 1
-        proposed = any(np.linalg.norm(proposal_m - centre_m) < 0.4 for proposal_m in proposals_m)
-        figures["people proposed within 0.4 m, %"].append(100 * proposed)
-        figures["people with presence above 0.5, %"].append(100 * (keypoints.raw_score > 0.5))
-        figures["error of seen joints, mm"].extend(errors_mm[seen])
-        figures["error of hidden joints, mm"].extend(errors_mm[~seen])
-        figures["joints inside their 95% ellipsoid, %"].extend(100 * (distances < _CHI_SQUARE_95))
-        figures["visibility right, %"].extend(100 * ((keypoints.visibility[_SCORED] > 0.5) == seen))
-        figures["mask intersection over union, %"].append(100 * (claimed & owned).sum() / (claimed | owned).sum())
+def plot(progress: Progress, path: Path) -> None:
+    """Draw the curves against core hours."""
+    figure, curves = Figure((12, 6), layout="constrained"), progress.curves
+    for axes, name in zip(figure.subplots(2, 3, sharex=True).flat, _BY_GROUP + _OVERALL):
+        for group in GROUPS if name in _BY_GROUP else ():
+            axes.plot(curves["core hours"], curves[f"{group}: {name}"], linewidth=1, label=group)
+        axes.plot(curves["core hours"], curves[name], "k", label="all")
+        axes.set(title=name, xlabel="core hours" if name in _OVERALL else "")
+        axes.grid(alpha=0.3)
+    figure.legend(*figure.axes[0].get_legend_handles_labels(), loc="outside right center")
+    figure.savefig(path, dpi=80)
 
 
 def main() -> None:
     """The command line."""
     parser = parser_for("training.evaluate", __doc__)
-    parser.add_argument("--weights", type=Path, default=WEIGHTS, help="a folder of ONNX files (default: those shipped)")
-    parser.add_argument("--scenes", type=int, default=1000, help="how many to render (default: %(default)s)")
+    parser.add_argument("--weights", type=Path, default=WEIGHTS, help="a folder of weights (default: those shipped)")
+    parser.add_argument("--scenes", type=int, default=3000, help="how many to render (default: %(default)s)")
+    parser.add_argument(
+        "--cache", type=Path, default=Path("run"), help="for shapes and ragdolls (default: %(default)s)"
+    )
+    parser.add_argument("--plot", type=Path, help="draw the curves into this picture")
     args = parser.parse_args()
     if args.scenes < 1:
         parser.error("--scenes must be positive")
     with refusing_bad_input(parser):
-        detector, network = DetectionNetwork(args.weights), KeypointNetwork(args.weights)
-        captured = read_poses(args.motions)
-    rng = np.random.default_rng(_SCENES_SEED)
-    with tempfile.TemporaryDirectory() as scratch:
-        studio = Studio(load_shapes(Path(scratch, "shapes.npz")), captured, rng)
-    figures: dict[str, list[float]] = defaultdict(list)
-    for _ in range(args.scenes):
-        measure(detector, network, studio.shoot(), rng, figures)
-    for name, values in figures.items():
-        print(f"{name:40}{np.mean(values):8.1f}   of {len(values)}")
+        if args.plot:
+            plot(Progress.read(args.weights), args.plot)
+        studio = open_studio(args.motions, None, args.cache, True, np.random.default_rng(SEED))
+        figures = validate(args.weights, (studio.shoot() for _ in range(args.scenes)))
+    for name, value in figures.items():
+        print(f"{name:48}{value:8.1f}")
 
 
 if __name__ == "__main__":

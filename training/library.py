@@ -8,20 +8,11 @@ from collections.abc import Callable
 import numpy as np
 
 from bodytrack_ros.network.crop import Crop
-from training.samples import (
-    LEAST_EXPOSURE,
-    Sample,
-    crop_sample,
-    draw_up,
-    guess_centre,
-    is_vacant,
-    overview_sample,
-    stack,
-)
-from training.shot import Shot
+from training.samples import LEAST_EXPOSURE, Sample, crop_sample, draw_up, guess_crop, is_vacant, overview_sample, stack
+from training.scenes.shot import Shot
 
 Place = tuple[Shot, Crop]
-_WELL_EXPOSED = 0.11
+_WELL_EXPOSED = 0.09
 
 
 class Library:
@@ -30,16 +21,16 @@ class Library:
     def __init__(self, shoot: Callable[[], Shot], capacity: int, rng: np.random.Generator) -> None:
         self._shoot, self._rng = shoot, rng
         self._shots: deque[Shot] = deque(maxlen=capacity)
-        self._ghosts: deque[tuple[Shot, np.ndarray]] = deque(maxlen=capacity // 4)
+        self._ghosts: deque[tuple[Shot, np.ndarray, np.ndarray]] = deque(maxlen=capacity // 2)
 
     def render(self, count: int) -> None:
         """Add new shots."""
         self._shots.extend(self._shoot() for _ in range(count))
 
-    def report_ghost(self, shot: Shot, centre_m: np.ndarray) -> None:
+    def report_ghost(self, shot: Shot, aim_m: np.ndarray, headward: np.ndarray) -> None:
         """Show this place again in later batches, unless someone really is there."""
-        if 0.4 < centre_m[2] < 7 and is_vacant(shot, centre_m):
-            self._ghosts.append((shot, centre_m))
+        if 0.4 < aim_m[2] < 7.5 and is_vacant(shot, aim_m):
+            self._ghosts.append((shot, aim_m, headward / (np.linalg.norm(headward) + 1e-3)))
 
     def crops(self, people: int, vacant: int) -> tuple[Sample, list[Place]]:
         """A batch of crops on people followed by crops on nobody, and where the latter were taken."""
@@ -59,27 +50,27 @@ class Library:
     def _person_sample(self) -> Sample:
         rng = self._rng
         while True:
-            shot, person = self._any_shot(), int(rng.choice([0, 0, 0, 1, 1, 2, 3, 4]))
-            if person >= len(shot.exposure):
+            shot, person = self._any_shot(), (0, 0, 0, 1, 1, 2, 3, 4)[rng.integers(8)]
+            if person >= len(shot.subjects) or shot.subjects[person].aim_m[2] < 0.2:
                 continue
             # The more of a person shows, the more there is to learn.
-            exposed = shot.exposure[person] > rng.uniform(LEAST_EXPOSURE, _WELL_EXPOSED)
-            if exposed and shot.visible[person].mean() > rng.uniform(0.15, 0.65):
-                crop = Crop.aimed_at(guess_centre(shot, person, rng), draw_up(shot, rng))
-                return crop_sample(shot, crop, person, rng.random() < 0.5)
+            if shot.subjects[person].exposure > LEAST_EXPOSURE + rng.random() ** 1.5 * _WELL_EXPOSED:
+                return crop_sample(shot, guess_crop(shot, person, rng), person, rng.random() < 0.5)
 
     def _vacant_place(self) -> Place:
         rng = self._rng
         while True:
             shot, kind = self._any_shot(), rng.random()
-            if kind < 0.6 and len(self._ghosts) > 50:
-                shot, centre_m = self._ghosts[rng.integers(len(self._ghosts))]
-            elif kind > 0.9 and len(shot.centres_m):  # beside someone, or where someone is wholly hidden
-                centre_m = shot.centres_m[rng.integers(len(shot.centres_m))] + rng.normal(0, 0.45, 3)
+            headward = shot.up if rng.random() < 0.6 else rng.normal(size=3)
+            if kind < 0.65 and len(self._ghosts) > 50:
+                shot, aim_m, headward = self._ghosts[rng.integers(len(self._ghosts))]
+            elif kind > 0.9 and shot.subjects:  # beside someone, or where someone is wholly hidden
+                subject = shot.subjects[rng.integers(len(shot.subjects))]
+                aim_m, headward = subject.aim_m + rng.normal(0, 0.45, 3), subject.headward
             elif len(shot.decoys_m):
-                centre_m = shot.decoys_m[rng.integers(len(shot.decoys_m))]
+                aim_m = shot.decoys_m[rng.integers(len(shot.decoys_m))]
             else:
                 continue
-            centre_m = centre_m + rng.normal(0, 0.05, 3)
-            if centre_m[2] > 0.4 and is_vacant(shot, centre_m):
-                return shot, Crop.aimed_at(centre_m, draw_up(shot, rng))
+            aim_m = aim_m + rng.normal(0, 0.05, 3)
+            if aim_m[2] > 0.4 and is_vacant(shot, aim_m):
+                return shot, Crop.aimed_at(aim_m, headward + rng.normal(0, 0.15, 3))

@@ -8,11 +8,11 @@ from torch import Tensor, nn
 from torch.nn import functional
 
 from bodytrack_ros.network import crop, overview
-from bodytrack_ros.network.keypoints import KEYPOINTS
-from bodytrack_ros.network.pooling import CELL, CELL_CENTRES_M, SURFACE_FEATURES, pool_surface
+from bodytrack_ros.network.keypoints import KEYPOINTS, PARTS
+from bodytrack_ros.network.pooling import CELL, CELL_CENTRES_M, PART_CELL, SURFACE_FEATURES, pool_surface
 
 JOINTS = len(KEYPOINTS)
-FEATURES, CONTEXT = 48, 176
+FEATURES, CONTEXT = 48, 256
 POOLED = 3 + FEATURES + SURFACE_FEATURES
 HAS_BFLOAT16 = torch.cpu._is_avx512_bf16_supported()
 _COARSEST = (crop.HEIGHT // 16, crop.WIDTH // 16)
@@ -71,25 +71,29 @@ class _Global(nn.Module):
 
 
 class FeatureNetwork(nn.Module):
-    """A U-Net from a crop to heat maps, features, mask logits (a cell's pixels as channels) and a context vector."""
+    """A U-Net from a crop to heat maps, features, logits of the mask and the body parts, and a context vector.
 
-    def __init__(self) -> None:
+    The logits of a cell's pixels are its channels.
+    """
+
+    def __init__(self, fine: int = 48, middle: int = 80, coarse: int = 144) -> None:
         super().__init__()
-        self.fine = nn.Sequential(_stem(crop.CHANNELS, 32), _layer(32, 32))
-        self.middle = nn.Sequential(_layer(32, 64, stride=2), _Residual(64))
-        self.coarse = nn.Sequential(_layer(64, 112, stride=2), _Residual(112))
-        self.whole, self.after_whole = _Global(112), _layer(112, 112)
-        self.to_middle, self.after_middle = _Merge(112, 64), _Residual(64)
-        self.to_fine, self.after_fine = _Merge(64, 32), _layer(32, FEATURES)
-        self.heat, self.mask = nn.Conv2d(FEATURES, JOINTS, 1), nn.Conv2d(FEATURES, CELL * CELL, 1)
+        self.fine = nn.Sequential(_stem(crop.CHANNELS, fine), _layer(fine, fine))
+        self.middle = nn.Sequential(_layer(fine, middle, stride=2), _Residual(middle))
+        self.coarse = nn.Sequential(_layer(middle, coarse, stride=2), _Residual(coarse))
+        self.whole, self.after_whole = _Global(coarse), _layer(coarse, coarse)
+        self.to_middle, self.after_middle = _Merge(coarse, middle), _Residual(middle)
+        self.to_fine, self.after_fine = _Merge(middle, fine), _layer(fine, FEATURES)
+        self.heat, self.mask = nn.Conv2d(FEATURES, JOINTS, 1), nn.Conv2d(FEATURES, CELL**2, 1)
+        self.parts = nn.Conv2d(FEATURES, len(PARTS) * (CELL // PART_CELL) ** 2, 1)
 
-    def forward(self, image: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor]:
+    def forward(self, image: Tensor) -> tuple[Tensor, Tensor, Tensor, Tensor, Tensor]:
         fine = self.fine(image)
         middle = self.middle(fine)
         coarse, context = self.whole(self.coarse(middle))
         middle = self.after_middle(self.to_middle(self.after_whole(coarse), middle))
         features = self.after_fine(self.to_fine(middle, fine))
-        return self.heat(features), features, self.mask(features), context
+        return self.heat(features), features, self.mask(features), self.parts(features), context
 
 
 class JointNetwork(nn.Module):
@@ -102,8 +106,8 @@ class JointNetwork(nn.Module):
         super().__init__()
         self.own = nn.Conv2d(JOINTS * POOLED, JOINTS * 6, 1, groups=JOINTS)
         self.summary = nn.Conv2d(JOINTS * POOLED, JOINTS * 14, 1, groups=JOINTS)
-        self.hidden = nn.Sequential(_layer(JOINTS * 14 + CONTEXT, 192, 1), _layer(192, 192, 1))
-        self.shared, self.presence = nn.Conv2d(192, JOINTS * 6, 1), nn.Conv2d(192, 1, 1)
+        self.hidden = nn.Sequential(_layer(JOINTS * 14 + CONTEXT, 256, 1), _layer(256, 256, 1))
+        self.shared, self.presence = nn.Conv2d(256, JOINTS * 6, 1), nn.Conv2d(256, 1, 1)
         # Offsets are tenths of a metre inside the network, so that one learning rate suits every output.
         self.units = nn.BatchNorm2d(JOINTS * 6, eps=1e-12).requires_grad_(False)
         with torch.no_grad():
@@ -116,17 +120,17 @@ class JointNetwork(nn.Module):
         return torch.cat([rows, self.presence(hidden)], dim=1)
 
 
-class TrunkNetwork(nn.Module):
-    """A U-Net from an overview to the logit, for each cell, that it shows the middle of a trunk."""
+class DetectorNetwork(nn.Module):
+    """A U-Net from an overview to each cell's vote: a logit, the offset to the aim point, and where the head is."""
 
     def __init__(self) -> None:
         super().__init__()
-        self.fine = _stem(overview.CHANNELS, 24)
-        self.middle = nn.Sequential(_layer(24, 48, stride=2), _layer(48, 48))
-        self.coarse = nn.Sequential(_layer(48, 64, stride=2), _Residual(64))
-        self.to_middle, self.after_middle = _Merge(64, 48), _layer(48, 32)
-        self.to_fine = _Merge(32, 24)
-        self.head = nn.Sequential(_layer(24, 16, 1), nn.Conv2d(16, 1, 1))
+        self.fine = _stem(overview.CHANNELS, 32)
+        self.middle = nn.Sequential(_layer(32, 48, stride=2), _layer(48, 48))
+        self.coarse = nn.Sequential(_layer(48, 80, stride=2), _Residual(80), _Residual(80))
+        self.to_middle, self.after_middle = _Merge(80, 48), _layer(48, 48)
+        self.to_fine = _Merge(48, 32)
+        self.head = nn.Sequential(_layer(32, 32, 1), nn.Conv2d(32, 6, 1))
 
     def forward(self, image: Tensor) -> Tensor:
         fine = self.fine(image)
@@ -140,7 +144,7 @@ class Networks(nn.Module):
 
     def __init__(self) -> None:
         super().__init__()
-        self.features, self.joints, self.trunks = FeatureNetwork(), JointNetwork(), TrunkNetwork()
+        self.features, self.joints, self.detector = FeatureNetwork(), JointNetwork(), DetectorNetwork()
 
 
 def pool(heat: Tensor, features: Tensor, mask: Tensor, image: Tensor) -> tuple[Tensor, Tensor]:

@@ -7,7 +7,7 @@ from torch import Tensor, nn
 
 from training.networks import HAS_BFLOAT16
 
-_RATE, _DECAY, _MOMENTUM = 3e-3, 0.08, 0.92
+_RATE, _DECAY, _MOMENTUM = 2.5e-3, 0.05, 0.92
 
 
 class Optimizer:

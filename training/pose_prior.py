@@ -12,8 +12,9 @@ from scipy.stats import multivariate_normal
 from bodytrack_ros.body.priors.pose_mixture import FILE, save_mixture
 from bodytrack_ros.body.skeleton import Skeleton, load_skeleton
 from training.command import parser_for, refusing_bad_input
-from training.poses import draw_poses, read_poses
-from training.rig import BONE, CHEST, PARENTS, SIDES, turn
+from training.poses.motions import read_motions
+from training.poses.poser import Poser
+from training.poses.rig import BONE, CHEST, SIDES, turn, world_rotations
 
 _POSES, _COMPONENTS, _ROUNDS = 12000, 8, 25
 _BODY_FROM_RIG = np.array([[0.0, 0, 1], [1, 0, 0], [0, 1, 0]])
@@ -22,9 +23,7 @@ _LEAST_SPREAD = 1.5  # paces: people are freer than any collection of motions
 
 def to_vector(skeleton: Skeleton, pose: np.ndarray) -> np.ndarray:
     """One pose of the training rig as the skeleton's parameters, with no root and no sizes."""
-    world = _BODY_FROM_RIG @ pose.astype(float) @ _BODY_FROM_RIG.T
-    for child, parent in list(enumerate(PARENTS))[1:]:
-        world[child] = world[parent] @ world[child]
+    world = world_rotations(_BODY_FROM_RIG @ pose.astype(float) @ _BODY_FROM_RIG.T)
     vector, chest = np.zeros(skeleton.width), world[CHEST]
     skeleton.set_rotation(vector, "y_waist", world[0].T @ chest)
     skeleton.set_rotation(vector, "p_head", chest.T @ world[BONE["Head"]])
@@ -62,10 +61,10 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=FILE, help="the file to write (default: the package's own)")
     args = parser.parse_args()
     with refusing_bad_input(parser):
-        captured = read_poses(args.motions)
+        captured = np.concatenate(list(read_motions(args.motions).values()))
         args.out.parent.mkdir(parents=True, exist_ok=True)
-    skeleton = load_skeleton()
-    poses, _ = draw_poses(captured, _POSES, np.random.default_rng(0))
+    skeleton, poser = load_skeleton(), Poser(captured, {}, np.random.default_rng(0))
+    poses = [poser.draw(poser.any_posture()) for _ in range(_POSES)]
     angles = np.array([to_vector(skeleton, pose) for pose in poses])[:, skeleton.angles]
     possible = ((angles > skeleton.lower[skeleton.angles]) & (angles < skeleton.upper[skeleton.angles])).all(axis=1)
     mixture = fit_mixture(angles[possible], _LEAST_SPREAD * skeleton.pace[skeleton.angles], _COMPONENTS)

@@ -5,78 +5,99 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.network.crop import Crop
-from bodytrack_ros.network.keypoints import KEYPOINTS
+from bodytrack_ros.network.keypoints import KEYPOINTS, PARTS, TRUNK
 from bodytrack_ros.network.overview import CELL, Overview
-from training.shot import Shot
+from bodytrack_ros.network.pooling import PART_CELL
+from training.scenes.shot import PART_BITS, Shot
 
 Sample = dict[str, np.ndarray]
 
-LEAST_EXPOSURE = 0.03  # Someone who shows less is neither asked for nor counted as a ghost.
-NOBODY_WITHIN_M = 0.62
-MIRRORED = [KEYPOINTS.index({"l_": "r_", "r_": "l_"}.get(name[:2], name[:2]) + name[2:]) for name in KEYPOINTS]
+LEAST_EXPOSURE = 0.01  # a head's. Someone who shows less is not asked for.
+_HIDDEN_EXPOSURE = 0.003  # Someone who shows less counts as a ghost.
+_NOBODY_WITHIN_M, _NO_JOINT_WITHIN_M = 0.62, 0.3
 _FURTHEST_GUESS_M = 0.45
+_CELLS_A_PERSON = 25  # Far people count as much as near ones: each as this many cells.
+
+
+def _other_side(names: tuple[str, ...]) -> np.ndarray:
+    return np.array([names.index({"l_": "r_", "r_": "l_"}.get(name[:2], name[:2]) + name[2:]) for name in names])
+
+
+MIRRORED, _MIRRORED_PARTS = _other_side(KEYPOINTS), _other_side(PARTS)
 
 
 def draw_up(shot: Shot, rng: np.random.Generator) -> np.ndarray:
     """The direction that a tracker would take for up: the floor's normal, or the image's top."""
-    return shot.up + rng.normal(0, 0.02, 3) if rng.random() < 0.7 else np.array([0.0, -1.0, 0.0])
+    return shot.up + rng.normal(0, 0.02, 3) if rng.random() < 0.5 else np.array([0.0, -1.0, 0.0])
 
 
-def guess_centre(shot: Shot, person: int, rng: np.random.Generator) -> np.ndarray:
-    """A tracker's or a proposal's guess of a trunk's centre, nearer to this person than to any other."""
+def guess_crop(shot: Shot, person: int, rng: np.random.Generator) -> Crop:
+    """A tracker's or a detection's crop, aimed nearer to this person than to any other. A few are the wrong way up."""
+    aims_m = np.array([subject.aim_m for subject in shot.subjects])
     error_m = rng.normal(size=3) * rng.choice([0.025, 0.06, 0.17], p=(0.5, 0.25, 0.25))
     error_m *= min(1, _FURTHEST_GUESS_M / np.linalg.norm(error_m))
-    while len(shot.centres_m) > 1 and np.linalg.norm(error_m) > 0.02:
-        gaps_m = np.linalg.norm(shot.centres_m - shot.centres_m[person] - error_m, axis=1)
+    while len(aims_m) > 1 and np.linalg.norm(error_m) > 0.02:
+        gaps_m = np.linalg.norm(aims_m - aims_m[person] - error_m, axis=1)
         if np.partition(gaps_m, 1)[1] > gaps_m[person] + 0.1:
             break
         error_m /= 2
-    return shot.centres_m[person] + error_m
+    astray = rng.normal(size=3) * rng.choice([0.07, 0.2, 0.5, 9], p=(0.5, 0.31, 0.12, 0.07))
+    return Crop.aimed_at(aims_m[person] + error_m, shot.subjects[person].headward + astray)
 
 
-def is_vacant(shot: Shot, centre_m: np.ndarray) -> bool:
-    """Whether `presence` must be low here: no trunk is near, or only that of someone out of sight."""
-    near = np.linalg.norm(shot.centres_m - centre_m, axis=1) < NOBODY_WITHIN_M
-    return not (near & (shot.exposure > 0.004)).any()
+def is_vacant(shot: Shot, aim_m: np.ndarray) -> bool:
+    """Whether the score must be low here: no one is near, or only someone out of sight."""
+    return not any(
+        np.linalg.norm([subject.aim_m - aim_m, subject.keypoints_m[TRUNK].mean(axis=0) - aim_m], axis=1).min()
+        < _NOBODY_WITHIN_M
+        or np.linalg.norm(subject.keypoints_m - aim_m, axis=1).min() < _NO_JOINT_WITHIN_M
+        for subject in shot.subjects
+        if subject.exposure > _HIDDEN_EXPOSURE
+    )
 
 
 def crop_sample(shot: Shot, crop: Crop, person: int | None, mirror: bool) -> Sample:
-    """The crop with its targets for `person`, or for nobody."""
+    """The crop with its targets for `person`, or for nobody. `parts` is -1 off the person."""
     image = crop.encode(shot.depth_m, shot.camera)
     if person is None:
         keypoints_m, visible = np.zeros((len(KEYPOINTS), 3)), np.zeros(len(KEYPOINTS))
-        mask = np.zeros(image.shape[1:], bool)
+        parts = np.full(image.shape[1:], -1)
     else:
-        keypoints_m, visible = crop.from_optical(shot.keypoints_m[person]).clip(-2, 2), shot.visible[person]
-        mask = crop.sample(shot.owners, shot.camera, 1, outside=0) == person + 1
+        subject, labels = shot.subjects[person], crop.sample(shot.labels, shot.camera, 1, outside=0)
+        keypoints_m, visible = crop.from_optical(subject.keypoints_m).clip(-2, 2), subject.visible
+        part_of_label = np.full(256, -1)
+        part_of_label[person + 1 << PART_BITS :][: len(PARTS)] = _MIRRORED_PARTS if mirror else range(len(PARTS))
+        parts = part_of_label.take(labels)
     if mirror:
-        image, mask = image[..., ::-1], mask[:, ::-1]
+        image, parts = image[..., ::-1], parts[:, ::-1]
         keypoints_m, visible = keypoints_m[MIRRORED] * (-1, 1, 1), visible[MIRRORED]
     return {
         "image": image,
         "keypoints_m": keypoints_m,
         "visible": visible,
-        "mask": mask,
+        "mask": parts >= 0,
+        "parts": parts[::PART_CELL, ::PART_CELL],
         "present": np.array(person is not None),
     }
 
 
 def overview_sample(shot: Shot, up: np.ndarray) -> Sample:
-    """The overview with each cell's target score and weight. A person's peak is the cell nearest the trunk's centre."""
+    """The overview, and for each cell: whether it is on a person, the vote that it should cast, and its weight."""
     overview = Overview.of(shot.camera, up)
-    points_m, owners = overview.cell_points_m(shot.depth_m), overview.cells(shot.owners)
-    scores, weights = np.zeros(len(owners)), (points_m[:, 2] > 0).astype(float)
-    for person, (centre_m, exposure) in enumerate(zip(shot.centres_m, shot.exposure)):
-        cells = np.flatnonzero(owners == person + 1)
-        gaps_m = np.linalg.norm(points_m[cells] - centre_m, axis=1)
-        if exposure < LEAST_EXPOSURE or gaps_m.min(initial=1) > _FURTHEST_GUESS_M:
-            weights[cells] = 0
-            continue
-        scores[cells] = np.exp(-(gaps_m**2 - gaps_m.min() ** 2) / (2 * 0.14**2))
-        weights[cells] = np.clip(25 / scores[cells].sum(), 0.3, 10)  # Far people count as much as near ones.
+    pixels, points_m = overview.cells(shot.depth_m)
+    weights = (points_m[:, 2] > 0).astype(float)
+    owners, votes = (overview.sample(shot.labels).take(pixels) >> PART_BITS) * (weights > 0), np.zeros((len(pixels), 5))
+    for person, subject in enumerate(shot.subjects):
+        cells, aim_m = np.flatnonzero(owners == person + 1), subject.aim_m[None]
+        asked = subject.exposure > LEAST_EXPOSURE and aim_m[0, 2] > 0.2
+        weights[cells] = asked * np.clip(_CELLS_A_PERSON / max(len(cells), 1), 0.15, 6)
+        if asked:
+            votes[cells, :3] = overview.offsets_m(points_m[cells], aim_m).clip(-2, 2)
+            votes[cells, 3:] = (10 * overview.offsets_m(aim_m, aim_m + 0.1 * subject.headward)[:, :2]).clip(-1.2, 1.2)
     image = overview.encode(shot.depth_m)
-    shape = (1, image.shape[1] // CELL, image.shape[2] // CELL)
-    return {"image": image, "scores": scores.reshape(shape), "weights": weights.reshape(shape)}
+    shape = (-1, image.shape[1] // CELL, image.shape[2] // CELL)
+    targets = {"present": owners > 0, "votes": votes.T, "weights": weights}
+    return {"image": image} | {name: cells.reshape(shape) for name, cells in targets.items()}
 
 
 def stack(samples: list[Sample]) -> Sample:

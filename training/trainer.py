@@ -3,100 +3,132 @@
 from __future__ import annotations
 
 import copy
-import math
 import time
 from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
 import torch
 
-from bodytrack_ros.network.detector import TRUNK_BEHIND_SURFACE_M
 from bodytrack_ros.network.keypoints import TRUNK
 from bodytrack_ros.network.overview import Overview
-from training.export import export
 from training.library import Library
 from training.losses import crop_loss, overview_loss
 from training.networks import Networks
 from training.optimizer import Optimizer
-from training.rig import unit
+from training.progress import Progress
 from training.samples import Sample
+from training.scenes.shot import Shot
+from training.validation import validate
+from training.weights import read_weights, write_weights
 
-_PEOPLE, _VACANT, _OVERVIEWS = 51, 13, 24
-_NEW_SHOTS_A_STEP = 4
-_STEPS_AN_OVERVIEW_STEP = 5
-_STEPS_A_CHECKPOINT = 250
-_WARM_UP_STEPS, _COOLING_SHARE = 60, 0.7
+_PEOPLE, _VACANT, _OVERVIEWS = 78, 18, 32
+_NEW_SHOTS_A_STEP = 6
+_STEPS_AN_OVERVIEW_STEP = 2
+_STEPS_A_CHECKPOINT, _STEPS_A_VALIDATION = 100, 1000
+_WARM_UP_STEPS, _COOLING_SHARE = 100, 0.3
+_STEPS_AN_AVERAGING, _AVERAGED_STEPS, _CALIBRATION_BATCHES = 10, 800, 20
+
+
+def pace(core_hours: float, planned_hours: float) -> float:
+    """The share of the full learning rate: constant, however often a run is interrupted, then one cool-down to zero."""
+    return min(1.0, max(0.0, 1 - core_hours / planned_hours) / _COOLING_SHARE)
 
 
 class Trainer:
-    """Trains all networks on one stream of shots, and continues from the checkpoint in `folder` if there is one."""
+    """Trains all networks on one stream of shots.
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
-        self._networks = Networks().to(memory_format=torch.channels_last)
+    It goes on from the checkpoint in `folder`, or else from the weights in `start`, or else from random ones.
+    """
+
+    def __init__(self, folder: Path, start: Path | None) -> None:
+        self._folder, checkpoint = folder, folder / "checkpoint.pt"
+        start = None if checkpoint.exists() else start
+        self._networks = (read_weights(start) if start else Networks()).to(memory_format=torch.channels_last)
+        self.progress = Progress.read(start) if start else Progress()
         self._average = copy.deepcopy(self._networks)
         self._crop_optimizer = Optimizer(self._networks.features, self._networks.joints)
-        self._overview_optimizer = Optimizer(self._networks.trunks)
-        self._figures: dict[str, list[float]] = defaultdict(list)
-        self.step = 0
-        if (folder / "checkpoint.pt").exists():
-            state = torch.load(folder / "checkpoint.pt", weights_only=True)
-            self.step = state["step"]
+        self._overview_optimizer = Optimizer(self._networks.detector)
+        self._losses: dict[str, list[float]] = defaultdict(list)
+        self._cold_step = self.progress.step  # at which the optimizers knew nothing
+        if checkpoint.exists():
+            state = torch.load(checkpoint, weights_only=True)
+            self.progress, self._cold_step = Progress(**state["progress"]), state["cold_step"]
             for name, part in self._parts().items():
                 part.load_state_dict(state[name])
 
-    def run(self, library: Library, steps: int, minutes: float = math.inf) -> None:
-        """Train until step `steps` or for `minutes`; the learning rate falls to zero at whichever comes first.
-
-        Every checkpoint also writes the ONNX files and prints the mean losses.
-        """
-        started_s = time.monotonic()
-        finished = self.step >= steps
-        while not finished:
-            self.step += 1
-            left = min((1 - self.step / steps) / _COOLING_SHARE, 1 - (time.monotonic() - started_s) / (60 * minutes))
-            finished, pace = left <= 0, min(self.step / _WARM_UP_STEPS, 1, 0.01 + max(left, 0))
+    def run(self, library: Library, held_out: Sequence[Shot], hours: float, minutes: float) -> None:
+        """Train until the weights have had `hours` of CPU time, but pause after `minutes` by the clock."""
+        progress, pause_s = self.progress, time.monotonic() + 60 * minutes
+        over = progress.core_hours >= hours
+        while not over:
+            started_s = time.process_time()
+            progress.step += 1
+            rate = pace(progress.core_hours, hours) * min(1, (progress.step - self._cold_step) / _WARM_UP_STEPS)
             library.render(_NEW_SHOTS_A_STEP)
-            self._learn_crops(library, pace)
-            if self.step % _STEPS_AN_OVERVIEW_STEP == 0:
-                self._learn_overviews(library, pace)
+            self._learn_crops(library, rate)
+            if progress.step % _STEPS_AN_OVERVIEW_STEP == 0:
+                self._learn_overviews(library, rate)
+            if progress.step % _STEPS_AN_AVERAGING == 0:
                 self._update_average()
-            if self.step % _STEPS_A_CHECKPOINT == 0 or finished:
+            progress.core_hours += (time.process_time() - started_s) / 3600
+            over = progress.core_hours >= hours or time.monotonic() > pause_s
+            if over or progress.step % _STEPS_A_VALIDATION == 0:
+                self._publish(library, held_out)
+            if over or progress.step % _STEPS_A_CHECKPOINT == 0:
                 self._save()
-                figures = "  ".join(f"{name} {np.mean(values):.4g}" for name, values in self._figures.items())
-                print(f"step {self.step}/{steps}  {time.monotonic() - started_s:.0f} s  {figures}", flush=True)
-                self._figures.clear()
 
-    def _learn_crops(self, library: Library, pace: float) -> None:
+    def _learn_crops(self, library: Library, rate: float) -> None:
         batch, places = library.crops(_PEOPLE, _VACANT)
-        loss, terms, presence, keypoints_m = crop_loss(self._networks, _tensors(batch), _PEOPLE)
-        self._crop_optimizer.step(loss, pace)
-        for name, value in terms.items():
-            self._figures[name].append(value.item())
+        loss, terms, logits, keypoints_m = crop_loss(self._networks, _tensors(batch), _PEOPLE)
+        self._crop_optimizer.step(loss, rate)
+        for name, value in {"training loss": loss, **terms}.items():
+            self._losses[name].append(value.item())
         # A tracker looks again where the network saw a trunk, so that is where a ghost must be refuted.
-        for (shot, crop), logit, ghost_m in zip(places, presence[_PEOPLE:], keypoints_m[_PEOPLE:].numpy()):
+        for (shot, crop), logit, ghost_m in zip(places, logits[_PEOPLE:], keypoints_m[_PEOPLE:].numpy()):
             if logit > -1:
                 trunk_m = ghost_m[TRUNK].mean(axis=0, keepdims=True) * (0, 1, 1)  # `across` may be mirrored
-                library.report_ghost(shot, crop.to_optical(trunk_m)[0])
+                library.report_ghost(shot, crop.to_optical(trunk_m)[0], -crop.optical_from_crop[:, 1])
 
-    def _learn_overviews(self, library: Library, pace: float) -> None:
+    def _learn_overviews(self, library: Library, rate: float) -> None:
         batch, views = library.overviews(_OVERVIEWS)
-        loss, logits = overview_loss(self._networks, _tensors(batch))
-        self._overview_optimizer.step(loss, pace)
-        self._figures["trunks"].append(loss.item())
-        wrong = np.where((batch["scores"] == 0) & (batch["weights"] > 0), logits.numpy(), -np.inf)
-        for (shot, up), cells in zip(views, wrong):
-            if cells.max() > -2:
-                surface_m = Overview.of(shot.camera, up).cell_points_m(shot.depth_m)[cells.argmax()]
-                library.report_ghost(shot, surface_m + TRUNK_BEHIND_SURFACE_M * unit(surface_m))
+        loss, output = overview_loss(self._networks, _tensors(batch))
+        self._overview_optimizer.step(loss, rate)
+        self._losses["detector"].append(loss.item())
+        wrong = np.where((batch["present"] == 0) & (batch["weights"] > 0), output[:, :1].numpy(), -np.inf)
+        for (shot, up), logits, rows in zip(views, wrong, output.flatten(2).numpy()):
+            if logits.max() > -2:
+                overview, worst = Overview.of(shot.camera, up), [logits.argmax()]
+                aim_m = overview.targets_m(overview.cells(shot.depth_m)[1][worst], rows[1:4, worst].T)[0]
+                library.report_ghost(shot, aim_m, np.append(overview.roll @ rows[4:, worst], 0))
 
     def _update_average(self) -> None:
-        """A running mean of the weights is what gets exported: it is better than the latest ones."""
-        share = max(0.02, min(1, 40 / self.step))
-        for mean, latest in zip(self._average.state_dict().values(), self._networks.state_dict().values()):
-            if mean.is_floating_point():
+        """A running mean of the weights is what gets published: it is better than the latest ones."""
+        share = min(1, _STEPS_AN_AVERAGING / min(_AVERAGED_STEPS, self.progress.step / 10))
+        with torch.no_grad():
+            for mean, latest in zip(self._average.parameters(), self._networks.parameters()):
                 mean.lerp_(latest, share)
+
+    def _publish(self, library: Library, held_out: Sequence[Shot]) -> None:
+        """Write the mean weights, with normalisations measured for them, and score them."""
+        with torch.no_grad():
+            for batch in range(_CALIBRATION_BATCHES):
+                for layer in self._average.modules():
+                    if isinstance(layer, torch.nn.BatchNorm2d):
+                        layer.momentum = 1 / (batch + 1)
+                crop_loss(self._average, _tensors(library.crops(_PEOPLE, _VACANT)[0]), _PEOPLE)
+                overview_loss(self._average, _tensors(library.overviews(_OVERVIEWS)[0]))
+        write_weights(self._average, self._folder)
+        figures = {name: float(np.mean(values)) for name, values in self._losses.items()}
+        scores = validate(self._folder, held_out)
+        self.progress.note({"training loss": figures["training loss"], **scores})
+        self.progress.write(self._folder)
+        self._losses.clear()
+        figures |= {name: value for name, value in scores.items() if ":" not in name}
+        line = "; ".join(f"{name} {value:.4g}" for name, value in figures.items())
+        print(f"step {self.progress.step}, {self.progress.core_hours:.2f} core hours: {line}", flush=True)
 
     def _parts(self) -> dict[str, Networks | Optimizer]:
         return {
@@ -108,9 +140,9 @@ class Trainer:
 
     def _save(self) -> None:
         state = {name: part.state_dict() for name, part in self._parts().items()}
-        torch.save({"step": self.step, **state}, self._folder / "checkpoint.part")
+        state |= {"progress": asdict(self.progress), "cold_step": self._cold_step}  # type: ignore[dict-item, unused-ignore]
+        torch.save(state, self._folder / "checkpoint.part")
         (self._folder / "checkpoint.part").replace(self._folder / "checkpoint.pt")
-        export(self._average, self._folder)
 
 
 def _tensors(batch: Sample) -> dict[str, torch.Tensor]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import itertools
+import math
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
@@ -20,11 +21,11 @@ from bodytrack_ros.io.messages.topics import CameraTopics
 from bodytrack_ros.io.readers.bag_frames import BagFrames
 from bodytrack_ros.io.readers.folders import open_recording
 from bodytrack_ros.io.readers.recording import Recording
-from bodytrack_ros.io.setup_check import NOTHING_IN_RANGE, floor_distance_m, is_measurable, stands_on
+from bodytrack_ros.io.setup_check import NOTHING_IN_RANGE, floor_distance_m, is_measurable
 from bodytrack_ros.nodes.launching.environment import dds_profile, require_ros, whole_graph
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.depth_units import in_metres
-from bodytrack_ros.sensing.frames import DepthImage, Frame
+from bodytrack_ros.sensing.frames import IMAGE_TOP, DepthImage, Frame
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.lifecycle import describe_left_out
 from bodytrack_ros.tracking.tracker import Tracker
@@ -133,16 +134,19 @@ def _people(moments: Sequence[Sequence[Frame]], options: Options, frames: BagFra
     yield from ((_FAULT, doubt) for doubt in doubts if not doubt.startswith(NOTHING_IN_RANGE))  # `_depth` says more
 
     depths = [moment[0].depth for moment in moments[-_TRIAL_MOMENTS:]]
-    if floor_m := floor_distance_m(depth_stage.process(depths[-1])):
+    bodies, left_out, last = max(reversed(found), key=len), tracker.left_out, depths[-1]
+    is_doubted = any(not _is_upright(body) or body.up @ last.up < 0.5 for body in bodies) and len(moments[-1]) == 1
+    if is_doubted and (up := _other_up(tracker, last)) is not None:
+        yield _mounting(up, is_given=last.up != IMAGE_TOP)
+        last = dataclasses.replace(last, up=tuple(up))
+    if floor_m := floor_distance_m(depth_stage.process(last)):
         yield _GOOD, f"the camera is {floor_m:.2f} m above the floor"
-    if bodies := max(reversed(found), key=len):
+    if bodies:
         heights = ", ".join(f"{body.height_m:.2f}" for body in bodies if is_measurable(body))
         who = "1 person is" if len(bodies) == 1 else f"{len(bodies)} people are"
         yield _GOOD, f"{who} tracked" + f", {heights} m tall" * bool(heights)
-        if tracker.left_out:
-            yield _NOTE, describe_left_out(tracker.left_out, options.parameters)
-    elif degrees := _better_roll(tracker, depth_stage, depths):
-        yield _FAULT, f"people are only found with the image turned: give camera_roll:={degrees}, or correct TF"
+        if left_out:
+            yield _NOTE, describe_left_out(left_out, options.parameters)
     elif factor := _better_scale(tracker, depths):
         unit_m = frames.options.depth_scale or (0.001 if depths[0].pixels.dtype == np.uint16 else 1.0)
         fix = f"give depth_scale:={factor * unit_m:g}, or correct the focal length"
@@ -152,24 +156,28 @@ def _people(moments: Sequence[Sequence[Frame]], options: Options, frames: BagFra
 
 
 def _tracked(tracker: Tracker, moments: Sequence[Sequence[Frame]]) -> list[list[Body]]:
-    """Those in each moment who do not stand on their heads."""
     tracker.reset()
-    return [[body for body in follow(tracker, frames, len(moments)) if _upright(body) > -0.5] for frames in moments]
+    return [follow(tracker, frames, len(moments)) for frames in moments]
 
 
-def _better_roll(tracker: Tracker, depth_stage: DepthStage, depths: Sequence[DepthImage]) -> int:
-    """The camera_roll with which someone is found upright, or 0."""
-    has_floor, scores = floor_distance_m(depth_stage.process(depths[-1])) > 0, {0: 0.0}
-    for degrees, up in ((360, (0, -1, 0)), (90, (-1, 0, 0)), (180, (0, 1, 0)), (270, (1, 0, 0))):
-        turned = [dataclasses.replace(depth, up=up) for depth in depths]
-        bodies = [body for bodies in _tracked(tracker, [[Frame(depth)] for depth in turned]) for body in bodies]
-        if has_floor:
-            # Someone who lies is upright in a turned image too, but has no floor under their feet.
-            floor_m = floor_distance_m(depth_stage.process(turned[-1]))
-            bodies = [body for body in bodies if stands_on(body, floor_m)]
-        # A quarter turn from the truth finds people too, but they lie, or fit badly.
-        scores[degrees] = sum(_upright(body) * sum(body.confidence.values()) for body in bodies)
-    return max(scores, key=scores.__getitem__)
+def _other_up(tracker: Tracker, depth: DepthImage) -> np.ndarray | None:
+    """The direction along which someone stands in this image, if that is far from the one that it was given."""
+    bodies = _tracked(tracker, [[Frame(dataclasses.replace(depth, up=IMAGE_TOP))]] * _MOMENTS)[-1]
+    return next((body.up for body in bodies if _is_upright(body) and body.up @ depth.up < 0.5), None)
+
+
+def _mounting(up: np.ndarray, is_given: bool) -> Finding:
+    if abs(up[2]) > 0.85:
+        seen, fix = "looks straight down", "put the camera in TF as it is mounted"
+    else:
+        degrees = round(math.degrees(math.atan2(-up[0], -up[1])) / 15) * 15 % 360
+        seen, fix = f"is turned by {degrees} degrees", f"give camera_roll:={degrees or 360}, or correct TF"
+    if is_given:
+        return _FAULT, f"by the people in view the camera {seen}, against TF or camera_roll: {fix}"
+    return (
+        _NOTE,
+        f"the camera {seen}, which the tracker notices once someone stands in view; to say so, {fix}",
+    )
 
 
 def _better_scale(tracker: Tracker, depths: Sequence[DepthImage]) -> float:
@@ -181,5 +189,5 @@ def _better_scale(tracker: Tracker, depths: Sequence[DepthImage]) -> float:
     return 0.0
 
 
-def _upright(body: Body) -> float:
-    return float(body.camera_from_body[:3, 2] @ body.up)
+def _is_upright(body: Body) -> bool:
+    return body.camera_from_body[:3, 2] @ body.up > 0.7

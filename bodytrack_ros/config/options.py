@@ -45,7 +45,7 @@ class InputOptions(ParameterGroup):
     camera_roll: float = parameter(
         0.0,
         "How far the camera is turned clockwise, seen from behind: at 90, heads point left in the image. "
-        "0: as TF has it, or else upright.",
+        "0: as TF has it, or else by the people in view.",
         unit="deg",
         limits=(-360.0, 360.0),
     )

@@ -1,7 +1,8 @@
 """The view of one person that the depth network sees, in training and in use.
 
-A virtual camera at the real one's position aims at the trunk, with no roll and a focal length that gives a fixed
-size in metres. A person then looks alike through any lens and anywhere in the image.
+A virtual camera at the real one's position aims at the person. It is rolled so that their head is at the top, and its
+focal length gives a fixed size in metres. A person then looks alike through any lens, anywhere in the image and any
+way up.
 
 Crop coordinates are (across, down, behind) in metres: where a point's ray meets the plane through the centre, and
 how far behind that plane the point lies.
@@ -19,9 +20,9 @@ from bodytrack_ros.kernels import crop_image
 from bodytrack_ros.sensing.camera import Camera
 
 WIDTH, HEIGHT = 80, 96
-CHANNELS = 5
+CHANNELS = 6
 PIXEL_M = 0.025
-DEPTH_RANGE_M = 1.1
+DEPTH_RANGE_M = 1.3
 CENTRE_PIXEL = ((WIDTH - 1) / 2, (HEIGHT - 1) / 2 - 4)  # Feet reach further from the trunk than raised hands do.
 _NEAREST_M = 0.3
 _RELIEF_M = 0.06
@@ -36,6 +37,18 @@ def grid_m(step: float) -> tuple[np.ndarray, np.ndarray]:
     return across, down
 
 
+def aim_point(trunk_m: np.ndarray, joints_m: np.ndarray, camera: Camera) -> np.ndarray:
+    """Where to aim at a person: the middle of the trunk, or as that leaves the image, of the joints that are in it.
+
+    `trunk_m` (4, 3) are the shoulders and hips, and `joints_m` (N, 3) the limb joints and the head.
+    """
+    inside = camera.sees(np.concatenate([trunk_m, joints_m]))
+    share, in_view_m = np.count_nonzero(inside[:4]) / 4, joints_m[inside[4:]]
+    if share == 1 or not len(in_view_m):
+        return trunk_m.mean(axis=0)
+    return share * trunk_m.mean(axis=0) + (1 - share) * in_view_m.mean(axis=0)
+
+
 @dataclass(frozen=True)
 class Crop:
     """A virtual camera, and the distance from it of the point that it aims at."""
@@ -44,14 +57,14 @@ class Crop:
     distance_m: float
 
     @staticmethod
-    def aimed_at(centre_m: np.ndarray, up: np.ndarray) -> Crop:
-        """The crop around a point of the optical frame, turned so that `up` points to its top."""
+    def aimed_at(centre_m: np.ndarray, headward: np.ndarray) -> Crop:
+        """The crop around a point of the optical frame, turned so that `headward` points to its top."""
         x, y, z = float(centre_m[0]), float(centre_m[1]), max(float(centre_m[2]), 1e-3)
         distance_m = math.sqrt(x * x + y * y + z * z)
         x, y, z = x / distance_m, y / distance_m, z / distance_m
-        up_x, up_y, up_z = map(float, up)
+        up_x, up_y, up_z = map(float, headward)
         a, b, c = y * up_z - z * up_y, z * up_x - x * up_z, x * up_y - y * up_x
-        if a * a + b * b + c * c < 0.01:  # Seen from overhead, `up` says nothing about roll.
+        if a * a + b * b + c * c < 1e-6:  # Along the ray, it says nothing about roll.
             a, b, c = z, 0.0, -x
         length = math.sqrt(a * a + b * b + c * c)
         a, b, c = a / length, b / length, c / length
@@ -97,8 +110,10 @@ class Crop:
         2. The share of the pixel that has no reading.
         3. The share that is outside the image.
         4. How much nearer than channel 0 the pixel's nearest reading is, which undoes the mixing at outlines.
+        5. One over the distance, which tells how strong perspective and noise are.
         """
         depth_m, homography = np.ascontiguousarray(depth_m, np.float32), self._homography(camera, 0.5)
         channels = crop_image.encode(depth_m, homography, self.distance_m, DEPTH_RANGE_M, (CHANNELS, HEIGHT, WIDTH))
         np.clip((channels[0] - cv2.blur(channels[0], (5, 5))) / _RELIEF_M, -1, 1, out=channels[1])
+        channels[5] = 1 / self.distance_m
         return channels

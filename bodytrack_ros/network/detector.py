@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -11,18 +12,18 @@ from bodytrack_ros.network.overview import Overview
 from bodytrack_ros.network.runtime import WEIGHTS, load, sigmoid
 from bodytrack_ros.sensing.camera import Camera
 
-TRUNK_BEHIND_SURFACE_M = 0.1
-
-_LEAST_SCORE = 0.1
+_LEAST_SCORE = 0.15
 _MOST_DETECTIONS = 12
-_SAME_TRUNK_M = 0.38
+_AGREEING_M, _SAME_PERSON_M = 0.25, 0.45
 
 
 @dataclass(frozen=True, eq=False)
 class Detection:
-    """A possible person."""
+    """A possible person, in the optical frame. The first two fields are what `KeypointNetwork.infer` needs."""
 
-    centre_m: np.ndarray  # of the trunk, in the optical frame
+    aim_m: np.ndarray
+    headward: np.ndarray
+    surface_m: np.ndarray  # the measured point that speaks most for them
     score: float
 
 
@@ -30,24 +31,38 @@ class DetectionNetwork:
     """The network in a folder of ONNX files. One instance serves one thread."""
 
     def __init__(self, folder: str | Path = WEIGHTS) -> None:
-        self._trunks = load(Path(folder) / "trunks.onnx")
+        self._network = load(folder, "detector")
 
-    def detect(self, depth_m: np.ndarray, camera: Camera, up: np.ndarray) -> list[Detection]:
-        """Each possible person, best first. The arguments are as for `KeypointNetwork.infer`, which confirms them."""
+    def detect(
+        self,
+        depth_m: np.ndarray,
+        camera: Camera,
+        up: np.ndarray,
+        is_free: Callable[[np.ndarray], np.ndarray] | None = None,
+    ) -> list[Detection]:
+        """Each possible person, best first. Every part of a body votes for where the whole is.
+
+        The depth is as for `KeypointNetwork`, which confirms them. `up` takes out the camera's roll, and may be wrong.
+        `is_free` tells which of some points (N, 3) may vote.
+        """
         overview = Overview.of(camera, up)
-        self._trunks.setInput(overview.encode(depth_m)[None])
-        scores = sigmoid(self._trunks.forward().ravel())
-        points_m = overview.cell_points_m(depth_m)
-        likely = (scores > _LEAST_SCORE) & (points_m[:, 2] > 0)
-        points_m, scores = points_m[likely].astype(float), scores[likely]
+        self._network.setInput(overview.encode(depth_m)[None])
+        # A row is a cell's logit, the offset to the person's aim point, and the direction of their head.
+        rows = self._network.forward()[0].reshape(6, -1).T
+        scores, points_m = sigmoid(rows[:, 0]), overview.cells(depth_m)[1].astype(float)
+        voters = ((scores > _LEAST_SCORE) & (points_m[:, 2] > 0)).nonzero()[0]
+        if is_free and len(voters):
+            voters = voters[is_free(points_m[voters])]
+        rows, scores, points_m = rows[voters], scores[voters], points_m[voters]
+        votes_m = overview.targets_m(points_m, rows[:, 1:4])
 
         detections: list[Detection] = []
-        while len(scores) and len(detections) < _MOST_DETECTIONS:
+        while scores.any() and len(detections) < _MOST_DETECTIONS:
             best = scores.argmax()
-            gaps_m = np.linalg.norm(points_m - points_m[best], axis=1)
-            weights = scores**2 * (gaps_m < 0.6 * _SAME_TRUNK_M)
-            surface_m = weights @ points_m / weights.sum()
-            centre_m = surface_m * (1 + TRUNK_BEHIND_SURFACE_M / np.linalg.norm(surface_m))
-            detections.append(Detection(centre_m, float(scores[best])))
-            points_m, scores = points_m[gaps_m > _SAME_TRUNK_M], scores[gaps_m > _SAME_TRUNK_M]
+            gaps_m = np.linalg.norm(votes_m - votes_m[best], axis=1)
+            weights = scores**2 * (gaps_m < _AGREEING_M)
+            weights /= weights.sum()
+            headward = np.append(overview.roll @ (weights @ rows[:, 4:]), 0)
+            detections.append(Detection(weights @ votes_m, headward, points_m[best], float(scores[best])))
+            scores = scores * (gaps_m > _SAME_PERSON_M)
         return detections

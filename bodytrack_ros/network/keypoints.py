@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from bodytrack_ros.network.crop import Crop
-from bodytrack_ros.network.pooling import CELL_CENTRES_M, pool_features, pool_surface, unfold
+from bodytrack_ros.network.pooling import CELL, CELL_CENTRES_M, PART_CELL, pool_features, pool_surface, unfold
 from bodytrack_ros.network.runtime import WEIGHTS, load, sigmoid
 from bodytrack_ros.sensing.camera import Camera
 
@@ -17,6 +17,12 @@ KEYPOINTS = (
     *("head", "nose", "l_hand", "r_hand", "l_toe", "r_toe"),
 )
 TRUNK = [KEYPOINTS.index(name) for name in ("l_shoulder", "l_hip", "r_shoulder", "r_hip")]
+AIMED_AT = slice(KEYPOINTS.index("head") + 1)  # the joints that `aim_point` takes
+# A drape is cloth that hangs clear of the legs: a skirt, or the tails of a coat.
+PARTS = (
+    *("head", "trunk", "drape"),
+    *(f"{side}_{part}" for side in "lr" for part in ("upper_arm", "forearm", "hand", "thigh", "shin", "foot")),
+)
 
 # The network gives the scales of Laplace distributions, in two dimensions across the ray and in one along it.
 _SIGMA_PER_SCALE = np.sqrt([3.0, 2.0])
@@ -24,20 +30,32 @@ _SIGMA_PER_SCALE = np.sqrt([3.0, 2.0])
 
 @dataclass(frozen=True)
 class Keypoints:
-    """What the network makes of one crop. Rows follow KEYPOINTS, and mean little when `raw_score` is low."""
+    """What the network makes of one crop. Rows follow KEYPOINTS, and mean little when `score` is low."""
 
-    raw_score: float  # probability that a person's trunk is near the crop's centre
+    score: float  # probability that the crop is aimed at a person
     keypoints_m: np.ndarray  # (18, 3), optical frame
     information: np.ndarray  # (18, 3, 3), inverse covariance in the optical frame
     sigma_m: np.ndarray  # (18,), root mean square of the standard deviations on the three axes
-    visibility: np.ndarray  # (18,), probability that the joint is in the image and not hidden
+    visibility: np.ndarray  # (18,), probability that the skin or clothes over the joint give readings
     crop: Crop
-    mask: np.ndarray  # probability that each pixel of the crop shows this person
+    mask: np.ndarray  # probability that each pixel of the crop shows this person, with or without a reading
+    part_logits: np.ndarray  # as the network gives them; see `parts_at`
 
     @property
     def centre_m(self) -> np.ndarray:
-        """The mean of the shoulders and hips: where to look next."""
+        """The mean of the shoulders and hips."""
         return self.keypoints_m[TRUNK].mean(axis=0)
+
+    @property
+    def headward(self) -> np.ndarray:
+        """From the hips to the shoulders."""
+        left_shoulder, left_hip, right_shoulder, right_hip = self.keypoints_m[TRUNK]
+        return (left_shoulder + right_shoulder - left_hip - right_hip) / 2
+
+    def parts_at(self, points_m: np.ndarray) -> np.ndarray:
+        """For points (N, 3) that the person owns, the index in PARTS of what each lies on; -1 outside the crop."""
+        parts = unfold(self.part_logits, CELL // PART_CELL).argmax(axis=0).astype(np.float32) + 1
+        return self.crop.values_at(parts.repeat(PART_CELL, 0).repeat(PART_CELL, 1), points_m).astype(int) - 1
 
     def owns(self, points_m: np.ndarray) -> np.ndarray:
         """The probability (N,) that each measured point (N, 3) is on this person; 0 outside the crop or its range."""
@@ -47,20 +65,22 @@ class Keypoints:
 class KeypointNetwork:
     """The networks in a folder of ONNX files. One instance serves one thread.
 
-    It takes float32 depth along z from an undistorted camera, with 0 for no reading, and `up`, a unit vector
-    in the optical frame that only takes out the camera's roll.
+    It takes float32 depth along z from an undistorted camera, with 0 for no reading.
     """
 
     def __init__(self, folder: str | Path = WEIGHTS) -> None:
-        self._features, self._joints = (load(Path(folder) / f"{name}.onnx") for name in ("features", "joints"))
+        self._features, self._joints = (load(folder, name) for name in ("features", "joints"))
 
-    def infer(self, depth_m: np.ndarray, camera: Camera, centre_m: np.ndarray, up: np.ndarray) -> Keypoints:
-        """The person whose trunk is nearest `centre_m`, which may be up to 0.4 m off."""
-        crop = Crop.aimed_at(centre_m, up)
+    def infer(self, depth_m: np.ndarray, camera: Camera, aim_m: np.ndarray, headward: np.ndarray) -> Keypoints:
+        """The person whose `aim_point` is nearest `aim_m`, which may be up to 0.4 m off.
+
+        `headward` is a guess of the direction from their hips to their shoulders; a wrong one costs accuracy.
+        """
+        crop = Crop.aimed_at(aim_m, headward)
         channels = crop.encode(depth_m, camera)
         self._features.setInput(channels[None])
-        heat, features, mask, context = self._features.forward(["heat", "features", "mask", "context"])
-        mask = sigmoid(unfold(mask))
+        heat, features, mask, parts, context = self._features.forward(["heat", "features", "mask", "parts", "context"])
+        mask = sigmoid(unfold(mask)[0])
         pooled = pool_features(heat.reshape(len(KEYPOINTS), -1), features.reshape(-1, len(CELL_CENTRES_M)))
         pooled = np.hstack([pooled, pool_surface(pooled[:, :2], mask, channels)]).astype(np.float32)
         self._joints.setInput(pooled.reshape(1, -1, 1, 1), "pooled")
@@ -74,13 +94,14 @@ class KeypointNetwork:
         sigmas_m = np.exp(np.clip(rows[:, 3:5], -6, 0)) * _SIGMA_PER_SCALE
         sigmas_m[:, 0] *= np.maximum(1 + rows[:, 2] / crop.distance_m, 0.5)
         return Keypoints(
-            raw_score=float(sigmoid(output[-1])),
+            score=float(sigmoid(output[-1])),
             keypoints_m=keypoints_m,
             information=_information(keypoints_m, sigmas_m[:, 0], sigmas_m[:, 1]),
             sigma_m=np.sqrt(sigmas_m**2 @ (2 / 3, 1 / 3)),
             visibility=sigmoid(rows[:, 5]),
             crop=crop,
             mask=mask,
+            part_logits=parts,
         )
 
 

@@ -1,4 +1,4 @@
-"""The small upright view of a whole depth image in which the proposal network looks for trunks."""
+"""The small upright view of a whole depth image in which the detection network looks for people."""
 
 from __future__ import annotations
 
@@ -12,8 +12,8 @@ from bodytrack_ros.sensing.camera import Camera
 
 WIDTH, HEIGHT = 128, 96
 CHANNELS = 4
-CELL = 4  # The network scores one pixel in each block of this size.
-_CELLS = np.s_[CELL // 2 :: CELL, CELL // 2 :: CELL]
+CELL = 4  # The network judges one pixel in each block of this size.
+_BLOCKS = np.arange(HEIGHT * WIDTH).reshape(-1, CELL, WIDTH // CELL, CELL).swapaxes(1, 2).reshape(-1, CELL * CELL)
 _TYPICAL_PIXEL_M = 0.025
 _FAR_M = 10.0
 
@@ -25,6 +25,7 @@ class Overview:
     camera: Camera
     image_from_overview: np.ndarray  # (2, 3) affine map of pixels
     focal_px: float
+    roll: np.ndarray  # (2, 2), turns a direction in the overview into one in the image
 
     @staticmethod
     def of(camera: Camera, up: np.ndarray) -> Overview:
@@ -36,21 +37,31 @@ class Overview:
         focal_px = min(WIDTH / across, HEIGHT / down)
         linear = np.array([[camera.fx * cos, -camera.fx * sin], [camera.fy * sin, camera.fy * cos]]) / focal_px
         shift = (np.array([camera.width - 1, camera.height - 1]) - linear @ (WIDTH - 1, HEIGHT - 1)) / 2
-        return Overview(camera, np.column_stack([linear, shift]), focal_px)
+        return Overview(camera, np.column_stack([linear, shift]), focal_px, np.array([[cos, -sin], [sin, cos]]))
 
     def sample(self, image: np.ndarray) -> np.ndarray:
         """The image's nearest pixel at each pixel of the overview, and zero beyond its border."""
         flags = cv2.INTER_NEAREST | cv2.WARP_INVERSE_MAP
         return cv2.warpAffine(image, self.image_from_overview, (WIDTH, HEIGHT), flags=flags)
 
-    def cells(self, image: np.ndarray) -> np.ndarray:
-        """The image's value at each scored pixel, row by row."""
-        return self.sample(image)[_CELLS].ravel()
+    def cells(self, depth_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """For each cell, row by row: its nearest pixel as a flat index, and that one's point, or zeros."""
+        blocks_m = self.sample(depth_m).take(_BLOCKS)
+        nearest = np.arange(len(_BLOCKS)), np.where(blocks_m > 0, blocks_m, np.inf).argmin(axis=1)
+        rows, columns = np.divmod(_BLOCKS[nearest], WIDTH)
+        in_image = self.image_from_overview @ (columns, rows, np.ones(len(rows)))
+        return _BLOCKS[nearest], self.camera.back_project(in_image[0], in_image[1], blocks_m[nearest])
 
-    def cell_points_m(self, depth_m: np.ndarray) -> np.ndarray:
-        """The measured point (N, 3) at each scored pixel in the optical frame, or zeros."""
-        columns, rows = self.image_from_overview @ _CELL_PIXELS
-        return self.camera.back_project(columns, rows, self.cells(depth_m))
+    def offsets_m(self, points_m: np.ndarray, targets_m: np.ndarray) -> np.ndarray:
+        """From points to targets (N, 3): across and down the overview at the point's depth, and in depth."""
+        depths_m = points_m[:, 2:]
+        sideways_m = targets_m[..., :2] * depths_m / np.maximum(targets_m[..., 2:], 0.1) - points_m[:, :2]
+        return np.hstack([sideways_m @ self.roll, targets_m[..., 2:] - depths_m])
+
+    def targets_m(self, points_m: np.ndarray, offsets_m: np.ndarray) -> np.ndarray:
+        """The inverse of `offsets_m`."""
+        depths_m = np.maximum(points_m[:, 2:] + offsets_m[:, 2:], 0.1)
+        return np.hstack([(points_m[:, :2] + offsets_m[:, :2] @ self.roll.T) * depths_m / points_m[:, 2:], depths_m])
 
     def encode(self, depth_m: np.ndarray) -> np.ndarray:
         """The network's input (CHANNELS, HEIGHT, WIDTH): log of a pixel's size, fine and coarse relief, no reading."""
@@ -65,8 +76,3 @@ class Overview:
         channels[:3] *= measured
         channels[3] = 1 - measured
         return channels
-
-
-_CELL_PIXELS = np.array(
-    [index[_CELLS].ravel() for index in (*np.indices((HEIGHT, WIDTH))[::-1], np.ones((HEIGHT, WIDTH)))]
-)

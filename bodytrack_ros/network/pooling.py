@@ -11,6 +11,7 @@ from bodytrack_ros.kernels.crop_image import window_sums
 from bodytrack_ros.network.crop import CENTRE_PIXEL, HEIGHT, PIXEL_M, WIDTH, grid_m
 
 CELL = 4  # Crop pixels along one side of a heat map's cell.
+PART_CELL = 2  # and of a cell that has one body part
 CELL_CENTRES_M = np.stack(np.meshgrid(*grid_m(CELL)), axis=-1).reshape(-1, 2)
 
 _CELL_SQUARES = (CELL_CENTRES_M**2).sum(axis=1)
@@ -40,6 +41,8 @@ def pool_surface(places_m: np.ndarray, mask: np.ndarray, channels: np.ndarray) -
     return moments.reshape(len(places_m), SURFACE_FEATURES).astype(np.float32)
 
 
-def unfold(cells: np.ndarray) -> np.ndarray:
-    """The image whose CELL x CELL blocks are the channels of `cells`."""
-    return cells.reshape(CELL, CELL, HEIGHT // CELL, WIDTH // CELL).transpose(2, 0, 3, 1).reshape(HEIGHT, WIDTH)
+def unfold(cells: np.ndarray, size: int = CELL) -> np.ndarray:
+    """The images (N, rows, columns) whose `size` x `size` blocks are the channels of `cells`."""
+    rows, columns = HEIGHT // CELL, WIDTH // CELL
+    blocks = cells.reshape(-1, size, size, rows, columns)
+    return blocks.transpose(0, 3, 1, 4, 2).reshape(-1, size * rows, size * columns)

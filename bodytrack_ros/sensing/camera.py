@@ -57,6 +57,11 @@ class Camera:
         pixels = project(np.ascontiguousarray(points_m[..., :3], float).reshape(-1, 3), self.lens)
         return pixels.reshape(*points_m.shape[:-1], 2)
 
+    def sees(self, points_m: np.ndarray) -> np.ndarray:
+        """Whether points (..., 3) of the optical frame are inside the image."""
+        pixels = self.project(points_m) + 0.5
+        return ((pixels >= 0) & (pixels < (self.width, self.height))).all(axis=-1)
+
     def back_project(self, columns: np.ndarray, rows: np.ndarray, depth_m: np.ndarray) -> np.ndarray:
         """Points (..., 3) at undistorted pixels; the three arguments broadcast."""
         points_m = np.empty((*np.broadcast(columns, rows, depth_m).shape, 3), np.float32)

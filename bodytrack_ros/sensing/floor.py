@@ -46,12 +46,17 @@ def _find(grid: planes.Grid) -> tuple[float, ...] | None:
     return grid.fit(_MIN_SHARE) or plane
 
 
-def mark_floor(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> np.ndarray:
-    """True for the pixels on or under the lowest large plane below the camera, if there is one."""
+def find_floor(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> np.ndarray | None:
+    """The lowest large plane below the camera, if there is one: its normal, and the camera's height above it."""
     plane = _find(_grid(depth_m, camera, up))
-    if plane is None:
+    return None if plane is None else np.dot(plane, level_from_camera(up))
+
+
+def mark_floor(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> np.ndarray:
+    """True for the pixels on or under the floor."""
+    if (plane := find_floor(depth_m, camera, up)) is None:
         return np.zeros(depth_m.shape, bool)
-    return planes.mark_under(depth_m, camera.matrix, np.dot(plane, level_from_camera(up)), _THICKNESS_M)
+    return planes.mark_under(depth_m, camera.matrix, plane, _THICKNESS_M)
 
 
 def upward(cloud: Cloud) -> np.ndarray:

@@ -125,6 +125,12 @@ class Cloud:
         height, width = self.depth_m.shape
         return self.camera.back_project(np.arange(width), np.arange(height)[:, None], self.depth_m)
 
+    def depths_at(self, points_m: np.ndarray) -> np.ndarray:
+        """The reading on the ray of each point (..., 3); 0 outside the image."""
+        inside = self.camera.sees(points_m)
+        pixels = ((self.camera.project(points_m) + 0.5) * inside[..., None]).astype(int)
+        return self.depth_m[pixels[..., 1], pixels[..., 0]] * inside
+
 
 # kernels/records.pxd mirrors the two kinds of point below.
 def _floats(names: str) -> list[tuple[str, str]]:

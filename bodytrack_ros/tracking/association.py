@@ -8,9 +8,12 @@ from typing import TypeVar
 
 import numpy as np
 
+from bodytrack_ros.body.rotations import unit
 from bodytrack_ros.body.skeleton import Skeleton, moved
 from bodytrack_ros.kernels import samples, surface
+from bodytrack_ros.network.crop import aim_point
 from bodytrack_ros.network.keypoints import Keypoints
+from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.cluster import Cluster, samples_of
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.noise import noise_m
@@ -43,7 +46,7 @@ class Prediction:
     skeleton: Skeleton
     points: np.ndarray
     centre_m: np.ndarray  # the mean of the shoulders and hips
-    headward: np.ndarray  # the root's z axis
+    headward: np.ndarray  # the direction from the hips to the shoulders
     size_m: np.ndarray
     height_m: float
     residual_m: float  # the median distance of the points from the last fits
@@ -51,10 +54,14 @@ class Prediction:
     @staticmethod
     def of(track: Track, observation: Observation) -> Prediction:
         """The track as it is now."""
-        motion, headward = observation.camera_from_output, track.orientation[:, 2]
-        placed = moved(track.points, motion), moved(track.centre_m, motion)
-        headward = headward if motion is None else motion[:3, :3] @ headward
-        return Prediction(track.skeleton, *placed, headward, track.size.mean_m, track.height_m, track.residual_m)
+        motion, skeleton = observation.camera_from_output, track.skeleton
+        points, centre_m = moved(track.points, motion), moved(track.centre_m, motion)
+        headward = unit(points[skeleton.trunk[0], :3] + points[skeleton.trunk[1], :3] - 2 * centre_m)
+        return Prediction(skeleton, points, centre_m, headward, track.size.mean_m, track.height_m, track.residual_m)
+
+    def aim_m(self, camera: Camera) -> np.ndarray:
+        """Where the keypoint network is to look."""
+        return aim_point(self.points[self.skeleton.trunk, :3], self.points[self.skeleton.reported, :3], camera)
 
     def distance_m(self, points_m: np.ndarray, reach_m: float) -> np.ndarray:
         """Each point's distance from the surface, and at most `reach_m`."""

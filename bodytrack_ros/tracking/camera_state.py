@@ -102,7 +102,7 @@ class CameraState:
 
     def _infer(self, observation: Observation, track: Track, everyone: Mapping[Track, Prediction]) -> Keypoints | None:
         """None if the network sees one of the others there, as when they pass in front."""
-        if self._networks is None or everyone[track].centre_m[2] < 0.1:
+        if self._networks is None or everyone[track].points[:, 2].max() < 0.1:
             return None
         keypoints = self._networks.infer_keypoints(observation, everyone[track])
         found_m = keypoints.centre_m

@@ -13,7 +13,7 @@ from bodytrack_ros.body.skeleton import moved
 from bodytrack_ros.network.detector import Detection
 from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.tracking.association import Prediction
-from bodytrack_ros.tracking.inference import Networks, person_score
+from bodytrack_ros.tracking.inference import Networks
 from bodytrack_ros.tracking.observation import Observation
 
 _SEARCH_EVERY_S, _SEARCH_EVERY_FRAMES = 0.16, 5  # whichever comes first
@@ -28,7 +28,6 @@ _BUDGET = 2  # inferences a frame; the second only after a find, or with no one 
 _WORTH_A_TRACK, _SURELY_A_PERSON = 0.3, 0.9  # scores
 _COUNT_EVERY_S = 2.0  # how often those who are too far away to get a place are counted
 _CLEAR = 0.5  # a detection's score, above which the nearest go first when places are short
-_ADULT_M = 1.8
 _SAME_PERSON_M, _SAME_PLACE_M = 0.3, 0.25
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before a place is checked again
 _DOUBTFUL, _DOUBTFUL_PAUSE_S = 0.1, 0.6  # a score at which the place may hold someone after all
@@ -93,17 +92,17 @@ class Detector:
         checks = 0
         while self._queue and checks < (_BUDGET if found or not known else 1) and len(found) < vacancy.count:
             detection, taken_m = self._queue.pop(0), [each.centre_m for each in known] + [f.centre_m for f in found]
-            has_place = bool(vacancy.admits(detection.centre_m, observation))
-            if _is_among(detection.centre_m, taken_m) or not self._is_worth_a_check(detection, has_place):
+            has_place = bool(vacancy.admits(detection.aim_m, observation))
+            if _is_among(detection.aim_m, taken_m) or not self._is_worth_a_check(detection, has_place):
                 continue
             checks += 1
-            keypoints, score = self._check(observation, detection)
+            keypoints = self._check(observation, detection)
             if _is_among(keypoints.centre_m, taken_m):
                 continue
-            if has_place and score > _WORTH_A_TRACK:
+            if has_place and keypoints.score > _WORTH_A_TRACK:
                 found.append(keypoints)
-            elif score > _SURELY_A_PERSON and not _is_among(keypoints.centre_m, self._left_out_m):
-                self._left_out_m.append(keypoints.centre_m)
+            elif keypoints.score > _SURELY_A_PERSON:
+                self._left_out_m.append(detection.aim_m)
         return found
 
     def _search(self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy) -> None:
@@ -114,17 +113,17 @@ class Detector:
         is_stale = is_counting if is_full else self._now_s - self._detected_s > _LONGEST_REUSE_S
         if is_stale or self._has_changed(observation, step, known, vacancy):
             self._detected_s, self._detected_on_m = self._now_s, observation.cloud.depth_m[::step, ::step].copy()
-            self._detections = self._networks.detect(observation)
-        if self._detections:
-            free = _clear_of(known, np.array([each.centre_m for each in self._detections]), _ON_A_BODY_M)
+            self._detections = self._networks.detect(observation, lambda at_m: _clear_of(known, at_m, _ON_A_BODY_M))
+        elif self._detections:
+            free = _clear_of(known, np.array([each.surface_m for each in self._detections]), _ON_A_BODY_M)
             self._detections = [each for each, is_free in zip(self._detections, free.tolist()) if is_free]
         if is_counting or not is_full:
             self._counted_s = self._now_s if is_full else -np.inf
-            centres_m = [each.centre_m for each in self._detections if is_full]
-            self._left_out_m = [centre_m for centre_m in self._left_out_m if _is_among(centre_m, centres_m)]
-        self._queue = [each for each in self._detections if is_counting or vacancy.admits(each.centre_m, observation)]
+            aims_m = [each.aim_m for each in self._detections if is_full]
+            self._left_out_m = [aim_m for aim_m in self._left_out_m if _is_among(aim_m, aims_m)]
+        self._queue = [each for each in self._detections if is_counting or vacancy.admits(each.aim_m, observation)]
         if sum(each.score > _CLEAR for each in self._queue) > vacancy.count:
-            self._queue.sort(key=lambda each: math.hypot(*each.centre_m) if each.score > _CLEAR else math.inf)
+            self._queue.sort(key=lambda each: math.hypot(*each.aim_m) if each.score > _CLEAR else math.inf)
 
     def _has_changed(self, observation: Observation, step: int, known: Sequence[Prediction], vacancy: Vacancy) -> bool:
         depth_m, before_m = observation.cloud.depth_m[::step, ::step].copy(), self._detected_on_m
@@ -136,27 +135,26 @@ class Detector:
         return bool((_clear_of(known, points_m, _OWN_MOTION_M) & vacancy.admits(points_m, observation)).any())
 
     def _last_check(self, detection: Detection) -> _Checked | None:
-        near = (c for c in self._checked if math.dist(c.detection.centre_m, detection.centre_m) < _SAME_PLACE_M)
+        near = (c for c in self._checked if math.dist(c.detection.aim_m, detection.aim_m) < _SAME_PLACE_M)
         return next(near, None)
 
     def _is_worth_a_check(self, detection: Detection, has_place: bool) -> bool:
         if not has_place:
-            return detection.score > _FAINT and not _is_among(detection.centre_m, self._left_out_m)
+            return detection.score > _FAINT and not _is_among(detection.aim_m, self._left_out_m)
         last = self._last_check(detection)
         if last and self._now_s < last.until_s and detection.score < last.detection.score + _BRIGHTER:
             return False
         return detection.score >= _FAINT or self._faint_checks >= 1
 
-    def _check(self, observation: Observation, detection: Detection) -> tuple[Keypoints, float]:
+    def _check(self, observation: Observation, detection: Detection) -> Keypoints:
         """The place then rests, also if it holds someone: should that come to nothing, it must not crowd out others."""
         self._faint_checks -= detection.score < _FAINT
         keypoints, last = self._networks.infer_keypoints(observation, detection), self._last_check(detection)
-        score = person_score(keypoints, _ADULT_M)
-        longest_s = _DOUBTFUL_PAUSE_S if score > _DOUBTFUL else _LONGEST_PAUSE_S
+        longest_s = _DOUBTFUL_PAUSE_S if keypoints.score > _DOUBTFUL else _LONGEST_PAUSE_S
         pause_s = min(2 * last.pause_s, longest_s) if last else _FIRST_PAUSE_S
         self._checked = [each for each in self._checked if each is not last]
         self._checked.append(_Checked(detection, pause_s, self._now_s + pause_s))
-        return keypoints, score
+        return keypoints
 
 
 def _is_among(centre_m: np.ndarray, others_m: Sequence[np.ndarray]) -> bool:

@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
 
 from bodytrack_ros.body import rotations
 from bodytrack_ros.body.inverse import aim_limbs, pose_from_positions
-from bodytrack_ros.body.skeleton import Poses, Skeleton
+from bodytrack_ros.body.skeleton import Posed, Poses, Skeleton
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.catalogue import anatomy_cues, image_cues
 from bodytrack_ros.cues.cue import Cue, View
@@ -19,13 +19,14 @@ from bodytrack_ros.estimators.gauss_newton import SEARCHING, TRACKING, descend
 from bodytrack_ros.kernels.cholesky import marginals
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
 from bodytrack_ros.tracking.inference import output_positions
-from bodytrack_ros.tracking.quality import measure_quality
+from bodytrack_ros.tracking.quality import FitQuality, measure_quality
+from bodytrack_ros.tracking.repair import limbs_to_patch
 from bodytrack_ros.tracking.track import Fit, Status, Track
 
 _FIRST_POSE_CUES = ("depth", "free_space", "keypoints")
 _SETTLING_FRAMES = 2
 _ASTRAY_M = 0.04  # beyond the network's own uncertainty
-_LIMB_MARGIN, _BODY_MARGIN = 1.0, 3.0  # of cost, by which a second hypothesis must win
+_LIMB_MARGIN, _PATCH_MARGIN, _BODY_MARGIN = 1.0, 2.0, 3.0  # of cost, by which a second hypothesis must win
 _TURN_VOTES = 5  # frames in a row, before a confirmed body is turned round
 _TURN_ANGLE = np.radians(70)
 
@@ -35,8 +36,8 @@ Positions = Mapping[str, np.ndarray]
 class Fitter:
     """Holds the cues that are the same for everyone."""
 
-    def __init__(self, skeleton: Skeleton, parameters: Parameters) -> None:
-        self._skeleton, self._parameters = skeleton, parameters
+    def __init__(self, skeleton: Skeleton, parameters: Parameters, repairs: bool) -> None:
+        self._skeleton, self._parameters, self._repairs = skeleton, parameters, repairs
         self._anatomy, self._least_information = anatomy_cues(skeleton, parameters), 1e-3 / skeleton.pace**2
 
     def fit(self, track: Track, views: Sequence[View], step: TimeStep) -> Fit | None:
@@ -59,13 +60,20 @@ class Fitter:
         if not np.isfinite(estimate.pose.vectors.sum() + estimate.information.sum()):
             return None
 
-        posed = skeleton.place(estimate.pose.rebased(), with_jacobian=True)
+        posed, qualities = self._measure(estimate, views)
+        fullest = max(qualities.values(), key=lambda each: each.stray_area_m2)
+        patches = limbs_to_patch(skeleton, posed.points[0], fullest, track.height_m) if self._repairs else ()
+        if (patched := self._best(problem, estimate, patches, _PATCH_MARGIN)) is not estimate:
+            estimate, (posed, qualities) = patched, self._measure(patched, views)
         assert posed.jacobian is not None
         information = np.ascontiguousarray(estimate.information)
         of_size, sigma_m = marginals(information, self._least_information, skeleton.sizes.start, posed.jacobian[0])
-        qualities = {view.cloud.frame_id: measure_quality(skeleton, posed.points[0], view) for view in views}
         vector, score = estimate.pose.vectors[0], max(view.score for view in views)
         return Fit(vector, posed, sigma_m, of_size, qualities, score, error_m, is_inconsistent, turn_votes)
+
+    def _measure(self, estimate: Estimate, views: Sequence[View]) -> tuple[Posed, dict[str, FitQuality]]:
+        posed = self._skeleton.place(estimate.pose.rebased(), with_jacobian=True)
+        return posed, {view.cloud.frame_id: measure_quality(self._skeleton, posed.points[0], view) for view in views}
 
     def _solve(self, track: Track, views: Sequence[View], step: TimeStep) -> tuple[Problem, Estimate]:
         """The first pose and the size are found in one way, whichever cues and estimator then follow the person."""
@@ -96,11 +104,17 @@ class Fitter:
     def _restart_limbs(self, problem: Problem, first: Estimate, positions_m: Positions, astray: np.ndarray) -> Estimate:
         skeleton = self._skeleton
         limbs = [limb for limb in skeleton.description.limbs.values() if astray[skeleton.point_indices(limb)].any()]
-        if not limbs:
-            return first
         targets_m = {name: at for name, at in positions_m.items() if any(name in limb[1:] for limb in limbs)}
-        second = descend(problem, aim_limbs(skeleton, first.pose, targets_m), TRACKING)
-        return second if self._gain(problem, first, second) > _LIMB_MARGIN else first
+        return self._best(problem, first, [targets_m] if limbs else [], _LIMB_MARGIN)
+
+    def _best(self, problem: Problem, first: Estimate, targets_m: Iterable[Positions], margin: float) -> Estimate:
+        """The first estimate, unless a descent with limbs aimed at one of the targets beats it by the margin."""
+        best = first
+        for each_m in targets_m:
+            second = descend(problem, aim_limbs(self._skeleton, first.pose, each_m), TRACKING)
+            if (gain := self._gain(problem, first, second)) > margin:
+                best, margin = second, gain
+        return best
 
     def _restart_body(
         self, track: Track, problem: Problem, first: Estimate, positions_m: Positions, up: np.ndarray

@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from bodytrack_ros.body.skeleton import moved
+from bodytrack_ros.network.crop import aim_point
 from bodytrack_ros.network.detector import Detection, DetectionNetwork
-from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork, Keypoints
+from bodytrack_ros.network.keypoints import AIMED_AT, KEYPOINTS, TRUNK, KeypointNetwork, Keypoints
 from bodytrack_ros.tracking.association import Prediction
 from bodytrack_ros.tracking.observation import Observation
 
-_LANDMARKS = [KEYPOINTS.index(name) for name in ("l_shoulder", "r_shoulder", "l_hip", "r_hip", "head", "nose")]
-_SHARP = 0.022  # a real person's sharpest landmarks have about this deviation, or less, for each metre of height
-_PENALTY = 5.0  # of log odds, for each factor e beyond it
+_ASKEW = math.radians(35)
+_END_ON_M = 0.12  # a trunk that looks shorter has no direction in the image
+_HOPELESS = 0.02  # a score
 
 
 class Networks:
@@ -23,24 +25,25 @@ class Networks:
     def __init__(self) -> None:
         self._detection, self._keypoints = DetectionNetwork(), KeypointNetwork()
 
-    def detect(self, observation: Observation) -> list[Detection]:
-        """Each possible person in the image, best first."""
-        return self._detection.detect(observation.cloud.depth_m, observation.cloud.camera, observation.up)
+    def detect(self, observation: Observation, is_free: Callable[[np.ndarray], np.ndarray]) -> list[Detection]:
+        """Each possible person in the image, best first, by the points that `is_free` accepts."""
+        return self._detection.detect(observation.cloud.depth_m, observation.cloud.camera, observation.up, is_free)
 
     def infer_keypoints(self, observation: Observation, target: Detection | Prediction) -> Keypoints:
-        """The keypoints and mask of whoever is at the target."""
+        """The keypoints and mask of whoever is at the target.
+
+        The network is far better with the head at the top of its crop. If it finds the head elsewhere, it looks again.
+        """
         cloud = observation.cloud
-        return self._keypoints.infer(cloud.depth_m, cloud.camera, target.centre_m, observation.up)
-
-
-def person_score(keypoints: Keypoints, height_m: float) -> float:
-    """The network's score, less where it cannot place a head and trunk.
-
-    A chair can look like a person, most often like a small one, but its shoulders could then be anywhere.
-    """
-    blur = sum(sorted(keypoints.sigma_m[_LANDMARKS].tolist())[:3]) / 3 / (_SHARP * height_m)
-    weighted = keypoints.raw_score * math.pow(max(blur, 1.0), -_PENALTY)
-    return weighted / (weighted + 1 - keypoints.raw_score)
+        aim_m = target.aim_m if isinstance(target, Detection) else target.aim_m(cloud.camera)
+        first = self._keypoints.infer(cloud.depth_m, cloud.camera, aim_m, target.headward)
+        across_m, down_m, _ = first.headward @ first.crop.optical_from_crop
+        is_askew = abs(math.atan2(across_m, -down_m)) > _ASKEW and math.hypot(across_m, down_m) > _END_ON_M
+        if not is_askew or first.score < _HOPELESS:
+            return first
+        aim_m = aim_point(first.keypoints_m[TRUNK], first.keypoints_m[AIMED_AT], cloud.camera)
+        second = self._keypoints.infer(cloud.depth_m, cloud.camera, aim_m, first.headward)
+        return min(first, second, key=lambda each: each.sigma_m.sum())
 
 
 def output_positions(keypoints: Keypoints, camera_from_output: np.ndarray | None) -> dict[str, np.ndarray]:

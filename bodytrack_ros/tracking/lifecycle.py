@@ -6,6 +6,7 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from statistics import fmean
 
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.tracking.clock import TimeStep
@@ -22,10 +23,10 @@ class Thresholds:
 
     confirm_frames: int = 3
     give_up_frames: int = 6  # for a tentative track that is not convincing
-    identify_frames: int = 7  # for one that is, but may be someone known
-    confirm_score: float = 0.93
+    identify_s: float = 0.25  # for a good one that may be someone known
+    confirm_score: float = 0.93  # the mean of a tentative track's scores, of which one may be left out
     confirm_explained: float = 0.5  # share of the points
-    keep_score: float = 0.25
+    keep_score: float = 0.25  # averaged
     score_memory_s: float = 0.3
     lose_after_s: float = 0.15  # unseen
     hidden_for_s: float = 1.0  # unseen, while something hides the place
@@ -104,8 +105,11 @@ class TrackManager:
     def _score(self, track: Track, elapsed_s: float) -> None:
         gain = max(1 / max(track.frames, 1), 1 - math.exp(-elapsed_s / _LIMITS.score_memory_s))
         track.score += gain * ((track.fit.score if track.fit else 0.0) - track.score)
-        is_seen = _explained(track) > 0 and track.score > _LIMITS.keep_score
-        track.unseen_s = 0.0 if is_seen else track.unseen_s + elapsed_s
+        if track.status is Status.TENTATIVE and track.fit:
+            track.first_scores.append(track.fit.score)
+        qualities = track.fit.qualities.values() if track.fit else ()
+        is_there = track.score > _LIMITS.keep_score or any(quality.is_vouched_for for quality in qualities)
+        track.unseen_s = 0.0 if is_there and _explained(track) else track.unseen_s + elapsed_s
 
     def _is_there(self, track: Track, observations: Sequence[Observation], elapsed_s: float) -> bool:
         """Hold a track that was not seen, or end it. False if its place is plainly empty, so it is not to be shown."""
@@ -129,16 +133,16 @@ class TrackManager:
         """A convincing track gets its id at once, or after a few more frames if it may be someone known."""
         ready = []
         for track in self.having(Status.TENTATIVE):
-            is_convincing = track.score > _LIMITS.confirm_score and _explained(track) > _LIMITS.confirm_explained
+            is_convincing = _is_convincing(track)
             if track.unseen_s or (track.frames >= _LIMITS.give_up_frames and not is_convincing):
                 self._end(track)
-            elif track.frames >= _LIMITS.confirm_frames and is_convincing:
+            elif is_convincing:
                 ready.append(track)
         if not ready:
             return
         matches, doubtful = self._memory.match(self.having(Status.TENTATIVE), self.having(Status.CONFIRMED))
         for track in ready:
-            if track in doubtful and track.frames < _LIMITS.identify_frames:
+            if track in doubtful and track.age_s < _LIMITS.identify_s:
                 continue
             identity = matches.get(track)
             others = [each for each in self.tracks if each.id and not (identity and each.id == identity.id)]
@@ -182,9 +186,15 @@ def describe_left_out(count: int, parameters: Parameters) -> str:
     return f"max_people:={parameters.max_people} is reached, so {who} left out: raise it, or keep to the nearest"
 
 
-def _range_m(track: Track) -> float:
-    return math.hypot(*track.centre_m)
+def _is_convincing(track: Track) -> bool:
+    scores = sorted(track.first_scores)[len(track.first_scores) > _LIMITS.confirm_frames :]
+    is_believed = len(scores) >= _LIMITS.confirm_frames and fmean(scores) > _LIMITS.confirm_score
+    return is_believed and _explained(track) > _LIMITS.confirm_explained
 
 
 def _explained(track: Track) -> float:
     return max(quality.explained for quality in track.fit.qualities.values()) if track.fit else 0.0
+
+
+def _range_m(track: Track) -> float:
+    return math.hypot(*track.centre_m)

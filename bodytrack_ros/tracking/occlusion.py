@@ -8,6 +8,7 @@ from enum import IntEnum
 import numpy as np
 
 from bodytrack_ros.body.skeleton import moved
+from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.track import Track
 
@@ -26,16 +27,10 @@ class Visibility(IntEnum):
 def visibility(track: Track, observations: Sequence[Observation]) -> Visibility:
     """By the vote of the shoulders, the hips and their centre."""
     trunk_m = np.vstack([track.points[track.skeleton.trunk, :3], track.centre_m])
-    votes = [[_at(point_m, each) for point_m in moved(trunk_m, each.camera_from_output)] for each in observations]
-    return max(max(Visibility, key=own.count) for own in votes)
+    return max(_vote(moved(trunk_m, each.camera_from_output), each.cloud) for each in observations)
 
 
-def _at(point_m: np.ndarray, observation: Observation) -> Visibility:
-    camera = observation.cloud.camera
-    column, row = np.rint(camera.project(point_m)) if point_m[2] > 0.1 else (-1, -1)
-    if not (0 <= column < camera.width and 0 <= row < camera.height):
-        return Visibility.OUTSIDE
-    behind_m = observation.cloud.depth_m[int(row), int(column)] - point_m[2]
-    if abs(behind_m) < _THICKNESS_M:
-        return Visibility.FILLED
-    return Visibility.EMPTY if behind_m > 0 else Visibility.HIDDEN
+def _vote(points_m: np.ndarray, cloud: Cloud) -> Visibility:
+    behind_m = cloud.depths_at(points_m) - points_m[:, 2]
+    votes = cloud.camera.sees(points_m) * (1 + (behind_m > -_THICKNESS_M).astype(int) + (behind_m > _THICKNESS_M))
+    return Visibility(int(np.bincount(votes).argmax()))

@@ -22,6 +22,7 @@ from bodytrack_ros.tracking.fitting import Fitter
 from bodytrack_ros.tracking.inference import Networks, output_positions
 from bodytrack_ros.tracking.lifecycle import TrackManager
 from bodytrack_ros.tracking.observation import Observation
+from bodytrack_ros.tracking.plumb import Plumb
 from bodytrack_ros.tracking.start_file import GivenPose, read_start
 from bodytrack_ros.tracking.track import Track
 
@@ -42,6 +43,7 @@ class PoseStage:
 
     def update(self, observations: Sequence[Observation]) -> list[Body] | None:
         """Everyone tracked at the first observation's stamp, the primary person first. None if it is out of order."""
+        observations = [self._plumbs[each.cloud.frame_id].apply(each) for each in observations]
         if (step := self._clock.advance(observations)) is None:
             return None
         if step.is_first:
@@ -57,6 +59,8 @@ class PoseStage:
                 gates[tracks[-1]] = camera.gate_new(observation, tracks[-1], keypoints)
             for track, view in camera.associate(observation, gates).items():
                 views[track].append(view)
+            sure = [gate.prediction for track, gate in gates.items() if track.is_sure]
+            self._plumbs[observation.cloud.frame_id].update(observation.cloud, sure, step.elapsed_s)
         for track in self.manager.tracks:
             track.update(self._fitter.fit(track, views[track], step), step)
         reported = self.manager.review(observations, step, self.parameters.max_people)
@@ -76,7 +80,8 @@ class PoseStage:
     def prefetch(self, observation: Observation) -> None:
         """Spare that camera's next frame its routine inferences. Call it once the bodies are on their way."""
         if self._clock.last:
-            self._cameras[observation.cloud.frame_id].prefetch(observation, self._clock.last)
+            frame_id = observation.cloud.frame_id
+            self._cameras[frame_id].prefetch(self._plumbs[frame_id].apply(observation), self._clock.last)
 
     def contour(self, frame_id: str) -> Contour:
         """Everyone's outline as predicted for the next frame of the depth camera with this frame."""
@@ -96,7 +101,7 @@ class PoseStage:
 
     def reset(self) -> None:
         """Forget everyone. Ids are not used again."""
-        self._clock = Clock()
+        self._clock, self._plumbs = Clock(), defaultdict[str, Plumb](Plumb)
         self._forget()
 
     def _forget(self) -> None:
@@ -107,7 +112,8 @@ class PoseStage:
     def _set_up(self, parameters: Parameters) -> None:
         """All that can fail comes first, so that a refused change leaves the stage as it was."""
         skeleton = load_skeleton(parameters.body)
-        fitter, given = Fitter(skeleton, parameters), read_start(parameters.start) if parameters.start else self._only
+        fitter = Fitter(skeleton, parameters, repairs=not self._only)
+        given = read_start(parameters.start) if parameters.start else self._only
         if any(not positions_m.keys() & skeleton.point_index for _, positions_m in given):
             raise InputError(f"start:={parameters.start} has no joint of body:={parameters.body}: give the shoulders")
         self.parameters, self._skeleton, self._fitter, self._given = parameters, skeleton, fitter, given

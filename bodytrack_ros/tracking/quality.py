@@ -11,8 +11,12 @@ from bodytrack_ros.body.skeleton import Skeleton, moved
 from bodytrack_ros.cues.cue import View
 from bodytrack_ros.kernels import samples, surface
 from bodytrack_ros.sensing.cluster import samples_of
+from bodytrack_ros.tracking.relief import relief_share
 
 _ON_SURFACE_M = 0.04
+_STRAY_M = 0.08
+_BELIEVED = 0.25  # the network's score
+_WELL_EXPLAINED, _STANDING_OUT = 0.7, 0.6  # shares
 _AROUND_JOINT_M = 0.05  # across the ray
 _BELOW_SKIN_M = 0.05  # beyond the joint's own depth under the skin
 _EVEN_ODDS_M = 0.16  # the spread at which a point is as likely as not to be within 10 cm
@@ -26,6 +30,9 @@ class FitQuality:
     residual_m: float  # the points' median distance from the body
     coverage: np.ndarray
     seen: np.ndarray  # bool, for each reported point
+    strays_m: np.ndarray  # the points that are far off the body, in the output frame
+    stray_area_m2: float
+    is_vouched_for: bool  # by the network, or else by a good fit of a body that stands out from its surroundings
 
 
 def measure_quality(skeleton: Skeleton, points: np.ndarray, view: View) -> FitQuality:
@@ -38,7 +45,14 @@ def measure_quality(skeleton: Skeleton, points: np.ndarray, view: View) -> FitQu
     covered, on_body, residual_m = samples.coverage(capsule[0], gap_m[0], points, skeleton.ends, on_surface_m, cell_m2)
     across_m = math.sqrt(_AROUND_JOINT_M**2 + cell_m2)
     seen = samples.seen(rays, points, skeleton.reported, across_m, _BELOW_SKIN_M + slack_m)
-    return FitQuality(on_body / count, residual_m, np.minimum(1.5 * covered, 1), seen)
+    strays_m, explained = cluster.points_m[gap_m[0] > _STRAY_M + slack_m], on_body / count
+    if view.camera_from_output is not None:
+        strays_m = moved(strays_m, np.linalg.inv(view.camera_from_output))
+    is_vouched_for = view.score > _BELIEVED or (
+        explained > _WELL_EXPLAINED and relief_share(points, skeleton.ends, view.cloud, cluster.noise_m) > _STANDING_OUT
+    )
+    coverage = np.minimum(1.5 * covered, 1)
+    return FitQuality(explained, residual_m, coverage, seen, strays_m, len(strays_m) * cell_m2, is_vouched_for)
 
 
 def confidences(skeleton: Skeleton, sigma_m: np.ndarray, error_m: np.ndarray, seen: np.ndarray) -> np.ndarray:

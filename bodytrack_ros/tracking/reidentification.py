@@ -101,7 +101,7 @@ def sure_pairs(evidence: np.ndarray) -> list[tuple[int, int]]:
 
 
 def _assign(gains: np.ndarray) -> tuple[float, list[tuple[int, int]]]:
-    rows = gains.any(axis=1).nonzero()[0]
+    rows = np.flatnonzero(gains.any(axis=1))
     columns = gains[rows].argmax(axis=1)
     if len(set(columns)) < len(columns):
         # Imported only where two tracks want one identity: it takes half a second and 50 MB.

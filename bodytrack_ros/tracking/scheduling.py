@@ -11,7 +11,6 @@ import numpy as np
 from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.tracking.association import Gate, Prediction
-from bodytrack_ros.tracking.inference import person_score
 from bodytrack_ros.tracking.track import Status, Track
 
 _USABLE = 0.05  # score, below which keypoints and their mask are not used
@@ -63,7 +62,7 @@ class TrackView:
 
     def update(self, track: Track, cloud: Cloud, prediction: Prediction, keypoints: Keypoints | None) -> Gate | None:
         """Take an inference. Gives the points that it selects, if it is to guide the fit."""
-        self.score = person_score(keypoints, prediction.height_m) if keypoints else 0.0
+        self.score = keypoints.score if keypoints else 0.0
         self.since_inference_s, self._prefetched = 0.0, None
         if not self.is_guided(track):
             return None

@@ -27,6 +27,7 @@ _JUMP = 5.0  # paces. A larger change is a correction, not a movement.
 _WALKING_MEMORY_S, _COASTING_S = 0.25, 2.0
 _COLOUR_MEMORY_S = 3.0
 _CONFIDENCE_MEMORY_S = 0.2  # without a fit
+_SURE = 0.8
 _keys = itertools.count(1)
 
 
@@ -61,7 +62,7 @@ class Track:
     def __init__(self, skeleton: Skeleton, parameters: Parameters, pose: Poses, start: Cue | None = None) -> None:
         # TrackManager writes these two lines, and the track itself all the rest.
         self.id, self.status, self.is_new_person, self.score = 0, Status.TENTATIVE, False, 0.0
-        self.unseen_s, self.was_hidden, self.exposed_s = 0.0, False, 0.0
+        self.first_scores, self.unseen_s, self.was_hidden, self.exposed_s = list[float](), 0.0, False, 0.0
         self.key = next(_keys) % 2**32  # names it to the silhouette stage, also while it has no id
         self.skeleton, self.start = skeleton, start  # the cue of a given first pose
         self.size = SizeBelief(skeleton.description, skeleton.description.height_m(pose.vectors[0, skeleton.sizes]))
@@ -88,6 +89,11 @@ class Track:
     def height_m(self) -> float:
         """The standing height as measured so far."""
         return self.skeleton.description.height_m(self.size.mean_m)
+
+    @property
+    def is_sure(self) -> bool:
+        """Whether it is confirmed, and the network has lately had no doubt of it."""
+        return self.status is Status.CONFIRMED and self.score > _SURE and not self.unseen_s
 
     def extrapolated(self, elapsed_s: float) -> Poses:
         """The pose after this time."""
@@ -168,5 +174,5 @@ class Track:
         return self._smoother.body(self.id, step, confidence, seen)
 
     def _place(self, posed: Posed) -> None:
-        self.pose, self.points, self.orientation = posed.poses, posed.points[0], posed.rotations[0, 0]
+        self.pose, self.points = posed.poses, posed.points[0]
         self.centre_m = self.skeleton.centre_m(self.points)

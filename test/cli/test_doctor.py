@@ -6,11 +6,10 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from bodytrack_ros.cli import doctor
 from bodytrack_ros.nodes.launching.environment import private_domain
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.simulation.people import Person, Pose
-from bodytrack_ros.simulation.scene import Scene, pinhole
+from bodytrack_ros.simulation.scene import Scene, camera_pose, pinhole
 
 
 def changed(frame, pixels=lambda pixels: pixels, **camera):
@@ -22,7 +21,7 @@ def changed(frame, pixels=lambda pixels: pixels, **camera):
 
 CASES = {
     "sound": (lambda frame: frame, 0, "1 person is tracked"),
-    "upside down": (lambda frame: changed(frame, lambda pixels: pixels[::-1, ::-1]), 1, "camera_roll:=180"),
+    "upside down": (lambda frame: changed(frame, lambda pixels: pixels[::-1, ::-1]), 0, "camera_roll:=180"),
     "tenths of a millimetre": (lambda frame: changed(frame, lambda pixels: pixels * 10), 1, "depth_scale:=0.0001"),
     "covered": (lambda frame: changed(frame, np.zeros_like), 1, "hardly a pixel"),
     "focal length in millimetres": (lambda frame: changed(frame, fx=3.6, fy=3.6), 1, "intrinsics:="),
@@ -53,23 +52,11 @@ def test_an_empty_room_is_not_called_free_of_faults(command, messages, tmp_path)
     assert status == 0 and "No fault" not in said and said.endswith("tracking is untested.\n")
 
 
-def test_someone_who_lies_is_not_blamed_on_the_mounting(command, messages, tmp_path, monkeypatch):
-    """The person is an upright one's pixels turned on their side, above a real floor, and is missed as they lie."""
-    lens, people = pinhole(200, 200), doctor._tracked
-    room, standing = (Scene(each, camera=lens, has_color=False).shoot(0).frame for each in ([], [Person()]))
-    is_person = room.depth.pixels.astype(int) - standing.depth.pixels > 150
-    person = np.roll(np.rot90(np.where(is_person, standing.depth.pixels, 0)), 30, axis=0)
-    frame = changed(room, lambda pixels: np.where(person > 0, person, pixels))
-    turned = []
-
-    def only_upright(tracker, moments):
-        found = [[body for body in bodies if doctor._upright(body) > 0.7] for bodies in people(tracker, moments)]
-        turned.extend(found[-1])
-        return found
-
-    monkeypatch.setattr(doctor, "_tracked", only_upright)
+def test_someone_who_lies_is_not_blamed_on_the_mounting(command, messages, tmp_path):
+    lying, pose = Person(lambda t: Pose(heading=np.pi / 2, tilt=-np.pi / 2)), camera_pose(pitch_down=0.3)
+    frame = Scene([lying], camera=pinhole(240, 180), room_from_camera=pose, has_color=False).shoot(0).frame
     status, said = command("doctor", messages.write_bag(tmp_path / "bag", messages.of_frames([frame])))
-    assert turned and status == 0 and "camera_roll" not in said
+    assert status == 0 and "1 person is tracked" in said and "camera_roll" not in said
 
 
 def test_the_version_is_the_packages(bodytrack):
@@ -77,12 +64,13 @@ def test_the_version_is_the_packages(bodytrack):
     assert bodytrack("--version").stdout == f"bodytrack {version}\n"
 
 
-def test_the_advice_cures_the_fault(command, messages, exercise_shots, tmp_path):
+def test_a_wrong_roll_is_a_fault_and_the_advice_cures_it(command, messages, exercise_shots, tmp_path):
     frames = [CASES["upside down"][0](shot.frame) for shot in exercise_shots[:6]]
-    status, said = command(
-        "doctor", messages.write_bag(tmp_path / "bag", messages.of_frames(frames)), "camera_roll:=180"
-    )
-    assert status == 0 and "1 person is tracked" in said
+    bag = messages.write_bag(tmp_path / "bag", messages.of_frames(frames))
+    status, said = command("doctor", bag, "camera_roll:=90")
+    assert status == 1 and "give camera_roll:=180" in said
+    status, said = command("doctor", bag, "camera_roll:=180")
+    assert status == 0 and "1 person is tracked" in said and "camera_roll" not in said
 
 
 def test_live_topics_are_examined(command, exercise_shots, monkeypatch):

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bodytrack_ros.network import overview
-from bodytrack_ros.network.crop import DEPTH_RANGE_M, Crop, grid_m
+from bodytrack_ros.network.crop import DEPTH_RANGE_M, Crop, aim_point, grid_m
 from bodytrack_ros.network.overview import Overview
 from bodytrack_ros.network.pooling import pool_surface
 from bodytrack_ros.sensing.camera import Camera
@@ -52,15 +52,16 @@ def test_far_unmeasured_and_outside_are_told_apart():
     depth_m = np.full((240, 320), 8, np.float32)
     depth_m[:, 160:] = 0
     channels = Crop.aimed_at(np.array([0, 0, 1.5]), UP).encode(depth_m, CAMERA)
-    np.testing.assert_allclose(channels[:, 44, 30], (DEPTH_RANGE_M, 0, 0, 0, 0), atol=1e-5)
-    np.testing.assert_allclose(channels[:, 44, 50], (DEPTH_RANGE_M, 0, 1, 0, 0), atol=1e-5)
-    np.testing.assert_allclose(channels[:, 95, 40], (DEPTH_RANGE_M, 0, 0, 1, 0), atol=1e-5)
+    np.testing.assert_allclose(channels[:, 44, 30], (DEPTH_RANGE_M, 0, 0, 0, 0, 1 / 1.5), atol=1e-5)
+    np.testing.assert_allclose(channels[:, 44, 50], (DEPTH_RANGE_M, 0, 1, 0, 0, 1 / 1.5), atol=1e-5)
+    np.testing.assert_allclose(channels[:, 95, 40], (DEPTH_RANGE_M, 0, 0, 1, 0, 1 / 1.5), atol=1e-5)
 
 
 @pytest.mark.parametrize("centre_m", [(0, 0, 0), (0, 0, -2), (5, 0, 0.1), (0, -3, 0)])
 def test_a_centre_out_of_view_gives_a_bounded_crop(centre_m):
     channels = Crop.aimed_at(np.array(centre_m, float), UP).encode(np.full((240, 320), 2, np.float32), CAMERA)
-    assert np.abs(channels).max() <= DEPTH_RANGE_M + 1e-6
+    assert np.abs(channels[:5]).max() <= DEPTH_RANGE_M + 1e-6
+    assert 0 < channels[5].max() < 4
 
 
 @pytest.mark.parametrize("camera", [CAMERA, WIDE])
@@ -71,10 +72,24 @@ def test_the_overview_is_upright_and_its_cells_are_measured_points(camera, up):
     rows, columns = np.nonzero(view.encode(depth_m)[3] == 0)
     assert columns.mean() == pytest.approx((overview.WIDTH - 1) / 2, abs=3)
     assert rows.mean() == pytest.approx((overview.HEIGHT - 1) / 2 - view.focal_px * 0.7 / 3, abs=3)
-    points_m = view.cell_points_m(depth_m)
+    points_m = view.cells(depth_m)[1]
     gaps_m = np.linalg.norm(points_m[points_m[:, 2] > 0] - centre_m, axis=1)
     assert len(gaps_m) > 2
     np.testing.assert_allclose(gaps_m, 0.3, atol=0.015)
+
+
+def test_a_vote_goes_there_and_back():
+    view, random = Overview.of(WIDE, np.array([-0.6, 0.8, 0])), np.random.default_rng(0)
+    points_m, targets_m = random.uniform((-1, -1, 1), (1, 1, 4), (2, 20, 3))
+    np.testing.assert_allclose(view.targets_m(points_m, view.offsets_m(points_m, targets_m)), targets_m, atol=1e-9)
+
+
+def test_the_aim_leaves_the_trunk_for_what_is_in_view():
+    trunk_m = np.array([(x, y, 1.0) for x in (-0.1, 0.1) for y in (-0.2, 0.3)])
+    shins_m = np.array([(x, y, 1.0) for x in (-0.1, 0.1) for y in (0.7, 1.1)])
+    joints_m, lower_m = np.vstack([trunk_m, shins_m]), np.array([0, 0.9, 0])
+    np.testing.assert_allclose(aim_point(trunk_m, joints_m, CAMERA), (0, 0.05, 1))
+    np.testing.assert_allclose(aim_point(trunk_m - lower_m, joints_m - lower_m, CAMERA), (0, 0, 1), atol=1e-9)
 
 
 def test_pooling_reads_the_depth_and_side_of_a_thin_limb():

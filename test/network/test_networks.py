@@ -5,7 +5,7 @@ import pytest
 
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.network.detector import DetectionNetwork
-from bodytrack_ros.network.keypoints import KEYPOINTS, TRUNK, KeypointNetwork
+from bodytrack_ros.network.keypoints import KEYPOINTS, PARTS, TRUNK, KeypointNetwork
 from bodytrack_ros.network.runtime import WEIGHTS
 from bodytrack_ros.sensing.camera import Camera
 
@@ -82,7 +82,7 @@ def network():
 )
 def test_joints_are_found(network, camera, place_m, miss_m):
     keypoints = network.infer(photograph(figure(place_m), camera=camera), camera, trunk_m(place_m) + miss_m, UP)
-    assert keypoints.raw_score > 0.8
+    assert keypoints.score > 0.8
     assert errors_m(keypoints, place_m).mean() < 0.06
     assert errors_m(keypoints, place_m).max() < 0.15
 
@@ -94,7 +94,7 @@ def test_a_camera_on_its_side_sees_the_same(network):
     sideways = Camera(240, 320, 260.0, 260.0, 119.5, 159.5)
     turned = network.infer(np.rot90(depth_m).copy(), sideways, turn @ trunk_m(place_m), turn @ UP)
     np.testing.assert_allclose(turned.keypoints_m @ turn, upright.keypoints_m, atol=0.01)
-    best_m = DetectionNetwork().detect(np.rot90(depth_m).copy(), sideways, turn @ UP)[0].centre_m
+    best_m = DetectionNetwork().detect(np.rot90(depth_m).copy(), sideways, turn @ UP)[0].aim_m
     assert np.linalg.norm(best_m @ turn - trunk_m(place_m)) < 0.25
 
 
@@ -124,36 +124,44 @@ def test_a_person_owns_neither_the_wall_nor_a_neighbour(network):
     assert keypoints.owns(np.empty((0, 3))).shape == (0,)
 
 
+def test_points_are_given_to_their_body_parts(network):
+    place_m = (0, 0, 2.6)
+    keypoints = network.infer(photograph(figure(place_m)), CAMERA, trunk_m(place_m), UP)
+    bones = {"head": (12, 12), "trunk": (0, 9), "l_upper_arm": (0, 1), "r_forearm": (7, 8), "l_thigh": (3, 4)}
+    middles_m = FIGURE_M[list((bones | {"r_shin": (10, 11)}).values())].mean(axis=1) + place_m
+    assert [PARTS[index] for index in keypoints.parts_at(middles_m)] == [*bones, "r_shin"]
+
+
 def test_everyone_is_detected_before_anything_else():
     places_m = [(-0.7, 0, 2.2), (1.2, 0, 3.9)]
     detections = DetectionNetwork().detect(photograph(figure(places_m[0]) + figure(places_m[1])), CAMERA, UP)
     scores = [each.score for each in detections]
     assert scores == sorted(scores, reverse=True)
     for place_m in places_m:
-        assert min(np.linalg.norm(each.centre_m - trunk_m(place_m)) for each in detections[:2]) < 0.25
+        assert min(np.linalg.norm(each.aim_m - trunk_m(place_m)) for each in detections[:2]) < 0.25
 
 
 @pytest.mark.parametrize("radius_m", [0, 0.12, 0.22])
 def test_a_pillar_or_thin_air_is_nobody(network, radius_m):
     pillar = [(np.array([0, y, 2.6]), radius_m) for y in np.linspace(-1.5, 1, 100)]
-    assert network.infer(photograph(pillar), CAMERA, trunk_m((0, 0, 2.6)), UP).raw_score < 0.1
+    assert network.infer(photograph(pillar), CAMERA, trunk_m((0, 0, 2.6)), UP).score < 0.1
 
 
 def test_an_image_without_readings_has_nobody(network):
     depth_m = np.zeros((240, 320), np.float32)
     keypoints = network.infer(depth_m, CAMERA, np.array([0, 0, 2.0]), UP)
     assert DetectionNetwork().detect(depth_m, CAMERA, UP) == []
-    assert keypoints.raw_score < 0.1
+    assert keypoints.score < 0.1
     assert np.isfinite(keypoints.information).all()
 
 
 def test_the_weights_fit_in_five_megabytes():
-    assert 0 < sum(path.stat().st_size for path in WEIGHTS.glob("*.onnx")) <= 5_000_000
+    assert 0 < sum(path.stat().st_size for path in WEIGHTS.iterdir()) <= 5_000_000
 
 
 def test_missing_or_damaged_weights_are_explained(tmp_path):
     with pytest.raises(InputError, match="is missing"):
         KeypointNetwork(tmp_path)
-    (tmp_path / "features.onnx").write_text("not a network")
+    (tmp_path / "features.onnx.gz").write_text("not a network")
     with pytest.raises(InputError, match="cannot read the network"):
         KeypointNetwork(tmp_path)

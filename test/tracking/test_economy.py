@@ -86,7 +86,7 @@ def test_early_keypoints_move_with_the_prediction_and_expire(body):
     predicted = fitted + np.array([0.02, 0, 0, 0])
     predicted[skeleton.point_index["l_wrist"], 1] += 0.1
     prediction = Prediction(skeleton, predicted, skeleton.centre_m(predicted), *[None] * 4)
-    seen = Keypoints(1.0, np.zeros((len(KEYPOINTS), 3)), *[None] * 5)
+    seen = Keypoints(1.0, np.zeros((len(KEYPOINTS), 3)), *[None] * 6)
     early = PrefetchedKeypoints(seen, 10**9, fitted)
 
     expected_m = [(0.02, 0.1 * (name == "l_wrist"), 0) for name in KEYPOINTS]
@@ -105,7 +105,8 @@ def test_faint_places_are_rationed(film):
     random = np.random.default_rng(0)
 
     def faint(*_):
-        return [Detection(random.uniform((-9, -9, 2), (9, 9, 5)), 0.2) for _ in range(8)]
+        places_m = random.uniform((-9, -9, 2), (9, 9, 5), (8, 3))
+        return [Detection(place_m, np.array([0, -1.0, 0]), place_m, 0.2) for place_m in places_m]
 
     with patch.object(DetectionNetwork, "detect", faint):
         looks, _ = calls("infer", film([], 90))

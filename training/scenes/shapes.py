@@ -2,34 +2,24 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 import anny
 import numpy as np
 import torch
 
-from training.rig import BONE, BONES, SIDES
+from training.poses.rig import BONE, BONES, SIDES
 
-_COUNT = 600
 _Y_UP_FROM_Z_UP = np.array([[1.0, 0, 0], [0, 0, 1], [0, -1, 0]])
 
 
-def load_shapes(cache: Path) -> dict[str, np.ndarray]:
+def make_shapes(count: int, rng: np.random.Generator) -> dict[str, np.ndarray]:
     """Rest `vertices`, `joints` and `tips` (knuckles, balls of the feet) of each body, with `faces` and `weights`."""
-    if not cache.exists():
-        np.savez(cache.with_suffix(".part.npz"), **_make_shapes(np.random.default_rng(0)))
-        cache.with_suffix(".part.npz").replace(cache)
-    return dict(np.load(cache))
-
-
-def _make_shapes(rng: np.random.Generator) -> dict:
     model = anny.Anny(
         rig="cmu_mb", topology="notoes_collapse10pc", skinning_method="lbs", phenotype_blendshapes="original"
     )
-    traits = {name: rng.beta(1.3, 1.3, _COUNT) for name in ("muscle", "weight", "proportions")}
-    traits["gender"] = rng.beta(0.4, 0.4, _COUNT)
-    traits["age"] = np.where(rng.random(_COUNT) < 0.16, rng.uniform(0.17, 0.55, _COUNT), rng.uniform(0.55, 1, _COUNT))
-    traits["height"] = rng.normal(0.43, 0.1, _COUNT).clip(0.18, 0.65)
+    traits = {name: rng.beta(1.3, 1.3, count) for name in ("muscle", "weight", "proportions")}
+    traits["gender"] = rng.beta(0.4, 0.4, count)
+    traits["age"] = np.where(rng.random(count) < 0.16, rng.uniform(0.17, 0.55, count), rng.uniform(0.55, 1, count))
+    traits["height"] = rng.normal(0.43, 0.1, count).clip(0.18, 0.65)
     with torch.no_grad():
         rest = model(phenotype_kwargs={name: torch.tensor(values) for name, values in traits.items()})
     vertices, heads = (rest[key].numpy() @ _Y_UP_FROM_Z_UP.T for key in ("rest_vertices", "rest_bone_heads"))

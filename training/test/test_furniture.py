@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from training import furniture
-from training.meshes import block, join, lathe, rod
+from training.scenes import furniture
+from training.scenes.meshes import block, join, lathe, pipe, rod
 
 
 def volume(mesh):
@@ -16,6 +16,7 @@ def test_solids_are_closed_and_face_outwards():
     assert volume(bar) == pytest.approx(0.05, rel=1e-3)
     assert volume(join([box, bar])) == pytest.approx(6.05, rel=1e-4)
     assert volume(lathe([1, 1], [0, 2], sides=100)) == pytest.approx(2 * np.pi, rel=1e-2)
+    assert volume(pipe((1, 1, 1), (1, 4, 5), 0.1)) == pytest.approx(5 * 8**0.5 * 0.01, rel=1e-3)
 
 
 @pytest.mark.parametrize("make", dict.fromkeys(furniture.CLUTTER))

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from itertools import pairwise
 
 import numpy as np
 from numpy.random import Generator
 
-from training.meshes import Mesh, block, crumpled, join, lathe, rod, yaw
-from training.rig import turn
+from training.poses.rig import turn
+from training.scenes.meshes import Mesh, block, crumpled, join, lathe, pipe, rod, yaw
 
 Maker = Callable[[Generator], Mesh]
 
@@ -52,8 +53,18 @@ def chair(rng: Generator) -> Mesh:
 
 
 def sofa(rng: Generator) -> Mesh:
-    """A sofa or an armchair, with cushions."""
-    seats, soft, top = rng.choice([1, 1, 2, 3, 3]), rng.choice([0, 0.2, 0.3, 0.5]), rng.uniform(0.72, 1.15)
+    """A sofa or an armchair, with any of its seats at the origin."""
+    seats = rng.choice([1, 1, 2, 3, 3])
+    return _upholstery(seats, rng).moved(np.eye(3), (rng.uniform(-0.3, 0.3) * (seats - 1), 0, 0))
+
+
+def couch(rng: Generator) -> Mesh:
+    """A sofa that is long enough to lie on, along z."""
+    return _upholstery(3, rng).moved(yaw(rng.choice([-1, 1]) * np.pi / 2) * (1.08, 1, 1))
+
+
+def _upholstery(seats: int, rng: Generator) -> Mesh:
+    soft, top = rng.choice([0, 0.2, 0.3, 0.5]), rng.uniform(0.72, 1.15)
     width, arm, clear = seats * rng.uniform(0.55, 0.7), rng.uniform(0.08, 0.25), rng.choice([0, 0.05, 0.22])
     parts = [block((width, SEAT_HEIGHT_M - clear, 0.7), (0, (SEAT_HEIGHT_M + clear) / 2, -0.08), soft / 2)]
     lean = turn("x", -rng.uniform(0, 18))
@@ -73,8 +84,7 @@ def sofa(rng: Generator) -> Mesh:
     for _ in range(rng.integers(seats + 1)):
         cushion = block(rng.uniform((0.3, 0.3, 0.1), (0.5, 0.5, 0.2)), (0, 0, 0), 0.6)
         parts.append(cushion.moved(turn("xyz", *rng.normal(-10, 20, 3)), (rng.uniform(-0.5, 0.5) * width, 0.62, -0.16)))
-    whole = crumpled(join(parts), soft * 0.03, rng)
-    return whole.moved(np.eye(3), (rng.uniform(-0.5, 0.5) * (width - 0.55), 0, 0))
+    return crumpled(join(parts), soft * 0.03, rng)
 
 
 def table(rng: Generator) -> Mesh:
@@ -117,9 +127,77 @@ def _ornament(rng: Generator) -> Mesh:
 def bed(rng: Generator) -> Mesh:
     """A bed or bench with its top at the height of a seat."""
     width = rng.uniform(0.6, 1.7)
-    mattress = crumpled(block((width, SEAT_HEIGHT_M, 2.1), (0, SEAT_HEIGHT_M / 2, 0), 0.2), 0.012, rng)
-    pillow = block((0.55, 0.14, 0.35), (rng.normal(0, 0.15), SEAT_HEIGHT_M, -0.8), 0.6)
-    return join([mattress, pillow, block((width, rng.uniform(0.5, 2), 0.05), (0, 0.2, -1.07))])
+    thick, soft = rng.choice([0.2, SEAT_HEIGHT_M]), rng.choice([0, 0.2])
+    parts = [crumpled(block((width, thick, 2.1), (0, SEAT_HEIGHT_M - thick / 2, 0), soft), soft * 0.06, rng)]
+    parts += [block((0.05, 0.3, 0.05), (x * 0.45 * width, 0.15, z)) for x, z in _CORNERS]
+    if rng.random() < 0.7:
+        parts.append(block((0.55, 0.14, 0.35), (rng.normal(0, 0.15), SEAT_HEIGHT_M, -0.8), 0.6))
+    for z, top in ((-1.07, 1.2), (1.07, 0.7)):
+        if rng.random() < 0.55:
+            height = rng.uniform(0.45, top)
+            parts.append(block((width, height, 0.05), (0, height / 2, z)))
+    return join(parts)
+
+
+def unmade_bed(rng: Generator) -> Mesh:
+    """A bed with bedding heaped on it."""
+    return join([bed(rng), litter(rng).moved(np.diag([0.5, 1, 1]), (0, SEAT_HEIGHT_M - 0.03, 0))])
+
+
+def litter(rng: Generator) -> Mesh:
+    """Bags, cushions, rolled mats and clothes on the floor: what is taken for someone who has fallen."""
+    parts = []
+    for _ in range(rng.integers(1, 7)):
+        size = rng.uniform((0.1, 0.06, 0.2), (0.55, 0.35, 0.7 + 0.9 * (rng.random() < 0.25)))
+        place = (rng.normal(0, 0.2), size[1] * rng.uniform(0.2, 0.5), rng.normal(0, 0.4))
+        parts.append(block(size, (0, 0, 0), rng.choice([0, 0.4, 0.7, 1])).moved(yaw(rng.normal(0, 0.7)), place))
+    return crumpled(join(parts), rng.uniform(0, 0.04), rng)
+
+
+def dummy(rng: Generator) -> Mesh:
+    """A tailor's or boxer's dummy, or a service robot: a trunk with stumps or no limbs, on a post."""
+    top, chest = rng.uniform(1.0, 1.55), rng.uniform((0.28, 0.4, 0.18), (0.55, 0.75, 0.32))
+    parts = [
+        lathe([rng.uniform(0.15, 0.32)] * 2, [0, rng.uniform(0.03, 0.5)], 12),
+        lathe([rng.uniform(0.02, 0.11)] * 2, [0, top + 0.08], 8),
+        block(chest, (0, top - chest[1] / 2, 0), rng.choice([0.4, 0.6, 0.8, 1])),
+    ]
+    if rng.random() < 0.5:
+        stump = rng.uniform((0.08, 0.1, 0.08), (0.16, 0.25, 0.16))
+        parts += [block(stump, (x * chest[0] / 2, top - 0.02 - stump[1] / 2, 0), 0.7) for x in (-1, 1)]
+    if rng.random() < 0.75:
+        parts.append(block(rng.uniform(0.16, 0.26, 3), (0, top + rng.uniform(0.1, 0.2), 0), rng.choice([0.5, 1, 1])))
+    return join(parts)
+
+
+def wheelchair(rng: Generator) -> Mesh:
+    """A wheelchair, with spoked or covered wheels."""
+    half, radius, back = rng.uniform((0.22, 0.2, 0.3), (0.28, 0.32, 0.6))
+    parts = [
+        block((2 * half, 0.06, 0.44), (0, SEAT_HEIGHT_M - 0.03, 0), 0.3),
+        block((2 * half, back, 0.05), (0, SEAT_HEIGHT_M + back / 2, -SEAT_BACK_M - 0.03)),
+    ]
+    covered, armed = rng.random(2) < (0.35, 0.7)
+    rim = np.exp(2j * np.pi * np.arange(11) / 10) * radius
+    for x in (-half - 0.05, half + 0.05):
+        if covered:
+            parts.append(pipe((x - 0.015, radius, -0.15), (x + 0.015, radius, -0.15), radius))
+        else:
+            parts += [rod(a, b, 0.04) for a, b in pairwise(np.c_[0 * rim.real + x, rim.real + radius, rim.imag - 0.15])]
+        tube = np.array([(0, 0.9, -0.42), (0, 0.9, -0.27), (0, 0.42, -0.25), (0, 0.42, 0.24), (0, 0.06, 0.36)])
+        parts += [rod(a, b, 0.03) for a, b in pairwise(tube + np.array([0.8 * x, 0, 0]))]
+        parts.append(block((0.15, 0.02, 0.18), (0.4 * x, 0.03, 0.42)))
+        parts += [block((0.05, 0.04, 0.32), (0.9 * x, 0.67, -0.05))] * int(armed)
+    return join(parts)
+
+
+def cart(rng: Generator) -> Mesh:
+    """A trolley, pram or walking frame, with its handle 0.35 m behind the origin."""
+    half, length, floor, load = rng.uniform((0.2, 0.3, 0.15, 0.03), (0.32, 0.9, 0.7, 0.5))
+    parts = [rod((-half, 0.97, -0.35), (half, 0.97, -0.35), 0.035)]
+    parts += [rod((x, 0.97, -0.35), (x, 0, z), 0.03) for x in (-half, half) for z in (-0.28, length - 0.25)]
+    parts.append(block((2 * half, load, length), (0, floor + load / 2, length / 2 - 0.27), rng.choice([0, 0, 0.4])))
+    return join(parts)
 
 
 def shelf(rng: Generator) -> Mesh:
@@ -164,11 +242,12 @@ def coat_stand(rng: Generator) -> Mesh:
         rod((0, rng.choice([0.03, 0.3]), 0), yaw(leg * 2.1) @ (0.25, 0, 0), 0.03) for leg in range(rng.choice([0, 3]))
     ]
     soft = rng.choice([0, 0.3, 0.5, 0.7, 0.9])
-    for coat in range(rng.integers(1, 4)):
+    for coat in range(rng.choice([1, 1, 2, 3])):
         size, top = rng.uniform((0.25, 0.5, 0.12), (0.55, 1.15, 0.3)), height - rng.uniform(0.05, 0.35)
         cloth = [block(size, (0, top - size[1] / 2, 0.1 * coat), soft)]
-        if rng.random() < 0.35:
-            cloth += [block((0.1, 0.6, 0.09), (x * size[0] / 2, top - 0.38, 0.1 * coat), 0.6) for x in (-1, 1)]
+        if rng.random() < 0.6:
+            sleeve_m = size[0] / 2 + rng.uniform(0, 0.06)
+            cloth += [block((0.1, 0.6, 0.09), (x * sleeve_m, top - 0.36, 0.1 * coat), 0.6) for x in (-1, 1)]
         parts.append(crumpled(join(cloth), soft * 0.035, rng).moved(yaw(coat * rng.uniform(0, 6.3))))
     if rng.random() < 0.5:
         parts.append(block(rng.uniform((0.15, 0.08, 0.15), (0.3, 0.25, 0.3)), (0, height - 0.05, 0), soft))
@@ -240,4 +319,5 @@ def curtain(rng: Generator) -> Mesh:
 CLUTTER: tuple[Maker, ...] = (
     *(chair, chair, chair, sofa, sofa, table, table, dining_set, bed, shelf, cabinet, cabinet),
     *(column, column, coat_stand, coat_stand, plant, plant, heap, heap, frame, stairs, curtain),
+    *(couch, unmade_bed, litter, litter, dummy, dummy, coat_stand, wheelchair, cart),
 )

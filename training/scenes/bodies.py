@@ -8,8 +8,10 @@ from enum import IntEnum
 import numpy as np
 from scipy import sparse
 
-from training.meshes import Mesh, block, crumpled, join, ripple, tube
-from training.rig import BONE, BONES, CHEST, SIDES, limb_frame, turn, unit
+from bodytrack_ros.network.keypoints import PARTS
+from training.poses.rig import BONE, BONES, CHEST, SIDES, limb_frame, turn, unit
+from training.scenes.meshes import Mesh, block, crumpled, join, ripple, tube
+from training.scenes.shot import PART_BITS
 
 
 class Material(IntEnum):
@@ -26,6 +28,18 @@ class Material(IntEnum):
 _LIMB_JOINTS = [BONE[side + bone] for side in SIDES for bone in ("Arm", "ForeArm", "Hand", "UpLeg", "Leg", "Foot")]
 _TIP_BONES = [BONE[name] for name in ("Head", "Head", "LeftHand", "RightHand", "LeftFoot", "RightFoot")]
 _BONES_A_VERTEX = 4
+_LIMB_PARTS = {
+    "Arm": "upper_arm",
+    "ForeArm": "forearm",
+    "Hand": "hand",
+    "UpLeg": "thigh",
+    "Leg": "shin",
+    "Foot": "foot",
+}
+_PART_NAMES = {side + bone: f"{side[0].lower()}_{part}" for side in SIDES for bone, part in _LIMB_PARTS.items()}
+_PART_NAMES |= {"Neck1": "head", "Head": "head"}
+_PART_OF_BONE = np.array([PARTS.index(_PART_NAMES.get(bone, "trunk")) for bone in BONES])
+_DRAPES_BELOW_M = 0.12  # the hip joints
 # The sizes of a cup, a folder, a bag, a stick and a ball.
 _HELD_M = np.array([(0.08, 0.13, 0.08), (0.02, 0.28, 0.2), (0.12, 0.3, 0.35), (0.03, 0.03, 0.8), (0.22, 0.22, 0.22)])
 
@@ -35,7 +49,7 @@ class Body:
     """A dressed body at rest. The last vertices, which no face uses, are the keypoints."""
 
     mesh: Mesh
-    materials: np.ndarray  # (faces,)
+    labels: np.ndarray  # (faces,), the material and the body part
     bones: np.ndarray  # (vertices, 4), the bones that move each vertex
     weights: np.ndarray  # (vertices, 4)
     joints_m: np.ndarray  # (bones, 3)
@@ -45,7 +59,7 @@ class Body:
 
 
 class Tailor:
-    """Makes dressed bodies from the output of `shapes.load_shapes`."""
+    """Makes dressed bodies from the output of `shapes.make_shapes`."""
 
     def __init__(self, shapes: dict[str, np.ndarray]) -> None:
         self._shapes = shapes
@@ -72,20 +86,26 @@ class Tailor:
         materials[(self._share("Head") > 0.5) & ((bare_m - skull_m) @ (0, 1, -0.8) > -0.01)] = Material.HAIR
         skin = Mesh(self._clothe(bare_m, materials, size, rng).astype(np.float32), self._faces)
 
-        parts = [(skin, self._weights, materials[self._faces[:, 0]])]
+        pieces = [(skin, self._weights, materials[self._faces[:, 0]] << PART_BITS | _parts(skin, self._weights))]
         for mesh, weights, material in _extras(
             skin.vertices_m[self._share("Arm", "ForeArm", "Hand") < 0.1], joints_m, skull_m, size, rng
         ):
-            parts.append((mesh, weights, np.full(len(mesh.faces), material)))
+            parts = _parts(mesh, weights)
+            if material in (Material.TOP, Material.BOTTOM):
+                heights_m = mesh.vertices_m[mesh.faces, 1].mean(axis=1)
+                parts[heights_m < joints_m[BONE["LeftUpLeg"], 1] - _DRAPES_BELOW_M * size] = PARTS.index("drape")
+            pieces.append((mesh, weights, material << PART_BITS | parts))
         keypoints_m = np.vstack([joints_m[_LIMB_JOINTS], skull_m, nose_m, tips_m]).astype(np.float32)
-        parts.append((Mesh(keypoints_m, self._faces[:0]), np.eye(len(BONES))[_LIMB_JOINTS + _TIP_BONES], materials[:0]))
+        pieces.append(
+            (Mesh(keypoints_m, self._faces[:0]), np.eye(len(BONES))[_LIMB_JOINTS + _TIP_BONES], materials[:0])
+        )
 
-        weights = np.vstack([part[1] for part in parts])
+        weights = np.vstack([piece[1] for piece in pieces])
         bones = np.argsort(-weights, axis=1)[:, :_BONES_A_VERTEX]
         weights = np.take_along_axis(weights, bones, axis=1)
         return Body(
-            mesh=join([part[0] for part in parts]),
-            materials=np.concatenate([part[2] for part in parts]).astype(np.uint8),
+            mesh=join([piece[0] for piece in pieces]),
+            labels=np.concatenate([piece[2] for piece in pieces]).astype(np.uint16),
             bones=bones.astype(np.uint8),
             weights=(weights / weights.sum(axis=1, keepdims=True)).astype(np.float32),
             joints_m=joints_m.astype(np.float32),
@@ -116,6 +136,11 @@ class Tailor:
             hollow_m = ((self._smooth @ dressed_m - dressed_m) * normals).sum(axis=1)
             dressed_m += normals * (cloth * hollow_m.clip(0))[:, None]
         return dressed_m
+
+
+def _parts(mesh: Mesh, weights: np.ndarray) -> np.ndarray:
+    """Each face's index in PARTS."""
+    return (weights[mesh.faces].sum(axis=1) @ np.eye(len(PARTS))[_PART_OF_BONE]).argmax(axis=1)
 
 
 def _neutral_from_rest(joints_m: np.ndarray) -> np.ndarray:
@@ -169,16 +194,16 @@ def _hem(
 ) -> tuple[Mesh, np.ndarray, Material]:
     """A shirt, jacket, coat or skirt that hangs from the widest part above it."""
     hip_m = joints_m[BONE["LeftUpLeg"], 1]
-    skirt = rng.random() < 0.25
+    skirt = rng.random() < 0.28
     top_m = hip_m + size * (0.14 if skirt else 0.36)
-    drop_m = size * (rng.uniform(0.25, 0.78) if skirt or rng.random() < 0.25 else rng.uniform(0, 0.17))
+    drop_m = size * (rng.uniform(0.25, 0.88) if skirt or rng.random() < 0.25 else rng.uniform(0, 0.17))
     heights_m = np.linspace(top_m, hip_m - drop_m, 7)
     low_m, high_m = np.empty((2, 7, 3))
     for level, height_m in enumerate(heights_m):
         band_m = trunk_m[np.abs(trunk_m[:, 1] - max(height_m, hip_m - 0.08)) < 0.07 * size]
         low_m[level], high_m[level] = band_m.min(axis=0), band_m.max(axis=0)
     low_m, high_m = np.minimum.accumulate(low_m), np.maximum.accumulate(high_m)
-    flare = np.r_[0.8, 1 + rng.uniform(0, 0.5) * (hip_m - heights_m[1:]).clip(0)]
+    flare = np.r_[0.8, 1 + rng.uniform(0, 0.5 + 0.9 * skirt) * (hip_m - heights_m[1:]).clip(0)]
     angles = np.arange(14) * 2 * np.pi / 14
     outline = np.stack([np.sin(angles), 0 * angles, np.cos(angles)], axis=1)
     outline = np.sign(outline) * np.abs(outline) ** 0.85
@@ -187,7 +212,8 @@ def _hem(
     mesh = crumpled(tube(rings_m[::-1]), rng.uniform(0.002, 0.012), rng)
 
     x, y, _ = mesh.vertices_m.T
-    legs, left = np.clip((hip_m + 0.04 - y) / (0.2 * size), 0, 0.9), np.clip(0.5 + x / (0.25 * size), 0, 1)
+    legs = np.clip((hip_m + 0.04 - y) / (0.2 * size), 0, 0.9)
+    left = np.clip(0.5 + x / (rng.choice([0.25, 0.25, 1.5]) * size), 0, 1)  # Stiff cloth does not show a stride.
     weights = np.zeros((len(x), len(BONES)))
     for bone, share in enumerate(np.eye(3)):
         weights[:, bone] = (1 - legs) * np.interp(y, hip_m + size * np.array([0.03, 0.17, 0.32]), share)

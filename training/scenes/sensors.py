@@ -7,12 +7,20 @@ import numpy as np
 from numba import njit
 
 from bodytrack_ros.sensing.camera import Camera
-from training.bodies import Material
-from training.shot import FIRST_OBJECT, FLOOR, LABELS_A_PERSON, SEAT, WALL
+from training.scenes.bodies import Material
+from training.scenes.shot import BACKDROP, FIRST_OBJECT, FLOOR, PART_BITS, SEAT, SURFACES_A_PERSON, WALL
 
 _FIELD_PX = 1024
 _KINDS = ("structured_light", "stereo", "filled_stereo", "time_of_flight", "coarse", "noisy")
 _KIND_SHARES = (0.3, 0.22, 0.22, 0.21, 0.035, 0.015)
+_BLACK_OUTFITS = (
+    [Material.TOP],
+    [Material.TOP, Material.HAIR],
+    [Material.BOTTOM],
+    [Material.BOTTOM, Material.SHOES],
+    [Material.TOP, Material.BOTTOM],
+    [Material.TOP, Material.BOTTOM, Material.SHOES, Material.HAIR],
+)
 
 
 class Sensors:
@@ -27,15 +35,17 @@ class Sensors:
             self._fields[grain] = field / field.std()
 
     def measure(
-        self, depth_m: np.ndarray, labels: np.ndarray, camera: Camera, facing: bool
+        self, depth_m: np.ndarray, labels: np.ndarray, camera: Camera, facing: bool, plain: bool = False
     ) -> tuple[np.ndarray, np.ndarray, Camera]:
-        """The measured depth, the label of the surface that each reading is on (0 for none), and their camera.
+        """The measured depth, each pixel's label, and their camera. A `plain` sensor keeps the size and the room.
+
+        A hole keeps the label of what it hides. A reading that is far off its surface has the label 0.
 
         The poorest stereo cannot tell front from back. It mostly gets people who are `facing` the camera, so that the
         network settles on that and does not average left and right.
         """
         rng, uniform = self._rng, self._rng.uniform
-        kind = _KINDS[rng.choice(len(_KINDS), p=_KIND_SHARES)]
+        kind = _KINDS[rng.integers(4) if plain else rng.choice(len(_KINDS), p=_KIND_SHARES)]
         if kind == "structured_light":
             depth_m, labels = self._fray(depth_m, labels, uniform(0.2, 1), (1, 2, 3, 5), uniform(0, 0.8))
             steps = uniform(300, 700)
@@ -51,7 +61,7 @@ class Sensors:
             _cast_shadows(depth_m, camera.fx * uniform(0.02, 0.07), measured_m)
         elif kind == "filled_stereo":
             depth_m, labels = self._fray(depth_m, labels, uniform(0.4, 1.5), (5, 8, 14), uniform(0.5, 2.5))
-            poor = rng.random() < (0.55 if facing else 0.1)
+            poor = rng.random() < (0.5 if facing else 0.15)
             measured_m = self._undulate(self._smear(depth_m, camera.fx), labels, uniform(0.001, 0.006))
             measured_m *= 1 + poor * uniform(0.003, 0.012) * np.minimum(depth_m, 3) * self._field(depth_m, 24, 40)
             blur_px = (uniform(2.5, 5) if poor else uniform(0.7, 2.8)) * camera.fx / 300
@@ -73,9 +83,11 @@ class Sensors:
         edge_m = uniform(0.03, 0.15) if rng.random() < {"noisy": 0, "filled_stereo": 0.3}.get(kind, 0.7) else 1e3
         erosion = uniform(-1, 2) if kind != "filled_stereo" and rng.random() < 0.3 else 9.0
         holes = self._field(depth_m, 1, 2, 3, 5, 8, 14)
-        measured_m = _drop(measured_m, depth_m, labels, holes, self._hole_levels(kind), edge_m, erosion, tolerance_m)
-        self._limit_view(measured_m)
-        labels *= measured_m > 0
+        levels = self._hole_levels(kind, plain)
+        measured_m = _drop(measured_m, depth_m, labels, holes, levels, edge_m, erosion, tolerance_m)
+        in_view = self._in_view(depth_m)
+        measured_m *= in_view
+        labels *= in_view
         return measured_m, labels, camera
 
     def _field(self, like: np.ndarray, *grains: int) -> np.ndarray:
@@ -102,36 +114,43 @@ class Sensors:
         return depth_m + share * (sloped_m - depth_m)
 
     def _undulate(self, depth_m: np.ndarray, labels: np.ndarray, per_square_m: float) -> np.ndarray:
-        """Stereo's waves, which grow with the square of the distance up to 3 m, and on bare walls."""
+        """Stereo's waves, which grow with the square of the distance, at least up to 3 m, and on bare walls."""
         gains = np.full(256, per_square_m, np.float32)
         gains[FLOOR:SEAT] *= self._rng.choice([1, 1, 1, 2, 2, 4])
         waves = 0.8 * self._field(depth_m, 3, 5, 8) + self._rng.uniform(0, 0.8) * self._field(depth_m, 14, 24)
-        return depth_m * np.exp(waves * cv2.LUT(labels, gains) * np.minimum(depth_m, 9 / depth_m))
+        growth = np.minimum(depth_m, float(self._rng.choice([9, 9, 25, 60])) / depth_m)
+        return depth_m * np.exp(waves * gains.take(labels >> PART_BITS) * growth)
 
-    def _hole_levels(self, kind: str) -> np.ndarray:
-        """For each label, the level of unit noise above which there is no reading."""
+    def _hole_levels(self, kind: str, plain: bool) -> np.ndarray:
+        """For each surface, the level of unit noise above which there is no reading."""
         rng = self._rng
         levels = np.full(256, 9 if kind == "filled_stereo" or rng.random() < 0.45 else rng.uniform(1.9, 3.3))
         if kind != "filled_stereo":
             chances = np.full(256, 0.1)
             chances[:FLOOR] = 0.03
-            chances[Material.HAIR : FLOOR : LABELS_A_PERSON] = 0.25
+            chances[Material.HAIR : FLOOR : SURFACES_A_PERSON] = 0.25
             chances[[FLOOR, WALL]] = 0.2
             dark = rng.random(256) < chances
             levels[dark] = rng.uniform(-2.5, 1.5, dark.sum())
             levels[:FLOOR] = np.maximum(levels[:FLOOR], -0.7)
-        if rng.random() < 0.07:  # The driver has removed the room.
+            for first in range(SURFACES_A_PERSON, FLOOR, SURFACES_A_PERSON):
+                if rng.random() < (0.2 if kind == "time_of_flight" else 0.07):  # Black cloth swallows infrared.
+                    black = _BLACK_OUTFITS[rng.integers(len(_BLACK_OUTFITS))]
+                    levels[first + np.array(black)] = rng.choice([-9, -9, -1.6, -1.2, -0.8])
+        levels[BACKDROP] = 9
+        if rng.random() < 0.08 and not plain:  # The driver has removed the room.
             levels[FLOOR:] = -9
             levels[SEAT:FIRST_OBJECT] = rng.choice([-9, 0, 9])
         return levels.astype(np.float32)
 
-    def _limit_view(self, measured_m: np.ndarray) -> None:
-        """The sensor's range, and the empty margins that registration to a colour camera leaves."""
+    def _in_view(self, depth_m: np.ndarray) -> np.ndarray:
+        """False beyond the sensor's range, and in the margins that registration to a colour camera leaves."""
         rng = self._rng
-        measured_m *= (measured_m > rng.uniform(0.15, 0.55)) & (measured_m < rng.choice([4.5, 6, 8, 8, 12, 12]))
+        inside = (depth_m > rng.uniform(0.15, 0.55)) & (depth_m < rng.choice([4.5, 6, 8, 8, 12, 12]))
         if rng.random() < 0.3:
-            top, bottom, left, right = (rng.uniform(0, 0.09, 4) * len(measured_m)).astype(int) + 1
-            measured_m[:top] = measured_m[-bottom:] = measured_m[:, :left] = measured_m[:, -right:] = 0
+            top, bottom, left, right = (rng.uniform(0, 0.09, 4) * len(depth_m)).astype(int) + 1
+            inside[:top] = inside[-bottom:] = inside[:, :left] = inside[:, -right:] = False
+        return inside
 
 
 def _is_smooth(depth_m: np.ndarray) -> np.ndarray:
@@ -194,7 +213,7 @@ def _drop(
     kept_m = np.zeros((height, width), np.float32)
     for row in range(1, height - 1):
         for column in range(1, width - 1):
-            z = measured_m[row, column]
+            z, surface = measured_m[row, column], labels[row, column] >> PART_BITS
             left, right = z - measured_m[row, column - 1], measured_m[row, column + 1] - z
             above, below = z - measured_m[row - 1, column], measured_m[row + 1, column] - z
             limit_m = edge_m * (0.5 + 0.2 * z)
@@ -202,9 +221,9 @@ def _drop(
                 above * below > 0 and min(abs(above), abs(below)) > limit_m
             )
             eroded = holes[row, column] > erosion and max(abs(left), abs(right), abs(above), abs(below)) > 0.15
-            if not (flying or eroded or holes[row, column] > hole_levels[labels[row, column]]):
+            if not (flying or eroded or holes[row, column] > hole_levels[surface]):
                 kept_m[row, column] = z
-            if labels[row, column] < FLOOR and abs(z - true_m[row, column]) > tolerance_m + 0.008 * z * z:
+            if surface < FLOOR and z > 0 and abs(z - true_m[row, column]) > tolerance_m + 0.008 * z * z:
                 labels[row, column] = 0
     kept_m[0], kept_m[-1] = kept_m[1], kept_m[-2]
     kept_m[:, 0], kept_m[:, -1] = kept_m[:, 1], kept_m[:, -2]

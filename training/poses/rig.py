@@ -1,4 +1,8 @@
-"""The bones that training poses and bodies share. Axes are x to the person's left, y up and z forward."""
+"""The bones that training poses and bodies share. Axes are x to the person's left, y up and z forward.
+
+A pose is one rotation a bone, relative to its parent. With all of them the identity, the person stands upright and
+the limbs hang straight down. Elbows and knees turn about x.
+"""
 
 from __future__ import annotations
 
@@ -33,3 +37,11 @@ def turn(axes: str, *angles_deg: np.ndarray | float) -> np.ndarray:
     # Versions of scipy agree only on a flat list of rotations.
     matrices = Rotation.from_euler(axes, angles.reshape(-1, len(axes)), degrees=True).as_matrix()
     return matrices.reshape(*angles.shape[:-1], 3, 3)
+
+
+def world_rotations(poses: np.ndarray) -> np.ndarray:
+    """The bones' rotations (..., bones, 3, 3) relative to the room."""
+    world = poses.copy()
+    for bone in range(1, len(BONES)):
+        world[..., bone, :, :] = world[..., PARENTS[bone], :, :] @ poses[..., bone, :, :]
+    return world

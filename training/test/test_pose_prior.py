@@ -5,7 +5,7 @@ import pytest
 
 from bodytrack_ros.body.skeleton import load_skeleton
 from training import pose_prior
-from training.rig import BONE, BONES, turn
+from training.poses.rig import BONE, BONES, turn
 
 
 @pytest.mark.parametrize(("side", "sign"), [("Left", 1), ("Right", -1)])

@@ -8,6 +8,8 @@ from functools import cache
 
 import numpy as np
 
+from training.poses.rig import limb_frame
+
 Triple = Sequence[float] | np.ndarray
 
 
@@ -37,6 +39,20 @@ def tube(rings_m: np.ndarray) -> Mesh:
     beside = np.roll(here, -1, axis=1)
     corners = [here[:-1], beside[:-1], beside[1:], here[:-1], beside[1:], here[1:]]
     return Mesh(rings_m.reshape(-1, 3).astype(np.float32), np.stack(corners, axis=-1).reshape(-1, 3).astype(np.int32))
+
+
+def sheet(points_m: np.ndarray) -> Mesh:
+    """The upper side of a grid (rows, columns, 3) whose rows run along +x and follow each other along +z."""
+    here = np.arange(points_m[..., 0].size).reshape(points_m.shape[:2])
+    corners = [here[:-1, :-1], here[1:, :-1], here[1:, 1:], here[:-1, :-1], here[1:, 1:], here[:-1, 1:]]
+    return Mesh(points_m.reshape(-1, 3).astype(np.float32), np.stack(corners, axis=-1).reshape(-1, 3).astype(np.int32))
+
+
+def pipe(start_m: Triple, end_m: Triple, radius_m: float) -> Mesh:
+    """A cylinder between two points."""
+    along = np.subtract(end_m, start_m)
+    solid = lathe([radius_m] * 2, [0, float(np.linalg.norm(along))], 8)
+    return solid.moved(limb_frame(-along, np.array([0.31, 0.17, 0.93])), start_m)
 
 
 def lathe(radii_m: Triple, heights_m: Triple, sides: int = 10) -> Mesh:

@@ -1,0 +1,119 @@
+"""People who lie, fall or are mostly hidden, cameras that are not upright, and a network that is in doubt."""
+
+from dataclasses import replace
+from unittest.mock import patch
+
+import numpy as np
+import pytest
+
+from bodytrack_ros import Tracker
+from bodytrack_ros.body.description import TRUNK
+from bodytrack_ros.gestures.posture import posture
+from bodytrack_ros.network.keypoints import KeypointNetwork
+from bodytrack_ros.simulation.people import Person, Pose, fall
+from bodytrack_ros.simulation.scene import Box, camera_pose
+
+STANDING, HALF = Pose().angles, np.pi / 2
+SEATED = {**STANDING, "l_r_hip": 1.5, "r_r_hip": 1.5, "l_knee": -1.5, "r_knee": -1.5, "l_elbow": 1.0, "r_elbow": 1.0}
+LOOKING_DOWN = camera_pose(z_m=1.3, pitch_down=0.35)
+BED = [Box((2.1, -1.1, 0), (3.1, 1.1, 0.45))]
+SOFA = [Box((2.3, -1, 0), (2.9, 1, 0.42)), Box((2.78, -1, 0), (3.0, 1, 1.3))]
+CHAIR = [Box((2.3, -0.23, 0.38), (2.75, 0.23, 0.44)), Box((2.74, -0.23, 0), (2.8, 0.23, 1.0))]
+
+
+def scored(score_of_look):
+    """The real network, with its score replaced by a function of the look's number."""
+    infer, looks = KeypointNetwork.infer, iter(range(10**6))
+    return patch.object(KeypointNetwork, "infer", lambda *a: replace(infer(*a), score=score_of_look(next(looks))))
+
+
+@pytest.mark.parametrize(
+    ("pose", "furniture"),
+    [
+        pytest.param(Pose(heading=HALF, tilt=-HALF), [], id="on the back"),
+        pytest.param(Pose(heading=-HALF, tilt=HALF), [], id="face down"),
+        pytest.param(Pose(heading=HALF, tilt=-HALF, z_m=0.45), BED, id="in bed"),
+    ],
+)
+def test_someone_who_lies_still_is_found_with_left_and_right_in_place(run, film, pose, furniture):
+    lying = run(film([Person(lambda t: pose)], 20, furniture=furniture, room_from_camera=LOOKING_DOWN))
+    assert lying.errors_m(first=15, joints=TRUNK).max() < 0.15
+    assert posture(lying.body(19)) == "lying"
+    assert lying.body(19).up @ LOOKING_DOWN[2, :3] > 0.99
+
+
+@pytest.mark.parametrize(("heading", "forward"), [(np.pi, False), (HALF, True)])
+def test_someone_who_falls_keeps_their_id(run, film, heading, forward):
+    fallen = run(film([Person(lambda t: fall(t, heading, forward))], 60, rate_hz=15, room_from_camera=LOOKING_DOWN))
+    assert {fallen.body(index).id for index in range(8, 60)} == {1}
+    assert posture(fallen.body(59)) == "lying"
+
+
+@pytest.mark.parametrize(
+    ("x_m", "scene"),
+    [
+        pytest.param(1.0, {"room_from_camera": camera_pose(z_m=0.25, pitch_down=0)}, id="only legs"),
+        pytest.param(2.2, {"furniture": [Box((1.85, -0.3, 0.95), (1.88, 0.3, 1.5))]}, id="behind a board"),
+        pytest.param(0.3, {"room_from_camera": camera_pose(z_m=3.2, pitch_down=HALF)}, id="from the ceiling"),
+    ],
+)
+def test_someone_whose_trunk_does_not_show_is_found(run, film, x_m, scene):
+    found = run(film([Person(lambda t: Pose(x_m=x_m))], 15, **scene))
+    assert found.bodies[-1] == [found.body(14)]
+
+
+@pytest.mark.parametrize(
+    ("pose", "furniture"),
+    [
+        pytest.param(Pose(), [], id="standing"),
+        pytest.param(Pose(SEATED), SOFA, id="sofa"),
+        pytest.param(Pose(SEATED), CHAIR, id="chair"),
+        pytest.param(Pose(heading=HALF, tilt=-HALF, z_m=0.45), BED, id="bed"),
+    ],
+)
+def test_a_person_stays_whatever_the_network_thinks_and_their_seat_does_not(run, film, pose, furniture):
+    scene = {"rate_hz": 10, "furniture": furniture, "room_from_camera": LOOKING_DOWN}
+    shots = film([Person(lambda t: pose if t < 3.45 else None)], 50, **scene)
+    tracker = run(shots[:12]).tracker
+    with scored(lambda look: 0.0):
+        doubted = run(shots[12:], tracker)
+    assert {doubted.body(index).id for index in range(23)} == {1}
+    assert not any(doubted.bodies[-3:])
+
+
+@pytest.mark.parametrize("weak", [0, 1, 2])
+def test_one_weak_look_does_not_block_a_new_person(run, exercise_shots, weak):
+    with scored(lambda look: 0.4 if look == weak else 0.95):
+        assert run(exercise_shots[:6]).bodies[-1]
+
+
+def test_points_that_no_limb_explains_draw_the_limb_that_has_none(run, film):
+    kicked = {**STANDING, "l_p_hip": 1.1, "l_knee": -0.3}
+    shots = film([Person(lambda t: Pose(kicked if t > 0.5 else STANDING))], 26)
+    infer = KeypointNetwork.infer
+
+    def vague(*arguments):
+        """It knows the person's pixels, but not where their joints are."""
+        found = infer(*arguments)
+        return replace(found, information=1e-4 * found.information, sigma_m=100 * found.sigma_m)
+
+    tracker = run(shots[:14]).tracker
+    with patch.object(KeypointNetwork, "infer", vague):
+        assert run(shots[14:], tracker).errors_m(first=5, joints=["l_knee", "l_ankle"]).max() < 0.1
+
+
+@pytest.mark.parametrize("degrees", [90, 180, 270])
+def test_a_rolled_camera_finds_out_which_way_is_up(run, film, degrees):
+    cos, sin, roll = np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), np.eye(4)
+    roll[:2, :2] = (cos, -sin), (sin, cos)
+    pose = camera_pose() @ roll
+    rolled = run(film([Person(lambda t: Pose(x_m=3.0))], 15, rate_hz=10, room_from_camera=pose))
+    assert rolled.body(14).up @ pose[2, :3] > 0.999
+    assert posture(rolled.body(14)) == "standing"
+    assert rolled.errors_m(first=12).mean() < 0.04
+
+
+def test_feet_against_a_wall_do_not_make_it_the_floor(run, film):
+    wall, lying = Box((1.0, 0.98, 0), (4.5, 1.1, 2.7)), Person(lambda t: Pose(heading=HALF, tilt=-HALF))
+    shots = film([lying], 20, rate_hz=10, furniture=[wall], room_from_camera=LOOKING_DOWN)
+    assert run(shots, Tracker()).body(19).up @ LOOKING_DOWN[2, :3] > 0.99

@@ -1,0 +1,1 @@
+"""The poses that the networks are trained on."""

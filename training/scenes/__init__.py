@@ -1,0 +1,1 @@
+"""Renders people, their things and their rooms, as depth cameras see them."""

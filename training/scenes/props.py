@@ -1,0 +1,81 @@
+"""Things that take their shape from a posed person: what they hold, what covers them, and a robot's arm."""
+
+from __future__ import annotations
+
+from itertools import pairwise
+
+import cv2
+import numpy as np
+from numpy.random import Generator
+
+from bodytrack_ros.network.keypoints import KEYPOINTS, TRUNK
+from training.poses.rig import turn
+from training.scenes.meshes import Mesh, block, crumpled, join, pipe, ripple, rod, sheet
+
+HANDS = [KEYPOINTS.index("l_hand"), KEYPOINTS.index("r_hand")]
+_CLOTH_CELL_M = 0.06
+# The least and greatest size, and the roundness, of a carton, a board, a cushion, a ball and a tray.
+_LOADS = (
+    ((0.2, 0.15, 0.15), (0.6, 0.55, 0.45), 0),
+    ((0.3, 0.25, 0.01), (0.95, 0.9, 0.04), 0),
+    ((0.3, 0.3, 0.1), (0.6, 0.65, 0.25), 0.6),
+    ((0.2, 0.2, 0.2), (0.4, 0.4, 0.4), 1),
+    ((0.3, 0.02, 0.2), (0.55, 0.1, 0.4), 0),
+)
+
+
+def load(keypoints_m: np.ndarray, rng: Generator) -> Mesh:
+    """Something held in both hands, before the chest or face of a person who faces +z."""
+    least_m, most_m, roundness = _LOADS[rng.choice(len(_LOADS), p=(0.3, 0.3, 0.25, 0.07, 0.08))]
+    size_m, hands_m = rng.uniform(least_m, most_m), keypoints_m[HANDS].mean(axis=0)
+    chest_m = keypoints_m[TRUNK, 2].max() + 0.13
+    ahead_m = max(hands_m[2] + rng.normal(-0.02, 0.06), chest_m + size_m[2] / 2)
+    place_m = (hands_m[0] + rng.normal(0, 0.04), hands_m[1] + rng.uniform(-0.25, 0.55) * size_m[1], ahead_m)
+    thing = crumpled(block(size_m, (0, 0, 0), roundness), 0.02 * roundness, rng)
+    return thing.moved(turn("xyz", *rng.normal(0, (10, 10, 6))), place_m)
+
+
+def bag(keypoints_m: np.ndarray, rng: Generator) -> Mesh:
+    """A bag or case that hangs from a hand or a shoulder."""
+    size_m, strap_m = rng.uniform((0.06, 0.2, 0.22), (0.28, 0.62, 0.58)), rng.uniform(0.0, 0.15)
+    top_m = keypoints_m[HANDS[rng.integers(2)]]
+    if rng.random() < 0.3:
+        top_m, strap_m = keypoints_m[TRUNK[2 * rng.integers(2)]] * (1.25, 1, 1), rng.uniform(0.2, 0.5)
+    parts = [
+        block(size_m, (0, -strap_m - size_m[1] / 2, 0), rng.choice([0, 0.3, 0.6])),
+        rod((0, 0, 0), (0, -strap_m, 0), 0.02),
+    ]
+    return crumpled(join(parts), 0.01, rng).moved(turn("y", rng.normal(0, 30)), top_m)
+
+
+def blanket(under_m: np.ndarray, start_m: float, rest_m: float, rng: Generator) -> Mesh:
+    """Cloth over the points (N, 3) from z = `start_m` on. Where there are none, it lies at the height `rest_m`."""
+    half_m, end_m = rng.uniform(0.38, 0.65), under_m[:, 2].max() + rng.uniform(-0.3, 0.2)
+    across_m, along_m = (
+        np.arange(-half_m, half_m, _CLOTH_CELL_M),
+        np.arange(start_m, max(end_m, start_m + 0.4), _CLOTH_CELL_M),
+    )
+    cells = np.rint((under_m[:, [2, 0]] - (start_m, -half_m)) / _CLOTH_CELL_M).astype(int)
+    inside = ((cells >= 0) & (cells < (len(along_m), len(across_m)))).all(axis=1)
+    body_m = np.full((len(along_m), len(across_m)), rest_m, np.float32)
+    np.maximum.at(body_m, (cells[inside, 0], cells[inside, 1]), under_m[inside, 1])
+    cloth_m = body_m = cv2.dilate(body_m, np.ones((2, 2), np.uint8))
+    for _ in range(rng.integers(1, 8)):  # It bridges hollows, the more so the stiffer it is.
+        cloth_m = np.maximum(cv2.blur(cloth_m, (3, 3)), body_m)
+    x, z = np.meshgrid(across_m, along_m)
+    points_m = np.stack([x, cv2.GaussianBlur(cloth_m, (3, 3), 0.6) + rng.uniform(0.025, 0.07), z], axis=-1)
+    points_m[..., 1] += rng.uniform(0, 0.015) * ripple(points_m.reshape(-1, 3), 0.3, rng)[:, 0].reshape(x.shape)
+    points_m[:, [0, -1], 1] = points_m[-1, :, 1] = rest_m - 0.03
+    return sheet(points_m)
+
+
+def robot_arm(base_m: np.ndarray, tool_m: np.ndarray, rng: Generator) -> Mesh:
+    """Round links with thicker joints and a gripper, from a base to a tool."""
+    shares = np.array([[0], [rng.uniform(0.05, 0.3)], [rng.uniform(0.4, 0.6)], [rng.uniform(0.75, 0.92)], [1]])
+    bends_m = rng.normal((0, 0.1, 0), 0.16, (5, 3)) * [[0], [0.6], [1.3], [0.5], [0]]
+    joints_m, radius_m = base_m + shares * (tool_m - base_m) + bends_m, rng.uniform(0.03, 0.08)
+    parts, swell = [], rng.uniform(2, 3)
+    for (start_m, end_m), taper in zip(pairwise(joints_m), (1.1, 1, 0.8, 0.6)):
+        parts += [pipe(start_m, end_m, taper * radius_m), block([swell * taper * radius_m] * 3, start_m, 0.8)]
+    parts += [rod(tool_m, tool_m + rng.normal(0, 0.05, 3), 0.02) for _ in range(rng.choice([0, 2]))]
+    return join(parts)

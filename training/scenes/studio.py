@@ -1,0 +1,222 @@
+"""Arranges people, their things and furniture in a room."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from bodytrack_ros.network.keypoints import KEYPOINTS, TRUNK
+from training.poses.poser import Poser
+from training.poses.postures import Posture
+from training.poses.rig import BONE, PARENTS, SIDES, turn
+from training.scenes import furniture, props, raster, viewpoints
+from training.scenes.backdrops import Backdrop
+from training.scenes.bodies import Body, Tailor
+from training.scenes.meshes import Mesh, block, yaw
+from training.scenes.photographer import Photographer
+from training.scenes.room import Occupant, Room
+from training.scenes.shot import FLOOR, SEAT, WALL, Shot
+
+_BODIES, _PIECES = 600, 60
+_BACKDROP_SHARE, _HUG_SHARE, _ROBOT_ARM_SHARE = 0.11, 0.035, 0.06
+_HIPS = TRUNK[1::2]
+_CUBE = block((1, 1, 1), (0, 0.5, 0))
+_ARM_BONES = [BONE[side + bone] for side in SIDES for bone in ("Arm", "ForeArm", "Hand")]
+_UPRIGHT, _SITTING = (Posture.CAPTURED, Posture.STANDING), (Posture.SEATED, Posture.SLUMPED)
+_LYING = (Posture.LYING, Posture.FALLEN)
+
+
+class Studio:
+    """An endless source of shots."""
+
+    def __init__(
+        self, shapes: dict[str, np.ndarray], poser: Poser, backdrops: list[list[Backdrop]], rng: np.random.Generator
+    ) -> None:
+        self._rng, self._poser, self._backdrops = rng, poser, backdrops
+        self._tailor, self._photographer = Tailor(shapes), Photographer(rng)
+        self._bodies = [self._tailor.dress(rng) for _ in range(_BODIES)]
+        self._pieces = {make: [make(rng) for _ in range(_PIECES)] for make in dict.fromkeys(furniture.CLUTTER)}
+
+    def shoot(self) -> Shot:
+        """A new scene through a new camera."""
+        rng = self._rng
+        self._renew_stock()
+        if self._backdrops and rng.random() < _BACKDROP_SHARE:
+            appeal = np.sqrt([len(images) for images in self._backdrops])  # A room's images are much alike.
+            images = self._backdrops[rng.choice(len(appeal), p=appeal / appeal.sum())]
+            eye_m, view = viewpoints.enter(images[rng.integers(len(images))].varied(rng), rng)
+            self._add_people(room := Room(eye_m), rng.choice([0, 1, 1, 1, 2]))
+            return self._photographer.photograph(room, view)
+
+        room = Room(viewpoints.draw_eye(rng))
+        self._add_people(room, rng.choice([0, 1, 2, 3, 5], p=(0.12, 0.55, 0.22, 0.08, 0.03)))
+        self._add_walls(room)
+        for _ in range(rng.integers(10) if room.people else rng.integers(8, 22)):
+            self._add_clutter(room, *self._free_place(room, rng.random() < 0.3, 0.55 if room.people else 0.3))
+        if rng.random() < _ROBOT_ARM_SHARE:
+            self._add_robot_arm(room)
+        return self._photographer.photograph(room, viewpoints.aim(room, rng))
+
+    def _renew_stock(self) -> None:
+        """Replace a few bodies and pieces, so that the networks cannot learn them by heart."""
+        rng = self._rng
+        if rng.random() < 0.03:
+            self._bodies[rng.integers(_BODIES)] = self._tailor.dress(rng)
+        if rng.random() < 0.1:
+            make = furniture.CLUTTER[rng.integers(len(furniture.CLUTTER))]
+            self._pieces[make][rng.integers(_PIECES)] = make(rng)
+
+    def _piece(self, *kinds: furniture.Maker) -> Mesh:
+        return self._pieces[kinds[self._rng.integers(len(kinds))]][self._rng.integers(_PIECES)]
+
+    def _free_place(self, room: Room, close: bool, clearance_m: float) -> tuple[float, float]:
+        rng, distance_m = self._rng, room.eye_m[2]
+        while True:
+            if close:
+                x, z = rng.normal(0, 0.65), rng.normal(-0.1, 0.5)
+            else:
+                z = rng.uniform(-3, 0.5 * distance_m)
+                x = rng.uniform(-0.7, 0.7) * (distance_m - z)
+            if room.clearance_m(x, z) > clearance_m:
+                return x, z
+
+    def _add_people(self, room: Room, count: int) -> None:
+        rng = self._rng
+        if count and rng.random() < _HUG_SHARE:
+            facing = yaw(rng.uniform(0, 6.3))
+            other_m = facing @ (rng.normal(0, 0.08), 0, rng.uniform(0.24, 0.42))
+            self._add_person(room, np.zeros(3), facing, Posture.STANDING, "hugging")
+            self._add_person(room, other_m, facing @ yaw(rng.normal(np.pi, 0.25)), Posture.STANDING, "hugging")
+        while len(room.people) < count:
+            x, z = self._free_place(room, rng.random() < 0.5, 0.42) if room.people else (0.0, 0.0)
+            posture, gesture = self._poser.any_posture(), None
+            if posture in (*_UPRIGHT, Posture.SEATED):
+                gesture = [None, "holding", "on a lap or handle"][rng.choice(3, p=(0.82, 0.15, 0.03))]
+            facing = yaw(rng.normal(0, 0.45) if rng.random() < 0.45 and posture not in _LYING else rng.uniform(0, 6.3))
+            self._add_person(room, np.array([x, 0, z]), facing, posture, gesture)
+
+    def _add_person(
+        self, room: Room, floor_m: np.ndarray, facing: np.ndarray, posture: Posture, gesture: str | None
+    ) -> None:
+        rng, body = self._rng, self._bodies[self._rng.integers(_BODIES)]
+        pose = self._poser.draw(posture, gesture)
+        transforms = raster.bone_transforms(pose, PARENTS, body.joints_m, body.neutral_from_rest)
+        posed_m = raster.skin(body.mesh.vertices_m, body.bones, body.weights, transforms)
+        keypoints_m, heights_m = posed_m[-len(KEYPOINTS) :], posed_m[: body.skin_vertices, 1]
+        lowest_m = float(np.percentile(heights_m, rng.uniform(0, 6)) if posture in _LYING else heights_m.min())
+
+        raised_m, things = 0.0, []
+        if posture in _SITTING:
+            raised_m = rng.choice([0, 0, 0, 0.25]) * rng.random()
+            seat_m = keypoints_m[_HIPS, 1].mean() - lowest_m + raised_m - 0.055 * body.height_m
+            self._add_seat(room, seat_m, facing, floor_m)
+        elif posture in (*_LYING, Posture.ON_FLOOR) and rng.random() < 0.4:
+            raised_m = self._add_bed(room, facing, floor_m) - rng.uniform(0, 0.05)
+        elif posture in (Posture.CAPTURED, Posture.FALLING, Posture.TUMBLING) and rng.random() < 0.08:
+            raised_m = rng.uniform(0, 0.3)
+        if posture in _LYING and rng.random() < (0.4 if raised_m else 0.04):
+            things.append(self._blanket(body, posed_m, lowest_m))
+        if gesture == "holding":
+            things.append(props.load(keypoints_m, rng))
+        covered = bool(things)
+        if posture in _UPRIGHT:
+            if gesture == "on a lap or handle":
+                room.add(self._piece(furniture.cart), facing, floor_m + facing @ (0, 0, rng.uniform(0.65, 0.8)))
+            elif rng.random() < 0.17:
+                side = yaw(rng.choice([0, 0, np.pi, np.pi / 2, -np.pi / 2]) + rng.normal(0, 0.2))
+                table_m = floor_m + side @ (rng.normal(0, 0.3), 0, 0.45 + rng.exponential(0.15))
+                room.add(self._piece(furniture.table), side * (1, rng.uniform(0.9, 1.6), 1), table_m)
+            if rng.random() < 0.14:
+                things.append(props.bag(keypoints_m, rng))
+
+        place_m = floor_m + np.array([0, raised_m - lowest_m, 0])
+        for thing in things:
+            room.add(thing, facing, place_m)
+        person = Occupant(posture, keypoints_m @ facing.T + place_m, body.height_m, covered)
+        room.admit(person, Mesh(posed_m, body.mesh.faces), facing, place_m, body.labels)
+
+    def _blanket(self, body: Body, posed_m: np.ndarray, rest_m: float) -> Mesh:
+        rng, skin_m = self._rng, posed_m[: body.skin_vertices]
+        if rng.random() < 0.7:
+            skin_m = skin_m[~np.isin(body.bones[: body.skin_vertices, 0], _ARM_BONES)]
+        shoulders_m = posed_m[-len(KEYPOINTS) :][TRUNK[::2], 2].mean()
+        return props.blanket(skin_m, shoulders_m + rng.uniform(0, 0.7), rest_m, rng)
+
+    def _add_bed(self, room: Room, facing: np.ndarray, floor_m: np.ndarray) -> float:
+        """Gives the height of its top."""
+        rng = self._rng
+        scale = np.array([1, rng.uniform(0.8, 1.5), 1])
+        piece = self._piece(furniture.bed, furniture.bed, furniture.couch)
+        room.add(
+            piece, facing @ yaw(rng.normal(0, 0.08)) * scale, floor_m + facing @ rng.normal(0, (0.06, 0, 0.08)), SEAT
+        )
+        return furniture.SEAT_HEIGHT_M * scale[1]
+
+    def _add_seat(self, room: Room, height_m: float, facing: np.ndarray, floor_m: np.ndarray) -> None:
+        rng, height_m = self._rng, max(height_m, 0.15)
+        if rng.random() < (0.6 if height_m > 0.6 else 0.08):
+            scale = (1, height_m / furniture.TABLE_HEIGHT_M, 1)
+            room.add(
+                self._piece(furniture.table), facing * scale, floor_m + facing @ (0, 0, rng.uniform(-0.3, -0.1)), SEAT
+            )
+            return
+        seat = self._piece(furniture.chair, furniture.chair, furniture.sofa, furniture.sofa, furniture.wheelchair)
+        scale = (1, height_m / furniture.SEAT_HEIGHT_M, 1)
+        room.add(
+            seat, facing @ yaw(rng.normal(0, 0.12)) * scale, floor_m + facing @ (0, 0, rng.uniform(-0.08, 0.1)), SEAT
+        )
+        if rng.random() < 0.3:
+            room.add(
+                self._piece(furniture.table), facing, floor_m + facing @ (rng.normal(0, 0.2), 0, rng.uniform(0.55, 0.9))
+            )
+
+    def _add_robot_arm(self, room: Room) -> None:
+        """The camera's own robot's, or one on a pedestal. It reaches for a hand, or works before the trunk."""
+        rng = self._rng
+        goals_m = room.people[0].keypoints_m[props.HANDS * 2 + TRUNK] if room.people else np.array([[0, 1.0, 0]])
+        tool_m = goals_m[rng.integers(len(goals_m))] + rng.normal((0, 0, 0.15), 0.12)
+        if np.linalg.norm(room.eye_m - tool_m) < 1.5:
+            base_m = room.eye_m + rng.normal((0, -0.4, 0), (0.3, 0.1, 0.1))
+        else:
+            base_m = tool_m + yaw(rng.normal(0, 1.3)) @ (0, rng.uniform(-0.5, 0.1), rng.uniform(0.4, 0.9))
+            room.add(_CUBE, np.diag([rng.uniform(0.15, 0.8), max(base_m[1], 0.01), 0.3]), base_m * (1, 0, 1))
+        room.add(props.robot_arm(base_m, tool_m, rng), np.eye(3), (0, 0, 0))
+
+    def _add_walls(self, room: Room) -> None:
+        """Floor, ceiling and three walls that leave the people inside, and sometimes a door in front of them."""
+        rng = self._rng
+        room.add(_CUBE, np.diag([40, 0.1, 40]), (0, -0.1, 0), FLOOR)
+        room.add(_CUBE, np.diag([40, 0.1, 40]), (0, max(rng.uniform(2.55, 3.6), room.eye_m[1] + 0.1), 0), WALL + 1)
+        inside_m = np.vstack([room.eye_m, np.zeros(3), *(person.keypoints_m for person in room.people)])
+        skew = rng.normal(0, 0.45)
+        for quarter, touching in ((0, 0.3), (1, 0.12), (-1, 0.12)):
+            facing = yaw(skew + quarter * np.pi / 2)
+            gap_m = rng.uniform(0.06, 0.4) if rng.random() < touching else rng.uniform(0.4, 5)
+            foot_m = facing[:, 2] * ((inside_m @ facing[:, 2]).min() - gap_m)
+            room.add(_CUBE, facing * (40, 4, 0.1), foot_m - 0.05 * facing[:, 2], WALL + 2 * abs(quarter))
+            for _ in range(rng.integers(4)):  # pictures, radiators, door frames, cupboards
+                size_m = rng.uniform((0.08, 0.3, 0.04), (1.3, 2.2, min(2 * gap_m, 1)))
+                room.add(
+                    _CUBE, facing * size_m, foot_m + facing @ (rng.normal(0, 1.6), rng.choice([0, 0, 0.8, 1.4]), 0)
+                )
+        if rng.random() < 0.07:
+            width_m, ahead = rng.uniform(0.3, 1.5), rng.uniform(0.1, 0.5)
+            x = rng.choice([-1, 1]) * (width_m / 2 + rng.uniform(-0.15, 0.35))
+            room.add(
+                _CUBE, yaw(rng.normal(0, 0.4)) * (width_m, rng.uniform(1.1, 2.8), 0.08), (x, 0, ahead * room.eye_m[2])
+            )
+
+    def _add_clutter(self, room: Room, x: float, z: float) -> None:
+        rng = self._rng
+        if room.people and z > 0 and abs(x) < 0.7 and rng.random() < 0.7:  # Most people are not hidden.
+            return
+        piece = self._piece(*furniture.CLUTTER)
+        linear = yaw(rng.normal(0, 0.5) if rng.random() < 0.5 else rng.uniform(0, 6.3)) * rng.uniform(0.85, 1.2, 3)
+        if not room.people and rng.random() < 0.4:  # Real rooms hold more kinds of thing than are modelled.
+            linear = turn("xz", *rng.normal(0, 10, 2)) @ linear * rng.uniform(0.6, 1.5, 3)
+        low_m, high_m = piece.vertices_m.min(axis=0) - 0.08, piece.vertices_m.max(axis=0) + 0.08
+        for person in room.people:
+            keypoints_m = person.keypoints_m if person.posture in _LYING else person.keypoints_m[TRUNK]
+            local_m = (keypoints_m - (x, 0, z)) @ np.linalg.inv(linear).T
+            if ((local_m > low_m) & (local_m < high_m))[:, ::2].all(axis=1).any():
+                return
+        room.add(piece, linear, (x, 0, z))

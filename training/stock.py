@@ -1,0 +1,67 @@
+"""What scenes are made of, in a part to train on and a part that is held out."""
+
+from __future__ import annotations
+
+import zlib
+from collections import defaultdict
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+
+from bodytrack_ros.errors import InputError
+from training.poses.motions import read_motions
+from training.poses.poser import Poser
+from training.poses.postures import Posture
+from training.poses.ragdolls import Ragdoll
+from training.scenes.backdrops import read_backdrops
+from training.scenes.shapes import make_shapes
+from training.scenes.studio import Studio
+
+Arrays = dict[str, np.ndarray]
+
+_HELD_OUT_EVERY = 8
+_SHAPES, _DROPS = 800, 6000  # to train on; an eighth as many others are held out
+
+
+def open_studio(motions: Path, rooms: Path | None, cache: Path, held_out: bool, rng: np.random.Generator) -> Studio:
+    """A studio of one part. No motion file, body shape or ragdoll is in both. `cache` keeps what is slow to make."""
+    captured = [poses for name, poses in read_motions(motions).items() if is_held_out(name) == held_out]
+    if not captured:
+        raise InputError(f"{motions} has too few motions to hold one in {_HELD_OUT_EVERY} out: add more")
+    backdrops = read_backdrops(rooms) if rooms else []
+    poses, seed, fewer = np.concatenate(captured), int(held_out), _HELD_OUT_EVERY if held_out else 1
+    part = "held_out" if held_out else "training"
+    shapes = _cached(cache / f"shapes_{part}.npz", lambda: make_shapes(_SHAPES // fewer, np.random.default_rng(seed)))
+    dropped = _cached(
+        cache / f"ragdolls_{part}.npz", lambda: drop_ragdolls(poses, _DROPS // fewer, np.random.default_rng(seed))
+    )
+    return Studio(shapes, Poser(poses, {Posture[name]: each for name, each in dropped.items()}, rng), backdrops, rng)
+
+
+def is_held_out(name: str) -> bool:
+    """By a file's name alone, so that adding motions moves none from one part to the other."""
+    return zlib.crc32(Path(name).stem.encode()) % _HELD_OUT_EVERY == 0
+
+
+def drop_ragdolls(captured: np.ndarray, count: int, rng: np.random.Generator) -> Arrays:
+    """The poses of `count` falls, by the name of their Posture."""
+    poser, on_floor, on_seat = Poser(captured, {}, rng), Ragdoll(seated=False), Ragdoll(seated=True)
+    poses = defaultdict(list)
+    for _ in range(count):
+        ragdoll, first = (on_seat, Posture.SEATED) if rng.random() < 0.2 else (on_floor, poser.any_posture())
+        if ragdoll is on_floor and rng.random() < 0.3:
+            first = Posture.LYING
+        start = poser.draw(first)
+        held = start if ragdoll is on_seat or rng.random() < 0.5 else poser.draw(poser.any_posture())
+        for posture, pose in ragdoll.drop(start, held, rng):
+            poses[posture.name].append(pose)
+    return {name: np.array(each, np.float32) for name, each in poses.items()}
+
+
+def _cached(path: Path, make: Callable[[], Arrays]) -> Arrays:
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        np.savez(path.with_suffix(".part.npz"), allow_pickle=False, **make())
+        path.with_suffix(".part.npz").replace(path)
+    return dict(np.load(path))

@@ -1,0 +1,88 @@
+import cv2
+import numpy as np
+import pytest
+
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.network.keypoints import KEYPOINTS, PARTS
+from training.poses.poser import Poser
+from training.scenes import props
+from training.scenes.backdrops import read_backdrops
+from training.scenes.shot import PART_BITS
+from training.scenes.studio import Studio
+
+
+def points_of(shot):
+    return shot.camera.back_project(np.arange(shot.camera.width), np.arange(shot.camera.height)[:, None], shot.depth_m)
+
+
+@pytest.mark.parametrize(
+    ("part", "ends"),
+    [("l_forearm", ("l_elbow", "l_wrist")), ("r_shin", ("r_knee", "r_ankle")), ("head", ("head", "nose"))],
+)
+def test_a_body_parts_pixels_lie_on_its_bone(shots, part, ends):
+    gaps_m = []
+    for shot in shots:
+        pixels = (shot.labels == 1 << PART_BITS | PARTS.index(part)) & (shot.depth_m > 0)
+        if pixels.sum() > 30:
+            middle_m = shot.subjects[0].keypoints_m[[KEYPOINTS.index(end) for end in ends]].mean(axis=0)
+            gaps_m.append(np.linalg.norm(points_of(shot)[pixels].mean(axis=0) - middle_m))
+    assert len(gaps_m) > 50
+    assert np.percentile(gaps_m, 80) < 0.14
+
+
+def test_the_scenes_hold_the_unusual_cases(shots):
+    first = [(shot, shot.subjects[0]) for shot in shots if shot.subjects and shot.subjects[0].exposure > 0.02]
+    cases = {
+        "lying": [abs(person.headward @ shot.up) < 0.3 for shot, person in first],
+        "overhead": [shot.up[2] < -0.9 for shot, _ in first],
+        "from the floor": [shot.camera_height_m < 0.4 for shot, _ in first],
+        "upside down": [shot.up[1] > 0.5 for shot, _ in first],
+        "legs only": [person.visible[[5, 11]].any() and not person.visible[[0, 3, 6, 9]].any() for _, person in first],
+        "black": [person.dark for _, person in first],
+        "covered": [person.covered for _, person in first],
+        "skirt": [(shot.labels == 1 << PART_BITS | PARTS.index("drape")).sum() > 200 for shot, _ in first],
+    }
+    assert [name for name, holds in cases.items() if sum(holds) < 4] == []
+
+
+def test_a_blanket_lies_over_what_is_under_it_and_falls_to_the_bed():
+    hump_m = np.array([(x, 0.7, z) for x in (-0.05, 0, 0.05) for z in np.arange(0, 1.5, 0.03)])
+    cloth_m = props.blanket(hump_m, 0.2, 0.5, np.random.default_rng(0)).vertices_m
+    over = (np.abs(cloth_m[:, 0]) < 0.05) & (cloth_m[:, 2] < 1)
+    assert cloth_m[over, 1] == pytest.approx(0.75, abs=0.05)
+    assert cloth_m[:, 1].min() < 0.5
+    assert cloth_m[:, 2].min() == pytest.approx(0.2)
+
+
+@pytest.fixture
+def rooms(tmp_path):
+    """A level camera 1 m above a floor, 5 m from a wall."""
+    (tmp_path / "hall").mkdir()
+    (tmp_path / "hall/K.txt").write_text("250 0 159.5\n0 250 119.5\n0 0 1\n")
+    depth_m = np.minimum(250 / np.maximum(np.arange(240) - 119.5, 1e-3), 5)[:, None].repeat(320, axis=1)
+    cv2.imwrite(str(tmp_path / "hall/0.png"), np.rint(1000 * depth_m).astype(np.uint16))
+    return tmp_path
+
+
+def test_people_stand_on_a_real_rooms_floor(rooms, shapes, captured, monkeypatch):
+    monkeypatch.setattr("training.scenes.studio._BACKDROP_SHARE", 1)
+    rng, backdrops = np.random.default_rng(0), read_backdrops(rooms)
+    assert backdrops[0][0].camera_height_m == pytest.approx(1, abs=0.01)
+    studio = Studio(shapes, Poser(captured, {}, rng), backdrops, rng)
+    shots = [shot for shot in (studio.shoot() for _ in range(60)) if shot.subjects]
+    lowest_m = [(shot.subjects[0].keypoints_m @ shot.up).min() + shot.camera_height_m for shot in shots]
+    assert np.median(lowest_m) == pytest.approx(0.03, abs=0.04)
+    assert np.median([shot.subjects[0].exposure for shot in shots]) > 0.08
+    walls_m = [shot.depth_m[30][(shot.labels[30] == 0) & (shot.depth_m[30] > 4.4)] for shot in shots]
+    assert np.median([np.ptp(np.percentile(wall_m, [25, 75])) for wall_m in walls_m if len(wall_m)]) < 1e-3
+
+
+def test_bad_rooms_are_explained(rooms):
+    with pytest.raises(InputError, match="a subfolder for each room"):
+        read_backdrops(rooms / "hall")
+    cv2.imwrite(str(rooms / "hall/1.png"), np.zeros((4, 4, 3), np.uint8))
+    with pytest.raises(InputError, match=r"1\.png is no depth image"):
+        read_backdrops(rooms)
+    (rooms / "hall/K.txt").write_text("fx: 250")
+    with pytest.raises(InputError, match="nine numbers"):
+        read_backdrops(rooms)
