@@ -1,4 +1,4 @@
-"""Who is there: when a track is confirmed and lost, which id it carries, and which is the primary one."""
+"""Who is there: when a track is confirmed and lost, and which id it carries."""
 
 from __future__ import annotations
 
@@ -33,8 +33,7 @@ class Thresholds:
     exposed_for_s: float = 0.3  # of that time with the place in view, in which to find the person again
     longest_gap_s: float = 1.0  # between frames, over which a pose is still worth following
     same_body_m: float = 0.18
-    nearer_by_m: float = 0.3  # before someone takes another's place, or becomes primary
-    nearer_for_s: float = 0.5  # the latter
+    nearer_by_m: float = 0.3  # before someone takes another's place
 
 
 _LIMITS = Thresholds()
@@ -46,8 +45,6 @@ class TrackManager:
     def __init__(self) -> None:
         self.tracks: list[Track] = []
         self._memory, self._ids = Memory(), itertools.count(1)
-        self._primary: Track | None = None
-        self._outrun_s = 0.0
 
     def having(self, *statuses: Status) -> list[Track]:
         """The tracks with one of these, oldest first."""
@@ -55,7 +52,7 @@ class TrackManager:
 
     def clear(self) -> None:
         """Forget everyone. Ids are not used again."""
-        self.tracks, self._memory, self._primary = [], Memory(), None
+        self.tracks, self._memory = [], Memory()
 
     def predict(self, step: TimeStep, parameters: Parameters) -> list[Track]:
         """Move everyone on to a new frame. Gives those who are to be fitted."""
@@ -81,8 +78,8 @@ class TrackManager:
             self._confirm(track, None)
         return track
 
-    def review(self, observations: Sequence[Observation], step: TimeStep, max_people: int) -> list[Track]:
-        """Judge the frame's fits. Gives the tracks to report, the primary one first."""
+    def review(self, observations: Sequence[Observation], step: TimeStep, max_people: int) -> dict[Track, bool]:
+        """Judge the frame's fits. Gives the tracks that have an id, and whether each is to be shown."""
         for track in self.having(Status.CONFIRMED, Status.TENTATIVE):
             self._score(track, step.elapsed_s)
         vanished = [
@@ -96,11 +93,7 @@ class TrackManager:
                 self._end(first if first.score < second.score - 0.1 else second)
         while len(known := self.having(Status.CONFIRMED, Status.OCCLUDED)) > max_people:
             self._end(max(known, key=_range_m))
-        self._choose_primary(known, step.elapsed_s)
-        # A primary person who may be back in the next frame is not replaced by another for this one.
-        reported = [track for track in known if track not in vanished]
-        reported += [track for track in known if track in vanished and track is self._primary and reported]
-        return sorted(reported, key=lambda track: (track is not self._primary, track.id))
+        return {track: track not in vanished for track in known}
 
     def _score(self, track: Track, elapsed_s: float) -> None:
         gain = max(1 / max(track.frames, 1), 1 - math.exp(-elapsed_s / _LIMITS.score_memory_s))
@@ -156,7 +149,6 @@ class TrackManager:
             held = next((each for each in self.tracks if each.id == identity.id), None)
             track.resume(self._memory.identities.pop(identity.id).size, held)
             self.tracks = [each for each in self.tracks if each is not held]
-            self._primary = track if held and held is self._primary else self._primary
         track.id, track.status = identity.id if identity else next(self._ids), Status.CONFIRMED
         track.is_new_person = identity is None
 
@@ -167,17 +159,6 @@ class TrackManager:
                 self._memory.drop_double(track)
             if track.id:
                 self._memory.add(track)
-
-    def _choose_primary(self, tracks: Sequence[Track], elapsed_s: float) -> None:
-        """The nearest. It changes only to someone clearly and lastingly nearer, and not while the person is hidden."""
-        nearest = min(tracks, key=_range_m, default=None)
-        if nearest is None or self._primary is None or self._primary not in tracks:
-            self._primary, self._outrun_s = nearest, 0.0
-        elif not self._primary.unseen_s:
-            is_outrun = not nearest.unseen_s and _range_m(nearest) < _range_m(self._primary) - _LIMITS.nearer_by_m
-            self._outrun_s = self._outrun_s + elapsed_s if is_outrun else 0.0
-            if self._outrun_s > _LIMITS.nearer_for_s:
-                self._primary, self._outrun_s = nearest, 0.0
 
 
 def describe_left_out(count: int, parameters: Parameters) -> str:

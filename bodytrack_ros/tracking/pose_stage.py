@@ -23,6 +23,7 @@ from bodytrack_ros.tracking.inference import Networks, output_positions
 from bodytrack_ros.tracking.lifecycle import TrackManager
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.plumb import Plumb
+from bodytrack_ros.tracking.primary import Primary
 from bodytrack_ros.tracking.start_file import GivenPose, read_start
 from bodytrack_ros.tracking.track import Track
 
@@ -63,8 +64,7 @@ class PoseStage:
             self._plumbs[observation.cloud.frame_id].update(observation.cloud, sure, step.elapsed_s)
         for track in self.manager.tracks:
             track.update(self._fitter.fit(track, views[track], step), step)
-        reported = self.manager.review(observations, step, self.parameters.max_people)
-        return [track.report(step) for track in reported if track.frames]
+        return self.primary.report(self.manager.review(observations, step, self.parameters.max_people), step)
 
     @property
     def left_out(self) -> int:
@@ -102,6 +102,7 @@ class PoseStage:
     def reset(self) -> None:
         """Forget everyone. Ids are not used again."""
         self._clock, self._plumbs = Clock(), defaultdict[str, Plumb](Plumb)
+        self.primary = Primary()
         self._forget()
 
     def _forget(self) -> None:
