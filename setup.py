@@ -30,7 +30,7 @@ if not Cython.__version__.startswith("0."):
     # Ubuntu 22.04's Cython cannot parse `noexcept`. No C function of the kernels raises.
     DIRECTIVES["legacy_implicit_noexcept"] = True
     Errors.LEVEL = 3  # or each of them draws a warning
-SIMULATION = [
+OPEN3D = [
     "open3d-cpu>=0.17; platform_system == 'Linux' and platform_machine == 'x86_64'",
     "open3d>=0.17; platform_system != 'Linux' or platform_machine != 'x86_64'",
 ]
@@ -65,6 +65,7 @@ setup(
     install_requires=[
         "backports.zstd; python_version < '3.14'",
         "lz4",
+        "matplotlib>=3.5",
         "numpy>=1.21",
         "opencv-python-headless>=4.5",
         "pillow>=9",
@@ -74,8 +75,9 @@ setup(
         "tqdm>=4.57",
     ],
     extras_require={
-        "demo": SIMULATION,
-        "test": [*SIMULATION, "matplotlib", "pytest>=6.2", "yourdfpy"],
+        "demo": OPEN3D,  # only makes it faster
+        "view": OPEN3D,
+        "test": [*OPEN3D, "pytest>=6.2", "yourdfpy"],
         "lint": ["mypy", "ruff", "types-PyYAML"],
     },
     zip_safe=False,

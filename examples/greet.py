@@ -1,4 +1,4 @@
-"""Greets the nearest person when they raise a hand, judging by the joint states alone.
+"""Greets the primary person when they raise a hand, judging by the joint states alone.
 
 python3 examples/greet.py
 """

@@ -1,4 +1,4 @@
-"""Marks the spot on the floor that the nearest person points at, judging by TF alone.
+"""Marks the spot on the floor that the primary person points at, judging by TF alone.
 
     python3 examples/point_at_floor.py [--ros-args -p floor_frame:=base_footprint]
 

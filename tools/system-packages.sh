@@ -15,6 +15,10 @@ has_library libusb-1.0.so.0 || lacks libusb-1.0-0
 has_library libGL.so.1 || lacks libgl1
 has_library libEGL.so.1 || lacks libegl1
 has_library libgomp.so.1 || lacks libgomp1
+# The 3D view is tested in a window, with keys, on a display that is drawn in software.
+command -v Xvfb >/dev/null || lacks xvfb
+command -v xdotool >/dev/null || lacks xdotool
+ls /usr/lib*/dri/swrast_dri.so /usr/lib/*/dri/swrast_dri.so 2>/dev/null | grep -q . || lacks libgl1-mesa-dri
 [ -n "$missing" ] || exit 0
 
 as_root=""

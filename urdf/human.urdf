@@ -335,6 +335,8 @@
       <material name="right" />
     </visual>
   </link>
+  <link name="l_palm" />
+  <link name="r_palm" />
   <link name="l_y_hip" />
   <link name="r_y_hip" />
   <link name="l_p_hip" />
@@ -618,6 +620,16 @@
     <parent link="r_elbow" />
     <child link="r_wrist" />
     <origin xyz="0 0 -0.242" rpy="0 0 0" />
+  </joint>
+  <joint name="l_palm" type="fixed">
+    <parent link="l_wrist" />
+    <child link="l_palm" />
+    <origin xyz="0 0 -0.0665" rpy="0 0 0" />
+  </joint>
+  <joint name="r_palm" type="fixed">
+    <parent link="r_wrist" />
+    <child link="r_palm" />
+    <origin xyz="0 0 -0.0665" rpy="0 0 0" />
   </joint>
   <joint name="l_y_hip" type="revolute">
     <parent link="body" />

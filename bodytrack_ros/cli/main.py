@@ -37,7 +37,7 @@ class _Version(argparse.Action):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="bodytrack", description="People's 3D body pose from a depth camera.", allow_abbrev=False)
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{track,live,demo,doctor,prior}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{track,view,live,demo,doctor,prior}")
 
     def command(name: str, usage: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(
@@ -53,7 +53,7 @@ def _parser() -> argparse.ArgumentParser:
 
     track = command(
         "track",
-        "BAG [--csv OUT] [--video OUT] [--bag-out OUT] [--bvh OUT] [--stats OUT] ",
+        "BAG [--csv OUT] [--video OUT] [--plot OUT] [--bag-out OUT] [--bvh OUT] [--stats OUT] [--smooth] ",
         "Track the people in a bag. Needs no ROS.",
     )
     track.add_argument("bag", metavar="BAG", type=Path, help=_RECORDING)
@@ -62,8 +62,16 @@ def _parser() -> argparse.ArgumentParser:
     track.add_argument("--bag-out", metavar="OUT", type=Path, help="write TF, joint states and markers as MCAP")
     track.add_argument("--bvh", metavar="OUT", type=Path, help="write each person's motion for animation tools")
     track.add_argument("--stats", metavar="OUT", type=Path, help="write the time a frame as JSON")
+    track.add_argument("--plot", metavar="OUT", type=Path, help="draw joint angles over time as .png, .svg or .pdf")
+    track.add_argument("--angles", metavar="A,B", help="the joints that --plot draws (the elbows and knees)")
+    track.add_argument("--smooth", action="store_true", help="use later frames too: less jitter, and no short gaps")
+    view = command("view", "BAG [--frame N] [--picture OUT] ", "Show a bag's cloud and fitted bodies in 3D.")
+    view.add_argument("bag", metavar="BAG", type=Path, help=_RECORDING)
+    view.add_argument("--frame", metavar="N", type=int, help="start paused at this frame, counted from 0")
+    view.add_argument("--picture", metavar="OUT", type=Path, help="save --frame, or the first with a person, and end")
     command("live", "", "Start the nodes, as `ros2 launch bodytrack track.launch.py` does.")
-    demo = command("demo", "[--video OUT] ", "Play a simulated person to the three nodes, and print the error.")
+    demo = command("demo", "[--video OUT] [--bag-out OUT] ", "Track a simulated person, and print the error.")
+    demo.add_argument("--bag-out", metavar="OUT", type=Path, help="save the camera's frames as a bag to try things on")
     demo.add_argument(
         "--video", metavar="OUT", type=Path, default=Path("bodytrack_demo.gif"), help="the overlay (%(default)s)"
     )

@@ -10,31 +10,37 @@ from pathlib import Path
 
 import numpy as np
 
+from bodytrack_ros.body.description_file import load_description
 from bodytrack_ros.cli.checks import check_outputs
 from bodytrack_ros.cli.stats import Stats
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.io.writers.angle_plot import AnglePlot
 from bodytrack_ros.io.writers.bag_writer import BagWriter
 from bodytrack_ros.io.writers.bvh_writer import BvhWriter
 from bodytrack_ros.io.writers.joint_csv import JointWriter
+from bodytrack_ros.io.writers.mcap import check_bag_name
 from bodytrack_ros.io.writers.overlay import draw_on_color, draw_on_depth
 from bodytrack_ros.io.writers.video import VideoWriter
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.tracking.body import Body
 
-_FLAGS = ("csv", "video", "bag_out", "bvh", "stats")
+_FLAGS = ("csv", "video", "bag_out", "bvh", "stats", "plot")
 
 
 class Outputs:
     """Checks the names at once, and touches no file before `open`."""
 
-    def __init__(self, arguments: argparse.Namespace, inputs: Sequence[str | Path]) -> None:
+    def __init__(self, arguments: argparse.Namespace, inputs: Sequence[str | Path], body: str) -> None:
         self._paths: dict[str, Path] = {flag: path for flag in _FLAGS if (path := getattr(arguments, flag))}
         if not self._paths:
-            raise InputError("nothing would be written: give --csv, --video, --bag-out, --bvh or --stats with a name")
-        if (bag := self._paths.get("bag_out")) and bag.suffix.lower() != ".mcap" and bag.exists():
-            raise InputError(f"{bag} exists: give --bag-out a new folder's name, or one that ends in .mcap")
+            raise InputError("nothing would be written: give --csv, --video, --plot, --bag-out, --bvh or --stats")
+        if arguments.angles is not None and not arguments.plot:
+            raise InputError("--angles chooses what --plot draws: add --plot FILE")
+        if arguments.bag_out:
+            check_bag_name(arguments.bag_out)
         check_outputs(self._paths.values(), inputs)
         self.video = VideoWriter(self._paths["video"]) if "video" in self._paths else None
+        self._plot = AnglePlot(arguments.plot, arguments.angles, load_description(body)) if arguments.plot else None
         self.stats = Stats()
         self._table: JointWriter | None = None
         self._bag: BagWriter | None = None
@@ -51,6 +57,8 @@ class Outputs:
             self._bag = stack.enter_context(closing(BagWriter(path)))
         if path := self._paths.get("bvh"):
             self._bvh = stack.enter_context(closing(BvhWriter(path)))
+        if self._plot:
+            stack.callback(self._plot.close)
         if "stats" in self._paths:
             stack.callback(lambda: self._paths["stats"].write_text(json.dumps(self.stats.summary(), indent=2) + "\n"))
 
@@ -60,6 +68,8 @@ class Outputs:
         camera_from_output = np.linalg.inv(mount.output_from_camera) if mount else np.eye(4)
         if self._table:
             self._table.write(bodies)
+        if self._plot:
+            self._plot.write(depth.stamp_ns, bodies)
         if self._bag:
             self._bag.write(depth.stamp_ns, mount.output_frame_id if mount else depth.frame_id, bodies)
         if self._bvh:

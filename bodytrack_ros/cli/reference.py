@@ -21,7 +21,16 @@ from bodytrack_ros.config.options import (
     declarations_of,
 )
 from bodytrack_ros.config.parameters import Parameters
-from bodytrack_ros.nodes.interface import EACH_BODY, NEAREST, NODES, PARAMETER_USERS, SERVICES, TRACKED, Topic
+from bodytrack_ros.nodes.interface import (
+    CLEARANCE,
+    EACH_BODY,
+    NODES,
+    PARAMETER_USERS,
+    PRIMARY,
+    SERVICES,
+    TRACKED,
+    Topic,
+)
 
 _PAGE_START = """\
 # Parameters
@@ -116,7 +125,8 @@ def _topic_table(**groups: Iterable[Topic]) -> str:
 
 def _node_tables() -> dict[str, str]:
     parts = {
-        "nearest": _topic_table(Published=NEAREST.values()),
+        "primary": _topic_table(Published=PRIMARY.values()),
+        "clearance": _topic_table(Published=CLEARANCE),
         "everyone": _topic_table(Published=[TRACKED, *EACH_BODY.values()]),
     }
     for node, topics in NODES.items():

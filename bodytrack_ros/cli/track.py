@@ -7,6 +7,7 @@ import dataclasses
 import itertools
 import sys
 import time
+from collections import deque
 from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -21,10 +22,11 @@ from bodytrack_ros.io.readers.folders import open_recording
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.tracking.body import Body
+from bodytrack_ros.tracking.hindsight import HindsightTracker
 from bodytrack_ros.tracking.lifecycle import describe_left_out
 from bodytrack_ros.tracking.tracker import Tracker
 
-_STILL_FRAMES = 3  # a recording of no more is too short to confirm anyone in
+STILL_FRAMES = 3  # a recording of no more is too short to confirm anyone in
 _LOOKS_AT_STILL = 10
 
 
@@ -32,15 +34,15 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
     """Track every frame. Whatever ends the run, what was tracked until then is written."""
     options = options_without_run("track", values)
     parameters = options.parameters
-    outputs = Outputs(arguments, [arguments.bag, *input_files(options)])
+    outputs = Outputs(arguments, [arguments.bag, *input_files(options)], parameters.body)
 
-    frames_with_people = left_out = 0
-    ids: set[int] = set()
+    left_out = 0
     with ExitStack() as stack:
         recording = stack.enter_context(open_recording(arguments.bag))
-        tracker = Tracker(**dataclasses.asdict(parameters))
         with_color = options.uses_silhouette or parameters.needs_color or outputs.video is not None
         moments = BagFrames(recording, options.inputs, with_color, _warn)
+        is_smoothed = arguments.smooth and len(moments) > STILL_FRAMES
+        tracker = (HindsightTracker if is_smoothed else Tracker)(**dataclasses.asdict(parameters))
         if parameters.needs_color and not moments.has_color:
             raise InputError(
                 f"cues:={parameters.cues} needs colour, and none was found: give color:=TOPIC or other cues"
@@ -52,6 +54,8 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
         remaining = iter(moments)
         first = next(remaining)
         outputs.open(stack)
+        results = _Results(tracker, outputs)
+        stack.callback(results.write, is_over=True)
         progress = stack.enter_context(tqdm(total=len(moments), unit="frame", disable=None, leave=False))
 
         for timed in itertools.chain([first], remaining):
@@ -62,25 +66,51 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
                 1e3 * (time.process_time() - timed.cpu_s),
                 {"decode": 1e3 * (decoded_s - timed.wall_s), **tracker.stage_ms},
             )
-            outputs.write(frames[0], bodies)
+            results.add(frames[0], bodies)
             check.add(partial(depth_stage.process, frames[0].depth), bodies, outputs.stats.frames == len(moments))
-            ids.update(body.id for body in bodies)
-            frames_with_people += bool(bodies)
             left_out = max(left_out, tracker.left_out)
             progress.update()
 
     if left_out:
         _warn(describe_left_out(left_out, parameters))
     count, written = outputs.stats.frames, ", ".join(map(str, outputs.written())) or "nothing"
+    ids, frames_with_people = results.ids, results.frames_with_people
     people = {0: "no one", 1: "1 person"}.get(len(ids), f"{len(ids)} people")
     where = f" in {frames_with_people} of them" if ids else " (bodytrack doctor looks for the cause)"
     print(f"{count} frame{'s' * (count != 1)}, {people}{where}. Wrote {written}.", file=sys.stderr)
     return 0
 
 
+class _Results:
+    """Takes each frame's bodies to the files: at once, or when hindsight has finished them."""
+
+    def __init__(self, tracker: Tracker, outputs: Outputs) -> None:
+        self._hindsight, self._outputs = tracker if isinstance(tracker, HindsightTracker) else None, outputs
+        self._waiting: deque[Frame] = deque()
+        self.ids: set[int] = set()
+        self.frames_with_people = 0
+
+    def add(self, frame: Frame, bodies: Sequence[Body]) -> None:
+        if self._hindsight is None:
+            self._put(frame, bodies)
+        else:
+            self._waiting.append(frame if self._outputs.video else dataclasses.replace(frame, color=None))
+            self.write()
+
+    def write(self, is_over: bool = False) -> None:
+        for bodies in self._hindsight.finished(is_over) if self._hindsight else ():
+            if self._waiting:  # an interruption may come between tracking a frame and adding it
+                self._put(self._waiting.popleft(), bodies)
+
+    def _put(self, frame: Frame, bodies: Sequence[Body]) -> None:
+        self._outputs.write(frame, bodies)
+        self.ids.update(body.id for body in bodies)
+        self.frames_with_people += bool(bodies)
+
+
 def follow(tracker: Tracker, frames: Sequence[Frame], length: int) -> list[Body]:
     """Track one moment of a recording that has `length`. A still is looked at several times."""
-    for _ in range(_LOOKS_AT_STILL - 1 if length <= _STILL_FRAMES else 0):
+    for _ in range(_LOOKS_AT_STILL - 1 if length <= STILL_FRAMES else 0):
         tracker.track(*frames)
     return tracker.track(*frames)
 

@@ -90,6 +90,17 @@ class OutputOptions(ParameterGroup):
     pictures: bool = parameter(
         True, "Offer the topics that show people: overlay, cropped, and points where no other node needs it."
     )
+    clearance_frames: str = parameter(
+        "",
+        "TF frames, such as tool0,base_link, whose distance to the nearest person is published. No safety device.",
+        several=True,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        words = (word.strip(" '\"") for word in self.clearance_frames.strip("[] ").split(","))
+        frames = dict.fromkeys(_ros_name("clearance_frames", word) for word in words)
+        object.__setattr__(self, "clearance_frames", ",".join(filter(None, frames)))
 
 
 _NODES = ("depth", "silhouette", "pose")

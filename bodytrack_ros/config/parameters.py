@@ -50,6 +50,12 @@ class Parameters(ParameterGroup):
         "", "A CSV file whose first joint positions give the first pose. Empty: find people unaided."
     )
     max_people: int = parameter(6, "How many people are tracked at once. The places go to the nearest.", limits=(1, 32))
+    primary: str = parameter(
+        "nearest",
+        "Whom human/* and the /bodytrack topics follow: the nearest, the one who came first, or the last to "
+        "raise a hand.",
+        choices=["nearest", "first", "raised_hand"],
+    )
     remember: float = parameter(
         60.0,
         "How long the size and colours of someone out of sight are kept, to give them their id back.",

@@ -1,1 +1,1 @@
-"""What a behaviour wants to know of a Body: posture, hands, and its place in a picture."""
+"""What a behaviour wants to know of a person, judged from their joints in the last moments."""

@@ -30,13 +30,17 @@ class Topic:
         """The topic of the body with this REP-155 id."""
         return dataclasses.replace(self, name=self.name.replace("<id>", name))
 
+    def of_frame(self, frame: str) -> Topic:
+        """The topic of this one of `clearance_frames`."""
+        return dataclasses.replace(self, name=self.name.replace("<frame>", frame))
+
 
 _CLOUD, _TEXT = "sensor_msgs/PointCloud2", "std_msgs/String"
 POINTS = Topic("points", _CLOUD, "the filtered, organised cloud", 1)
 CONTOUR = Topic("contour", _CLOUD, "everyone's predicted outline; one for every frame, empty with no one in view", 1)
 MATCHES = Topic("silhouette_matches", _CLOUD, "where the colour image shows the outline, with a `confidence`", 1)
 HISTOGRAMS = Topic("histograms", _CLOUD, "the colours of each body's segments, to recognise people who return", 5)
-TF = Topic("/tf", "tf2_msgs/TFMessage", "`human/<link>` for the nearest person, and `<link>_<id>` for everyone", 100)
+TF = Topic("/tf", "tf2_msgs/TFMessage", "`human/<link>` for the primary person, and `<link>_<id>` for everyone", 100)
 TF_STATIC = Topic(
     "/tf_static",
     "tf2_msgs/TFMessage",
@@ -47,6 +51,14 @@ TF_STATIC = Topic(
 DIAGNOSTICS = Topic("/diagnostics", "diagnostic_msgs/DiagnosticArray", "the node's state, once a second")
 MARKERS = Topic("markers", "visualization_msgs/MarkerArray", "everyone's bones, joints and id", 5)
 OVERLAY = Topic("overlay", "sensor_msgs/Image", "everyone on the colour image, or on depth; rgb8", 1, is_picture=True)
+EVENTS = Topic(
+    "events", _TEXT, "`arrived`, `left`, `raised_hand`, `waved`, `fell` or `got_up`, a space, and the person's id", 100
+)
+PRIMARY_ID = Topic("primary_id", _TEXT, "the primary person's id when it changes; empty for no one", 1, is_latched=True)
+CLEARANCE = (
+    Topic("clearance/<frame>/distance", "std_msgs/Float32", "metres to anyone's surface, less its uncertainty"),
+    Topic("clearance/<frame>/point", "geometry_msgs/PointStamped", "that point of the surface, given in `<frame>`"),
+)
 
 _OF_EVERYONE = (
     Topic("joint_states", "sensor_msgs/JointState", "angles and their velocities, named as in the URDF"),
@@ -54,22 +66,28 @@ _OF_EVERYONE = (
     Topic("position", "geometry_msgs/PointStamped", "the point between the hips"),
     Topic("velocity", "geometry_msgs/TwistStamped", "that point's linear velocity; `angular` is zero"),
     Topic("raised_hand", _TEXT, "`none`, `left`, `right` or `both`"),
+    Topic("waving", _TEXT, "`none`, `left`, `right` or `both`"),
+    Topic("fallen", "std_msgs/Bool", "whether they lie on the floor"),
+    Topic("facing", "std_msgs/Bool", "whether trunk and head are turned to the camera"),
     Topic("pointing", "geometry_msgs/PoseStamped", "at the wrist, with x along the ray; only while an arm points"),
 )
 _URDF = Topic("urdf", _TEXT, "the URDF at the measured size, sent again when that changes", 1, is_latched=True)
+_GESTURE = Topic("gesture", "hri_msgs/Gesture", "waving, else which hands are raised, else other")
 
 # Each by what it holds.
-NEAREST = {
+PRIMARY = {
     **{topic.name: topic for topic in _OF_EVERYONE},
     "posture_name": Topic("posture", _TEXT, "`standing`, `sitting`, `crouching`, `lying` or `other`"),
+    "gesture": _GESTURE,
     "urdf": dataclasses.replace(_URDF, name="robot_description"),
 }
-TRACKED = Topic("/humans/bodies/tracked", "hri_msgs/IdsList", "everyone's id, the nearest first; for every frame")
+TRACKED = Topic("/humans/bodies/tracked", "hri_msgs/IdsList", "everyone's id, the primary one first; for every frame")
 EACH_BODY = {
     topic.name: dataclasses.replace(topic, name=f"/humans/bodies/<id>/{topic.name}")
     for topic in (
         *_OF_EVERYONE,
         _URDF,
+        _GESTURE,
         Topic("posture", "hri_msgs/BodyPosture", "standing, sitting, crouching, lying or other"),
         Topic("roi", "hri_msgs/NormalizedRegionOfInterest2D", "the box around the body in the picture"),
         Topic("skeleton2d", "hri_msgs/Skeleton2D", "18 points in the picture; the face's are placed, not measured"),
@@ -81,6 +99,8 @@ SERVICES = (
     Topic("pause", "std_srvs/Trigger", "stop reading the camera, and forget everyone"),
     Topic("resume", "std_srvs/Trigger", "go on after `pause`"),
     Topic("reset", "std_srvs/Trigger", "forget everyone, so that they are found and measured anew under new ids"),
+    Topic("lock", "std_srvs/Trigger", "keep the present primary person, also while they are away; fails with no one"),
+    Topic("unlock", "std_srvs/Trigger", "let `primary` choose again, as `reset` and `pause` also do"),
 )
 
 
@@ -95,7 +115,9 @@ class Interface:
 NODES = {
     "depth_node": Interface((), (POINTS, TF_STATIC, DIAGNOSTICS)),
     "silhouette_node": Interface((CONTOUR,), (MATCHES, HISTOGRAMS, DIAGNOSTICS)),
-    "pose_node": Interface((POINTS, MATCHES, HISTOGRAMS), (TF, MARKERS, OVERLAY, CONTOUR, DIAGNOSTICS)),
+    "pose_node": Interface(
+        (POINTS, MATCHES, HISTOGRAMS), (TF, PRIMARY_ID, EVENTS, MARKERS, OVERLAY, CONTOUR, DIAGNOSTICS)
+    ),
 }
 # The pose node uses all other tracking parameters.
 PARAMETER_USERS = {

@@ -19,6 +19,7 @@ from bodytrack_ros.nodes.inputs.synchronizer import Synchronizer
 from bodytrack_ros.nodes.inputs.transform_input import TransformInput
 from bodytrack_ros.nodes.interface import POINTS, SERVICES
 from bodytrack_ros.nodes.outputs.body_output import BodyOutput
+from bodytrack_ros.nodes.outputs.clearance_output import ClearanceOutput
 from bodytrack_ros.nodes.outputs.picture_output import PictureOutput
 from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.exchange import Exchange, Receiver, Sender
@@ -54,8 +55,11 @@ class PoseNode(BaseNode):
         self._clouds = Receiver(self, exchange, Cloud, self._on_cloud)
         self._bodies = BodyOutput(self)
         self._pictures = PictureOutput(self, self._colors, self._bodies)
+        frames = filter(None, self.options.outputs.clearance_frames.split(","))
+        self._clearances = {frame: ClearanceOutput(self, self._transforms, frame) for frame in frames}
         self._health = Health(self, self._describe_wait, self._describe_state)
         actions = {"pause": self._pause, "resume": self._resume, "reset": self._reset}
+        actions |= {"lock": self._lock, "unlock": self._unlock}
         for service in SERVICES:
             self.create_service(
                 ros_type(service.kind, "srv"), service.name, partial(self._serve, actions[service.name])
@@ -117,6 +121,9 @@ class PoseNode(BaseNode):
                 raise InputError("a frame's stamp is earlier than the last, so it is skipped: check the camera's clock")
             frame_id = first.mount.output_frame_id if first.mount else first.cloud.frame_id
             self._bodies.publish(first.cloud.stamp_ns, frame_id, bodies)
+            for frame, clearance in self._clearances.items():
+                with self.faults.skipping(f"clearance of {frame}"):
+                    clearance.publish(first.cloud.stamp_ns, frame_id, bodies)
             self._health.finished(first.cloud.stamp_ns)
             self._camera_frames = [each.cloud.frame_id for each in observations.values()]
             self._pictures.publish(lead, first, self._synchronizer.feeds[lead].colors, bodies)
@@ -181,9 +188,23 @@ class PoseNode(BaseNode):
         return {"state": state, **counts, "cameras": ", ".join(self._camera_frames)}
 
     def _serve(self, action: Callable[[], str], _: Trigger.Request, response: Trigger.Response) -> Trigger.Response:
-        response.success, response.message = True, action()
+        try:
+            response.success, response.message = True, action()
+        except InputError as error:
+            response.success, response.message = False, str(error)
         self.get_logger().info(response.message)
         return response
+
+    def _lock(self) -> str:
+        primary = self._stage.primary
+        if not (primary.is_locked or self._bodies.primary_id):
+            raise InputError("there is no primary person to lock on: call again once primary_id names one")
+        primary.is_locked = True
+        return f"locked on person {self._bodies.name(primary.id)}"
+
+    def _unlock(self) -> str:
+        self._stage.primary.is_locked = False
+        return f"unlocked: primary:={self._stage.parameters.primary} chooses"
 
     def _pause(self) -> str:
         self._clouds.is_open = self._matches.is_open = False

@@ -59,9 +59,14 @@ def mark_floor(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> np
     return planes.mark_under(depth_m, camera.matrix, plane, _THICKNESS_M)
 
 
-def upward(cloud: Cloud) -> np.ndarray:
-    """The normal of the marked floor, or the cloud's own `up` where no floor is marked."""
+def marked_floor(cloud: Cloud) -> np.ndarray | None:
+    """The plane of the pixels that are marked as floor: its normal, and the camera's height above it."""
     grid = _grid(cloud.depth_m, cloud.camera, cloud.up)
     grid.choose_marked(cloud.floor.view(np.uint8))
     plane = grid.fit(_MIN_SHARE)
-    return np.dot(plane, level_from_camera(cloud.up))[:3] if plane else np.array(cloud.up, float)
+    return np.dot(plane, level_from_camera(cloud.up)) if plane else None
+
+
+def upward(cloud: Cloud) -> np.ndarray:
+    """The normal of the marked floor, or the cloud's own `up` where no floor is marked."""
+    return np.array(cloud.up, float) if (plane := marked_floor(cloud)) is None else plane[:3]

@@ -79,13 +79,14 @@ class Frame:
     """One camera's input at one moment.
 
     `fixed_from_camera` is the depth camera's 4 x 4 pose in a frame that does not move. With no `mount`, bodies are
-    given in this camera's frame.
+    given in this camera's frame. `others` are further cameras' frames of the same moment.
     """
 
     depth: DepthImage
     color: ColorImage | None = None
     fixed_from_camera: np.ndarray | None = None
     mount: Mount | None = None
+    others: tuple[Frame, ...] = ()
 
     def __post_init__(self) -> None:
         if self.fixed_from_camera is not None:

@@ -1,15 +1,19 @@
-"""Depth and colour images of triangle meshes, by Open3D's ray casting."""
+"""Depth and colour images of triangle meshes, by ray casting: Open3D's, which is faster, where it loads."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import cv2
 import numpy as np
 
+from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.open3d_import import import_open3d
 from bodytrack_ros.sensing.camera import Camera
+from bodytrack_ros.simulation.raster import first_hits
 
 Color = tuple[int, int, int]
 _LIGHT = np.array([-0.6, 0.35, 0.72], np.float32)
@@ -62,22 +66,41 @@ class Renderer:
         return view
 
 
-def _cast(meshes: Sequence[Mesh], room_from_camera: np.ndarray, rays: np.ndarray) -> View:
-    scene = import_open3d("the simulated camera").t.geometry.RaycastingScene(nthreads=1)
+@cache
+def _open3d() -> Any:
+    try:
+        return import_open3d("the simulated camera")
+    except InputError:
+        return None
+
+
+def _hits(meshes: Sequence[Mesh], room_from_camera: np.ndarray, rays: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Each ray's depth; and for those that meet a triangle, its index and its normal in the room."""
+    if _open3d() is None:
+        corners_m = np.concatenate([mesh.vertices_m[mesh.triangles] for mesh in meshes])
+        depth_m, triangles = first_hits((corners_m - room_from_camera[:3, 3]) @ room_from_camera[:3, :3], rays)
+        normals = np.cross(corners_m[:, 1] - corners_m[:, 0], corners_m[:, 2] - corners_m[:, 0])
+        triangles = triangles[np.isfinite(depth_m)]
+        return depth_m, triangles, (normals / (np.linalg.norm(normals, axis=1, keepdims=True) + 1e-30))[triangles]
+    scene = _open3d().t.geometry.RaycastingScene(nthreads=1)
     for mesh in meshes:
         scene.add_triangles(mesh.vertices_m.astype(np.float32), mesh.triangles.astype(np.uint32))
     lines = np.empty((*rays.shape[:2], 6), np.float32)
     lines[..., :3], lines[..., 3:] = room_from_camera[:3, 3], rays @ room_from_camera[:3, :3].T
     hits = {name: values.numpy() for name, values in scene.cast_rays(lines, nthreads=1).items()}
-
     # A ray's z is 1 in the camera, so the distance along it is the depth.
-    is_hit = np.isfinite(hits["t_hit"])
-    normals, directions = hits["primitive_normals"][is_hit], lines[is_hit, 3:]
+    is_hit, firsts = np.isfinite(hits["t_hit"]), np.cumsum([0, *(len(mesh.triangles) for mesh in meshes)])
+    triangles = firsts[hits["geometry_ids"][is_hit]] + hits["primitive_ids"][is_hit]
+    return hits["t_hit"].copy(), triangles, hits["primitive_normals"][is_hit]
+
+
+def _cast(meshes: Sequence[Mesh], room_from_camera: np.ndarray, rays: np.ndarray) -> View:
+    depth_m, triangles, normals = _hits(meshes, room_from_camera, rays)
+    is_hit = np.isfinite(depth_m)
+    directions = (rays[is_hit] @ room_from_camera[:3, :3].T).astype(np.float32)
     cosines = np.einsum("ni,ni->n", normals, directions) / np.linalg.norm(directions, axis=1)
     light = 0.72 - 0.28 * np.sign(cosines) * (normals @ _LIGHT)
-    firsts = np.cumsum([0, *(len(mesh.triangles) for mesh in meshes)])
-    triangles = firsts[hits["geometry_ids"][is_hit]] + hits["primitive_ids"][is_hit]
-    view = View(hits["t_hit"].copy(), np.zeros((*is_hit.shape, 3), np.uint8), np.zeros(is_hit.shape, np.float32))
+    view = View(depth_m, np.zeros((*is_hit.shape, 3), np.uint8), np.zeros(is_hit.shape, np.float32))
     view.rgb[is_hit] = np.concatenate([mesh.colors for mesh in meshes])[triangles] * light[:, None]
     view.facing[is_hit] = np.abs(cosines)
     return view

@@ -10,26 +10,73 @@ import numpy as np
 from bodytrack_ros.body.chain import link_poses
 from bodytrack_ros.body.description import Description
 from bodytrack_ros.body.urdf import to_urdf
+from bodytrack_ros.gestures.facing import is_facing
+from bodytrack_ros.gestures.hands import pointing_hand, raised_hand
+from bodytrack_ros.gestures.posture import is_on_floor, posture
+from bodytrack_ros.gestures.snapshot import Snapshot
+from bodytrack_ros.gestures.steady import steady
+from bodytrack_ros.gestures.waving import waving_hand
+from bodytrack_ros.tracking.uncertainty import deviations_m
+
+_FALLEN_AFTER_S = 0.5
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
-    """One person in one depth frame. Positions are metres in that frame's optical frame, angles are radians."""
+class Body(Snapshot):
+    """One person in one depth frame. Positions are metres in that frame's optical frame, angles are radians.
+
+    Postures and gestures are worked out when they are read, so those that no one reads cost nothing.
+    """
 
     id: int
-    stamp_ns: int
     frame_id: str
-    positions: dict[str, np.ndarray]  # l_ and r_ shoulder, elbow, wrist, hip, knee and ankle, and head
-    confidence: dict[str, float]  # for each position: about the probability that it is within 10 cm
     seen: dict[str, bool]  # for each position: whether the camera sees the body there
     angles: dict[str, float]  # by the URDF's joint names
     velocities: dict[str, float]  # of the angles, rad/s
     linear_velocity: np.ndarray  # of the point between the hips, m/s, without the camera's own where that is known
-    camera_from_body: np.ndarray  # 4 x 4
-    up: np.ndarray  # the floor's normal, or the top of the image where no floor is seen
     capsules: np.ndarray = field(repr=False)  # (n, 2, 4): each end's x, y, z and radius
     size: tuple[float, ...] = field(repr=False)  # changes exactly when the URDF does
     _description: Description = field(repr=False)
+    _recent: tuple[Snapshot, ...] = field(repr=False)  # up to and including this moment
+    _error_shapes: np.ndarray | None = field(default=None, repr=False)  # None: round
+    is_primary: bool = False  # whether this is the person whom the parameter `primary` chooses
+
+    @property
+    def posture(self) -> str:
+        """One of standing, sitting, crouching, lying and other."""
+        return steady(posture, self._recent)
+
+    @property
+    def raised_hand(self) -> str:
+        """The person's left, right, both or none."""
+        return steady(raised_hand, self._recent)
+
+    @property
+    def pointing(self) -> str:
+        """The side whose arm points, from the shoulder through the wrist: left, right or none."""
+        return steady(pointing_hand, self._recent)
+
+    @cached_property
+    def waving(self) -> str:
+        """The person's left, right, both or none."""
+        return waving_hand(self._recent)
+
+    @property
+    def fallen(self) -> bool:
+        """Whether they lie on the floor, however they came there. False until the camera has seen a floor."""
+        return steady(is_on_floor, self._recent, _FALLEN_AFTER_S)
+
+    @property
+    def facing(self) -> bool:
+        """Whether trunk and head are turned to the camera."""
+        return steady(is_facing, self._recent)
+
+    @cached_property
+    def covariance(self) -> dict[str, np.ndarray]:
+        """Each position's, 3 x 3, in square metres."""
+        variances = deviations_m(np.array(list(self.confidence.values()))) ** 2
+        shapes = np.eye(3) if self._error_shapes is None else self._error_shapes
+        return dict(zip(self.confidence, variances[:, None, None] * shapes))
 
     @property
     def height_m(self) -> float:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.tracking.floor_memory import FloorMemory
 from bodytrack_ros.tracking.observation import Observation
 
 FRAME_S = 1 / 30  # the time that a description's paces refer to
@@ -27,6 +28,7 @@ class TimeStep:
     is_first: bool = True  # nothing that came before has a bearing on it
     elapsed_s: float = FRAME_S  # since the last step
     camera_motion: np.ndarray | None = None  # maps the last step's output frame to this one's
+    floor: np.ndarray | None = None  # times (x, y, z, 1), a point's height above the floor as it was last seen
 
 
 class Clock:
@@ -34,7 +36,7 @@ class Clock:
 
     def __init__(self) -> None:
         self.last: TimeStep | None = None
-        self._skipped = 0
+        self._skipped, self._floor = 0, FloorMemory()
 
     def advance(self, observations: Sequence[Observation]) -> TimeStep | None:
         """The step to the first observation's stamp, or None if that is out of order and the frame is to be skipped.
@@ -52,6 +54,8 @@ class Clock:
                 motion = np.linalg.solve(step.fixed_from_output, last.fixed_from_output)
             elapsed_s = max(-back_ns / 1e9, 1e-3) if back_ns < 0 else last.elapsed_s
             step = replace(step, is_first=False, elapsed_s=elapsed_s, camera_motion=motion)
+        self._floor = FloorMemory() if step.is_first else self._floor
+        step = replace(step, floor=self._floor.update(observations, step.camera_motion, step.elapsed_s))
         self.last, self._skipped = step, 0
         return step
 

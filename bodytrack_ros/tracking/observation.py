@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from bodytrack_ros.sensing.floor import upward
+from bodytrack_ros.sensing.floor import marked_floor
 from bodytrack_ros.sensing.frames import Cloud, ColorImage, Matches, Mount
 
 
@@ -22,9 +22,14 @@ class Observation:
     mount: Mount | None = None
 
     @cached_property
+    def floor(self) -> np.ndarray | None:
+        """The floor's plane in the camera's frame, if it is in view."""
+        return marked_floor(self.cloud)
+
+    @cached_property
     def up(self) -> np.ndarray:
         """The floor's normal in the camera's frame."""
-        return upward(self.cloud)
+        return np.array(self.cloud.up, float) if self.floor is None else self.floor[:3]
 
     @cached_property
     def camera_from_output(self) -> np.ndarray | None:

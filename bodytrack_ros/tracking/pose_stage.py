@@ -64,7 +64,13 @@ class PoseStage:
             self._plumbs[observation.cloud.frame_id].update(observation.cloud, sure, step.elapsed_s)
         for track in self.manager.tracks:
             track.update(self._fitter.fit(track, views[track], step), step)
-        return self.primary.report(self.manager.review(observations, step, self.parameters.max_people), step)
+        is_shown = self.manager.review(observations, step, self.parameters.max_people)
+        return self.primary.report(is_shown, step, self.parameters.primary)
+
+    @property
+    def last_step(self) -> TimeStep | None:
+        """That of the last frame which was in order."""
+        return self._clock.last
 
     @property
     def left_out(self) -> int:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.clock import TimeStep
@@ -17,16 +18,30 @@ class Primary:
 
     def __init__(self) -> None:
         self.id = 0  # 0: no one
+        self.is_locked = False  # then `id` stays, whatever the rule says
         self._outrun_s = 0.0
+        self._raising: set[int] = set()
 
-    def report(self, is_shown: Mapping[Track, bool], step: TimeStep) -> list[Body]:
-        """The bodies of the tracks that are to be shown, the primary person first."""
+    def report(self, is_shown: Mapping[Track, bool], step: TimeStep, rule: str) -> list[Body]:
+        """The bodies of the tracks that are to be shown. The primary person comes first, if they are there."""
         bodies = [track.report(step) for track, shown in is_shown.items() if shown and track.frames]
-        self._choose_nearest(list(is_shown), step.elapsed_s)
+        if not self.is_locked:
+            self._choose(rule, list(is_shown), bodies, step.elapsed_s)
         # A primary person who may be back in the next frame is not replaced by another for this one.
         held = [track for track, shown in is_shown.items() if bodies and not shown and track.id == self.id]
         bodies += [track.report(step) for track in held if track.frames]
-        return sorted(bodies, key=lambda body: (body.id != self.id, body.id))
+        bodies = [replace(body, is_primary=True) if body.id == self.id else body for body in bodies]
+        return sorted(bodies, key=lambda body: (not body.is_primary, body.id))
+
+    def _choose(self, rule: str, tracks: Sequence[Track], bodies: Sequence[Body], elapsed_s: float) -> None:
+        if rule == "nearest":
+            self._choose_nearest(tracks, elapsed_s)
+        elif rule == "first":
+            self.id = min((track.id for track in tracks), default=0)
+        else:  # a hand counts when it goes up, so one that stays up does not take the place back
+            raising = {body.id for body in bodies if body.raised_hand != "none"}
+            self.id = min(raising - self._raising, default=self.id)
+            self._raising = raising | (self._raising & {track.id for track in tracks}) - {body.id for body in bodies}
 
     def _choose_nearest(self, tracks: Sequence[Track], elapsed_s: float) -> None:
         """It changes only to someone clearly and lastingly nearer, and not while the person is hidden."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
+from collections import deque
+
 import numpy as np
 
 from bodytrack_ros.body.skeleton import POSITION, Posed, Poses, Skeleton
+from bodytrack_ros.gestures.snapshot import Snapshot
 from bodytrack_ros.kernels import terms
 from bodytrack_ros.kernels.cholesky import bounded_steps
 from bodytrack_ros.kernels.point_filter import PointFilter
@@ -16,8 +19,10 @@ _LONGEST_SIZE_PAUSE_S = 3.0
 _LEAST_SIGMA_M = 0.002
 _ON_POINT_M = 0.003  # how closely the published pose keeps to the filtered points
 _NO_TAIL = 1e6
+_NEAR_M, _MOST_STEPS = 0.04, 3  # for a pose that is to pass through given points
 _ANGLE_MEMORY = 0.75  # for the angles that the points leave open, such as a straight arm's twist
 _VELOCITY_MEMORY_S = 0.04
+_RECENT_NS = 2500 * 10**6  # how far gestures look back
 
 
 class Smoother:
@@ -39,6 +44,8 @@ class Smoother:
         self._angles: dict[str, float] = {}
         self._velocities, self._first_velocity = np.zeros(0), np.zeros(3)
         self._stamp_ns, self._confidence = 0, np.zeros(0)  # of the last update
+        self._recent: deque[Snapshot] = deque()
+        self._head = skeleton.frames.index("head") if "head" in skeleton.frames else 0
 
     def start_at(self, linear_velocity: np.ndarray) -> None:
         """Give the first body this velocity, where it would have none."""
@@ -46,23 +53,43 @@ class Smoother:
 
     def move_camera(self, new_from_old: np.ndarray) -> None:
         """Carry the state into another camera frame."""
-        if self._filter and self._pose:
+        if self._filter:
             self._filter.move_camera(new_from_old)
+        if self._pose:
             self._pose = self._pose.transformed(new_from_old)
 
     def update(self, posed: Posed, sigma_m: np.ndarray, size_m: np.ndarray, step: TimeStep, amount: float) -> None:
         """Take a solution with its Jacobian, each of its points' standard deviation, and the size as believed now."""
+        elapsed_s = self._advance(size_m, step)
+        measured_m = posed.points[0].take(self._markers, axis=0)[:, :3]
+        self._filter = self._filter or PointFilter(measured_m)
+        sigma_m = amount * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
+        self._take(self._fitted(posed, self._filter.update(measured_m, sigma_m, elapsed_s), amount), elapsed_s)
+
+    def pass_through(self, points_m: np.ndarray, measured: Poses, size_m: np.ndarray, step: TimeStep) -> None:
+        """In place of `update`: take a body's points, smoothed elsewhere, and the solution that they came from."""
+        elapsed_s, targets_m = self._advance(size_m, step), points_m[self._markers]
+
+        def miss_m(pose: Poses) -> float:
+            return np.abs(self._skeleton.place(pose).points[0, self._markers, :3] - targets_m).max()
+
+        pose = measured if self._pose is None or miss_m(measured) < _NEAR_M else min(measured, self._pose, key=miss_m)
+        for _ in range(_MOST_STEPS):
+            pose = self._fitted(self._skeleton.place(pose.rebased(), with_jacobian=True), targets_m, 1.0)
+            if miss_m(pose) < _NEAR_M / 4:
+                break
+        self._take(pose, elapsed_s)
+
+    def _advance(self, size_m: np.ndarray, step: TimeStep) -> float:
+        """Renew the published size if that is due. Gives the time since the last update."""
         elapsed_s = max(step.elapsed_s, (step.stamp_ns - self._stamp_ns) / 1e9 if self._pose else 0.0)
         self._age_s, self._stamp_ns = self._age_s + elapsed_s, step.stamp_ns
         if self._pose is None or (self._age_s > self._resize_at_s and np.abs(size_m - self._size).max() > _SIZE_STEP_M):
             self._size = size_m.round(4)
             self._resize_at_s = self._age_s + min(self._age_s / 2, _LONGEST_SIZE_PAUSE_S)
+        return elapsed_s
 
-        measured_m = posed.points[0].take(self._markers, axis=0)[:, :3]
-        self._filter = self._filter or PointFilter(measured_m)
-        sigma_m = amount * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
-        pose = self._fitted(posed, self._filter.update(measured_m, sigma_m, elapsed_s), amount)
-
+    def _take(self, pose: Poses, elapsed_s: float) -> None:
         angles = self._skeleton.published_angles(pose.vectors[0], self._angles)
         change = np.array([*angles.values(), *pose.vectors[0, POSITION]])
         if self._pose is None:
@@ -109,19 +136,34 @@ class Smoother:
         skeleton, names = self._skeleton, self._skeleton.description.reported
         posed, camera_from_body = skeleton.place(pose), np.eye(4)
         camera_from_body[:3, :3], camera_from_body[:3, 3] = posed.rotations[0, 0], pose.vectors[0, POSITION]
-        return Body(
-            id=body_id,
+        now = Snapshot(
             stamp_ns=step.stamp_ns,
-            frame_id=step.frame_id,
             positions=dict(zip(names, posed.points[0].take(skeleton.reported, axis=0)[:, :3])),
             confidence=dict(zip(names, confidence.tolist())),
+            camera_from_body=camera_from_body,
+            up=step.up,
+            _floor=step.floor,
+            _gaze=posed.rotations[0, self._head, :, 0].copy(),
+        )
+        return Body(
+            **vars(now),
+            id=body_id,
+            frame_id=step.frame_id,
             seen=dict(zip(names, seen.tolist())),
             angles=dict(self._angles),
             velocities=dict(zip(self._angles, rates.tolist())),
             linear_velocity=rates[-3:].copy(),
-            camera_from_body=camera_from_body,
-            up=step.up,
             capsules=posed.points[0].take(skeleton.ends, axis=0),
             size=tuple(self._size.tolist()),
             _description=skeleton.description,
+            _recent=self._remember(now),
         )
+
+    def _remember(self, now: Snapshot) -> tuple[Snapshot, ...]:
+        recent = self._recent
+        while recent and recent[-1].stamp_ns >= now.stamp_ns:
+            recent.pop()
+        recent.append(now)
+        while now.stamp_ns - recent[0].stamp_ns > _RECENT_NS:
+            recent.popleft()
+        return tuple(recent)

@@ -52,6 +52,7 @@ class Fit:
     keypoint_error_m: np.ndarray  # for each point, by that inference
     is_inconsistent: bool  # whether this frame's keypoints contradicted the estimator
     turn_votes: int  # frames in a row in which the body fitted better turned round
+    information: np.ndarray  # of the whole vector
 
 
 class Track:
@@ -168,10 +169,13 @@ class Track:
         if (fit := self.fit) is None:
             fading = math.exp(-self._since_fit_s / _CONFIDENCE_MEMORY_S)
             return self._smoother.coast(self.id, step, self._coasted_m, self.walking_velocity, fading)
-        seen = np.logical_or.reduce([quality.seen for quality in fit.qualities.values()])
         self._smoother.update(fit.posed, fit.sigma_m, self.size.mean_m, step, self._smoothing)
-        confidence = confidences(self.skeleton, fit.sigma_m, self.keypoint_error_m, seen)
-        return self._smoother.body(self.id, step, confidence, seen)
+        return self._smoother.body(self.id, step, *self.trust(fit))
+
+    def trust(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+        """Each reported point's confidence in this fit, and whether it is seen."""
+        seen = np.logical_or.reduce([quality.seen for quality in fit.qualities.values()])
+        return confidences(self.skeleton, fit.sigma_m, self.keypoint_error_m, seen), seen
 
     def _place(self, posed: Posed) -> None:
         self.pose, self.points = posed.poses, posed.points[0]

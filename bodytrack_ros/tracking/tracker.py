@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from dataclasses import replace
 from time import perf_counter
 
 from bodytrack_ros.color.silhouette_stage import SilhouetteStage
@@ -12,6 +13,7 @@ from bodytrack_ros.sensing.frames import ColorImage, Contour, Frame, Matches, ch
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.pose_stage import PoseStage
+from bodytrack_ros.tracking.uncertainty import error_shapes
 
 
 class Tracker:
@@ -30,11 +32,11 @@ class Tracker:
         return self._pose.left_out
 
     def track(self, frame: Frame, *others: Frame) -> list[Body]:
-        """Everyone tracked at this moment, led by the nearest. `others` are further cameras' frames, with mounts.
+        """Everyone tracked at this moment, the primary person first. `others` are further cameras' frames.
 
-        A frame whose stamp is out of order is skipped, and gives no one.
+        The first few frames of a person give no one. A frame whose stamp is out of order is skipped, and gives no one.
         """
-        frames = (frame, *others)
+        frames = (frame, *frame.others, *others)
         started = perf_counter()
         for each in frames:
             check_frame(each)
@@ -55,13 +57,22 @@ class Tracker:
             }
         seconds = (filtered - started, matched - filtered + perf_counter() - solved, solved - matched)
         self.stage_ms = {stage: 1e3 * taken for stage, taken in zip(self.stage_ms, seconds)}
-        return bodies or []
+        return self._finish(bodies) if bodies else []
 
     def reset(self) -> None:
         """Forget everyone."""
         self._pose.reset()
         self._silhouettes.clear()
         self._contours = {}
+
+    def _finish(self, bodies: list[Body]) -> list[Body]:
+        """Add the shapes of the covariances, which the nodes have no use for."""
+        shapes = {
+            track.id: error_shapes(track.skeleton, track.fit.posed, track.fit.information)
+            for track in self._pose.manager.tracks
+            if track.id and track.fit
+        }
+        return [replace(body, _error_shapes=shapes.get(body.id)) for body in bodies]
 
     def _match(self, frame: Frame) -> Matches | None:
         if frame.color is None:

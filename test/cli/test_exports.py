@@ -112,7 +112,8 @@ def test_names_from_a_body_file_stay_text(command, messages, exercise_shots, tmp
     assert command("track", bag, "--csv", "a.csv", "--bvh", "a.bvh", "--bag-out", "a.mcap", "body:=odd.yaml")[0] == 0
 
     header, row = csv.reader((tmp_path / "a.csv").read_text().splitlines())
-    assert len(header) == len(row) and header[-8:-2] == [f"{name.replace('=', chr(39) + '=')}_angle" for name in names]
+    assert len(header) == len(row)
+    assert header[header.index("height") - 6 :][:6] == [f"{name.replace('=', chr(39) + '=')}_angle" for name in names]
     assert set(names) <= {unquote(name) for name in read_bvh(tmp_path / "a.bvh").names}
     urdf = ElementTree.fromstring(messages_in(tmp_path / "a.mcap")["/bodytrack/robot_description"][0].data)
     assert set(names) <= {link.get("name") for link in urdf.iter("link")}

@@ -2,30 +2,14 @@ import dataclasses
 
 import numpy as np
 import pytest
-from scipy.spatial.transform import Rotation
 
-from bodytrack_ros import Body, ColorImage
-from bodytrack_ros.body.chain import link_poses
-from bodytrack_ros.body.description_file import load_description
+from bodytrack_ros import ColorImage
 from bodytrack_ros.gestures.hands import pointing_hand, pointing_ray, raised_hand
-from bodytrack_ros.gestures.in_picture import keypoints
 from bodytrack_ros.gestures.posture import posture
-from bodytrack_ros.gestures.steady import Steady
+from bodytrack_ros.io.writers.in_picture import keypoints
 from bodytrack_ros.simulation.scene import camera_pose, pinhole
 
 CAMERA_FROM_ROOM = np.linalg.inv(camera_pose(z_m=1.0, pitch_down=0.1))
-
-
-def posed(pitch=0, kind="full", height_m=1.7, **degrees):
-    """A body that faces the camera and is pitched forward as a whole. S_ sets both sides."""
-    description = load_description(kind)
-    size, room_from_body = description.typical_size(height_m), np.eye(4)
-    angles = {name.replace("S_", side): np.radians(value) for name, value in degrees.items() for side in ("l_", "r_")}
-    room_from_body[:3] = np.c_[Rotation.from_euler("ZY", (180, pitch), degrees=True).as_matrix(), (3, 0, 1)]
-    pose, links = CAMERA_FROM_ROOM @ room_from_body, link_poses(description, size, angles)
-    positions = {name: (pose @ links[name])[:3, 3] for name in description.reported}
-    sure, up = dict.fromkeys(positions, 1.0), CAMERA_FROM_ROOM[:3, 2]
-    return Body(1, 0, "", positions, sure, sure, angles, {}, np.zeros(3), pose, up, None, tuple(size), description)
 
 
 @pytest.mark.parametrize("height_m", [1.1, 1.9])
@@ -48,7 +32,7 @@ def posed(pitch=0, kind="full", height_m=1.7, **degrees):
         ("other", {"kind": "upper"}),
     ],
 )
-def test_posture(expected, pose, height_m):
+def test_posture(posed, expected, pose, height_m):
     assert posture(posed(height_m=height_m, **pose)) == expected
 
 
@@ -65,29 +49,27 @@ def test_posture(expected, pose, height_m):
         ("none", "left", {"l_y_shoulder": 90, "l_p_shoulder": 90, "r_p_shoulder": 40}),
     ],
 )
-def test_hands(raised, pointing, pose, kind):
+def test_hands(posed, raised, pointing, pose, kind):
     body = posed(kind=kind, **pose)
     assert (raised_hand(body), pointing_hand(body)) == (raised, pointing)
 
 
-def test_a_wrist_that_is_a_guess_is_not_raised():
+def test_a_wrist_that_is_a_guess_is_not_raised(posed):
     body = posed(l_p_shoulder=170)
     assert raised_hand(dataclasses.replace(body, confidence={**body.confidence, "l_wrist": 0.1})) == "none"
 
 
-def test_the_ray_of_an_arm_held_forward_is_level():
+def test_the_ray_of_an_arm_held_forward_is_level(posed):
     _, direction = pointing_ray(posed(l_y_shoulder=90, l_p_shoulder=90), "left")
     assert direction @ CAMERA_FROM_ROOM[:3, :3] == pytest.approx((-1, 0, 0))
 
 
-def test_a_label_changes_only_when_the_change_lasts():
-    steady, poses = Steady(raised_hand), {"_": posed(), "^": posed(l_p_shoulder=170)}
-    labels = [steady(dataclasses.replace(poses[sign], stamp_ns=n * 10**8)) for n, sign in enumerate("_^_^^^_^__")]
-    assert "".join(label[0] for label in labels) == "nnnnllllln"
-    assert steady(dataclasses.replace(poses["^"], id=2, stamp_ns=9 * 10**8 + 1)) == "left"
+def test_a_label_changes_only_when_the_change_lasts(act):
+    bodies = act([{"l_p_shoulder": 170 if sign == "^" else 10} for sign in "_^_^^^_^__"], rate_hz=10)
+    assert "".join(body.raised_hand[0] for body in bodies) == "nnnnllllln"
 
 
-def test_an_upper_body_has_no_confidence_in_knees_and_ankles():
+def test_an_upper_body_has_no_confidence_in_knees_and_ankles(posed):
     picture = ColorImage(0, np.zeros((120, 160, 3), np.uint8), pinhole(160, 120))
     x, _, confidence = keypoints(posed(kind="upper"), picture).T
     assert np.flatnonzero(confidence == 0).tolist() == [9, 10, 12, 13]

@@ -1,4 +1,4 @@
-"""What a behaviour gets from the real nodes: REP-155, gestures, and the two examples."""
+"""What a behaviour gets from the real nodes: REP-155, gestures, and two examples."""
 
 import re
 import signal
@@ -14,7 +14,7 @@ from std_msgs.msg import String
 from visualization_msgs.msg import Marker
 
 from bodytrack_ros.io.messages.headers import stamp_ns_of
-from bodytrack_ros.nodes.interface import EACH_BODY, NEAREST, TRACKED
+from bodytrack_ros.nodes.interface import EACH_BODY, PRIMARY, TRACKED
 from bodytrack_ros.nodes.outputs.camera_output import CameraOutput
 from bodytrack_ros.nodes.runtime.messages import latched, ros_type
 from bodytrack_ros.simulation.people import Person, Pose
@@ -46,7 +46,8 @@ def xyz(vector):
 def seen(running):
     """A person steps sideways, points, waves and leaves. No /clock runs, so that a slow machine times no one out."""
     with running(composed=True, use_sim_time=True) as run:
-        examples = [subprocess.Popen([sys.executable, path], stderr=subprocess.PIPE) for path in EXAMPLES.glob("*.py")]
+        paths = EXAMPLES / "greet.py", EXAMPLES / "point_at_floor.py"
+        examples = [subprocess.Popen([sys.executable, path], stderr=subprocess.PIPE) for path in paths]
         try:
             result = perform(run)
         finally:
@@ -68,7 +69,7 @@ def perform(run):
         run.stream_until(is_done, lambda stamp_ns: camera.publish(steps[-1].frame, stamp_ns))
 
     camera, tracked = CameraOutput(run.probe.node, "/camera"), run.collect(ros_type(TRACKED.kind), TRACKED.name)
-    greetings, spots, nearest = run.collect(String, "/greeting"), run.collect(Marker, "/pointed_spot"), collect(NEAREST)
+    greetings, spots, nearest = run.collect(String, "/greeting"), run.collect(Marker, "/pointed_spot"), collect(PRIMARY)
     step, point, wave = shots(REST, REST, (0.3, 0.0)), shots(REST, POINT), shots(POINT, WAVE, count=16)
     play(step[:1], lambda: tracked and tracked[-1].ids)
     (name,) = tracked[-1].ids

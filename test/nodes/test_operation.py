@@ -85,7 +85,7 @@ def test_each_node_has_the_topics_and_services_of_the_table(run):
         return {each for each in own if not each[0].startswith(("/humans", "/rosout", "/parameter_events"))}
 
     for node, table in interface.NODES.items():
-        topics = [*table.published, *(interface.NEAREST.values() if node == "pose_node" else ())]
+        topics = [*table.published, *(interface.PRIMARY.values() if node == "pose_node" else ())]
         run.probe.wait_for(node, lambda node=node: node in run.probe.node.get_node_names())
         run.probe.wait_for(node, lambda n=node, t=topics: names(n) == {(topic.name, topic.kind) for topic in t})
 

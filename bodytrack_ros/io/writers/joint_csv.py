@@ -54,4 +54,6 @@ def _cells(body: Body) -> dict[str, str]:
     cells.update({f"{joint}_confidence": f"{body.confidence.get(joint, 0):.3f}" for joint in joints})
     cells.update({f"{joint}_seen": str(int(body.seen.get(joint, False))) for joint in joints})
     cells.update({f"{joint}_angle": f"{radians:.4f}" for joint, radians in body.angles.items()})
-    return cells | {"height": f"{body.height_m:.3f}", "format_version": str(CSV_FORMAT_VERSION)}
+    cells |= {"height": f"{body.height_m:.3f}", "format_version": str(CSV_FORMAT_VERSION)}
+    cells |= {"posture": body.posture, "raised_hand": body.raised_hand, "waving": body.waving}
+    return cells | {"fallen": str(int(body.fallen)), "facing": str(int(body.facing))}

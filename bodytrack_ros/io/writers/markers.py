@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,9 +18,11 @@ _LINE_LIST, _SPHERE_LIST, _TEXT_VIEW_FACING, _DELETE = 5, 7, 9, 2
 _LIFETIME = {"sec": 1}  # so that no one stays in RViz when the camera stops
 
 
-def marker_fields(bodies: Sequence[Body], gone: Iterable[int]) -> list[dict[str, Any]]:
+def marker_fields(
+    bodies: Sequence[Body], gone: Iterable[int], spell: Callable[[int], str] = str
+) -> list[dict[str, Any]]:
     """Markers without a header that show `bodies` and take away the ids in `gone`. A marker's id is its body's."""
-    shown = [marker for body in bodies for marker in _markers(body)]
+    shown = [marker for body in bodies for marker in _markers(body, spell(body.id))]
     return shown + [{"ns": name, "id": body_id, "action": _DELETE} for body_id in gone for name in _NAMESPACES]
 
 
@@ -37,7 +39,7 @@ def _point(position_m: np.ndarray) -> dict[str, float]:
     return dict(zip("xyz", position_m.tolist()))
 
 
-def _markers(body: Body) -> list[dict[str, Any]]:
+def _markers(body: Body, label: str) -> list[dict[str, Any]]:
     points = {joint: _point(position_m) for joint, position_m in body.positions.items()}
     ends = [points[joint] for bone in BONES if set(bone) <= set(points) for joint in bone]
     colors, unturned = [_color(joint_color(body, joint)) for joint in points], {"orientation": {"w": 1.0}}
@@ -45,7 +47,7 @@ def _markers(body: Body) -> list[dict[str, Any]]:
     shapes: tuple[dict[str, Any], ...] = (
         {"type": _LINE_LIST, "scale": {"x": 0.03}, "points": ends},
         {"type": _SPHERE_LIST, "scale": dict.fromkeys("xyz", 0.07), "points": list(points.values()), "colors": colors},
-        {"type": _TEXT_VIEW_FACING, "scale": {"z": 0.15}, "text": str(body.id), "pose": overhead},
+        {"type": _TEXT_VIEW_FACING, "scale": {"z": 0.15}, "text": label, "pose": overhead},
     )
     common = {"id": body.id, "color": _color(body_color(body.id)), "lifetime": _LIFETIME, "pose": unturned}
     return [{"ns": name, **common, **shape} for name, shape in zip(_NAMESPACES, shapes)]

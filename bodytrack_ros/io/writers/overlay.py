@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import colorsys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 import cv2
@@ -22,7 +22,7 @@ BONES = (
     ("l_hip", "r_hip"),
     *((f"{side}_{start}", f"{side}_{end}") for side in "lr" for start, end in _LIMBS),
 )
-_SIDE_COLORS = {"l_": (255, 140, 20), "r_": (30, 170, 255)}
+SIDE_COLORS = {"l_": (255, 140, 20), "r_": (30, 170, 255)}
 _LEAST_WIDTH = 320
 _SUBPIXEL_BITS = 3
 _SAME = np.eye(4)
@@ -36,12 +36,14 @@ def body_color(body_id: int) -> tuple[int, int, int]:
 
 def joint_color(body: Body, joint: str) -> tuple[int, int, int]:
     """Orange on the person's left and blue on their right; grey where the joint is not seen."""
-    return _SIDE_COLORS.get(joint[:2], (255, 255, 255)) if body.seen[joint] else (130, 130, 130)
+    return SIDE_COLORS.get(joint[:2], (255, 255, 255)) if body.seen[joint] else (130, 130, 130)
 
 
-def draw_on_color(color: ColorImage, bodies: Sequence[Body], depth_from_output: np.ndarray = _SAME) -> np.ndarray:
+def draw_on_color(
+    color: ColorImage, bodies: Sequence[Body], depth_from_output: np.ndarray = _SAME, spell: Callable[[int], str] = str
+) -> np.ndarray:
     """A copy of the colour image with the bodies on it, which may be given in another camera's frame."""
-    return _draw(color.pixels, color.camera, color.color_from_depth @ depth_from_output, bodies)
+    return _draw(color.pixels, color.camera, color.color_from_depth @ depth_from_output, bodies, spell)
 
 
 def draw_on_depth(
@@ -50,10 +52,16 @@ def draw_on_depth(
     """An RGB picture of depth, in uint16 millimetres or float metres, with the bodies on it. Near is bright."""
     depth_m = in_metres(depth)
     grey = np.where(depth_m > 0, 30 + 225 * np.exp(-depth_m / 3), 0).astype(np.uint8)
-    return _draw(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB), camera, depth_from_output, bodies)
+    return _draw(cv2.cvtColor(grey, cv2.COLOR_GRAY2RGB), camera, depth_from_output, bodies, str)
 
 
-def _draw(pixels: np.ndarray, camera: Camera, picture_from_depth: np.ndarray, bodies: Sequence[Body]) -> np.ndarray:
+def _draw(
+    pixels: np.ndarray,
+    camera: Camera,
+    picture_from_depth: np.ndarray,
+    bodies: Sequence[Body],
+    spell: Callable[[int], str],
+) -> np.ndarray:
     zoom = -(-_LEAST_WIDTH // camera.width)
     picture = cv2.resize(pixels, None, fx=zoom, fy=zoom, interpolation=cv2.INTER_NEAREST)
     thickness = max(1, round(picture.shape[1] / 320))
@@ -86,5 +94,5 @@ def _draw(pixels: np.ndarray, camera: Camera, picture_from_depth: np.ndarray, bo
         column, row = spots[np.argmin(spots[:, 1])].astype(int).tolist()
         corner = (column + 12 * thickness, max(row, 12 * thickness))
         font, color = cv2.FONT_HERSHEY_SIMPLEX, body_color(body.id)
-        cv2.putText(picture, str(body.id), corner, font, 0.4 * thickness, color, thickness, cv2.LINE_AA)
+        cv2.putText(picture, spell(body.id), corner, font, 0.4 * thickness, color, thickness, cv2.LINE_AA)
     return picture

@@ -85,14 +85,19 @@ def has_small_udp_buffer() -> bool:
     return is_in_use and limit.exists() and int(limit.read_text()) < 1 << 20
 
 
+def missing_ros_module() -> str | None:
+    """The first module that the nodes need and that is not installed."""
+    needed = ("rclpy", "diagnostic_msgs", "sensor_msgs", "std_srvs", "tf2_msgs", "visualization_msgs")
+    return next((module for module in needed if importlib.util.find_spec(module) is None), None)
+
+
 def require_ros() -> None:
     """Refuse to go on where the nodes cannot run."""
-    for module in ("rclpy", "diagnostic_msgs", "sensor_msgs", "std_srvs", "tf2_msgs", "visualization_msgs"):
-        if importlib.util.find_spec(module) is None:
-            raise InputError(
-                f"the nodes need ROS 2, and {module} is missing: source your ROS installation, "
-                "or run `make install` in the checkout and use .venv/bin/bodytrack"
-            )
+    if module := missing_ros_module():
+        raise InputError(
+            f"the nodes need ROS 2, and {module} is missing: source your ROS installation, "
+            "or run `make install` in the checkout and use .venv/bin/bodytrack"
+        )
 
 
 def _on_this_machine() -> dict[str, str]:

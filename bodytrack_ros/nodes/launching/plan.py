@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import atexit
-import importlib.util
 import json
 import re
 import shutil
@@ -58,7 +57,6 @@ def plan(options: Options) -> list[Process]:
 
     processes = []
     if run.demo:
-        require_simulation()
         values["camera"] = DEMO_CAMERA
         processes.append(Process("player_node", _ros_arguments(values | {"demo": True})))
     if run.bag:
@@ -101,12 +99,6 @@ def _rviz_config(scope: str) -> Path:
     with open(handle, "w") as file:
         file.write(text)
     return Path(name)
-
-
-def require_simulation() -> None:
-    """Refuse to go on where nothing can be rendered."""
-    if importlib.util.find_spec("open3d") is None:
-        raise InputError("the simulated camera needs Open3D: pip install open3d-cpu")
 
 
 def _ros_arguments(values: Mapping[str, object]) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""The people of a frame: the nearest as a robot is published, and everyone as REP-155 describes."""
+"""The people of a frame: the primary one as a robot is published, and everyone as REP-155 describes."""
 
 from __future__ import annotations
 
@@ -6,10 +6,10 @@ import random
 import string
 from collections.abc import Sequence
 
-from std_msgs.msg import Header
+from std_msgs.msg import Header, String
 
 from bodytrack_ros.io.writers.departures import Cut, Departures, links_of
-from bodytrack_ros.nodes.interface import EACH_BODY, LINK_PREFIX, NEAREST, TF, TRACKED
+from bodytrack_ros.nodes.interface import EACH_BODY, EVENTS, LINK_PREFIX, PRIMARY, PRIMARY_ID, TF, TRACKED
 from bodytrack_ros.nodes.outputs.link_frames import tf_message
 from bodytrack_ros.nodes.outputs.marker_output import MarkerOutput
 from bodytrack_ros.nodes.outputs.person_output import PersonOutput
@@ -19,6 +19,7 @@ from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
 from bodytrack_ros.nodes.runtime.messages import header
 from bodytrack_ros.sensing.frames import ColorImage
 from bodytrack_ros.tracking.body import Body
+from bodytrack_ros.tracking.events import Event, Events
 
 _ID_COUNT = 26**5
 _ID_STRIDE = 7_343_157  # shares no factor with _ID_COUNT, so no id comes twice
@@ -26,13 +27,17 @@ _SILENCE_NS = 2 * 10**9  # of ROS time without a frame, after which everyone is 
 
 
 class BodyOutput:
-    """All of the pose node's output that needs no picture. While no one is tracked, only `tracked` is published."""
+    """All of the pose node's output that needs no picture. While no one is tracked, only `tracked` goes on."""
 
     def __init__(self, node: BaseNode) -> None:
         self._node = node
-        self._tf, self._markers = LazyPublisher(node, TF), MarkerOutput(node)
+        self._tf, self._markers = LazyPublisher(node, TF), MarkerOutput(node, self.name)
         self._departures = Departures()
-        self._nearest = PersonOutput(node, NEAREST)
+        self._primary = PersonOutput(node, PRIMARY)
+        self._id_topic, self._events_topic = LazyPublisher(node, PRIMARY_ID), LazyPublisher(node, EVENTS)
+        self._id_topic.offer(String)
+        self._events = Events()
+        self.primary_id = 0  # of the last frame; 0 if that had no primary person
         self._tracked = LazyPublisher(node, TRACKED) if node.options.outputs.rep155 else None
         self._people: dict[int, PersonOutput] = {}  # by Body.id
         self._seen_ns: dict[int, tuple[int, int]] = {}  # the ROS time and stamp of each one's last pose
@@ -42,7 +47,7 @@ class BodyOutput:
         node.periodic_tasks.append(self._expire)
         if self._tracked and self._tracked.kind is None:
             node.get_logger().info(
-                "hri_msgs is not installed, so REP-155's tracked, roi, skeleton2d and posture are left out"
+                "hri_msgs is not installed, so REP-155's tracked, roi, skeleton2d, posture and gesture are left out"
             )
 
     @property
@@ -58,19 +63,23 @@ class BodyOutput:
     def publish(self, stamp_ns: int, frame_id: str, bodies: Sequence[Body]) -> None:
         """TF goes first, so that a behaviour which wakes on the joint state finds the frames of the same stamp."""
         ids, scope = [body.id for body in bodies], self._node.scope
-        if ids[:1] != self._ids[:1]:
-            self._node.get_logger().info(f"following person {ids[0]}" if ids else "no one is in view")
+        primary = [body for body in bodies[:1] if body.is_primary]
+        self._announce(primary[0].id if primary else 0, ids)
         self._ids, self._last_frame = ids, (stamp_ns, frame_id)
-        named = [(body, scope + LINK_PREFIX, "") for body in bodies[:1]]
-        named += [(body, "", f"_{self._name(body.id)}") for body in bodies] if self._tracked else []
+        named = [(body, scope + LINK_PREFIX, "") for body in primary]
+        named += [(body, "", f"_{self.name(body.id)}") for body in bodies] if self._tracked else []
         self._cut(self._departures.update(stamp_ns, {(before, after): links_of(body) for body, before, after in named}))
-        if bodies:
+        if named:
             self._tf.offer(tf_message, named)
-            self._nearest.publish(bodies[0])
-            self._nearest.describe(bodies[0])
+        for body in primary:
+            self._primary.publish(body)
+            self._primary.describe(body)
         if tracked := self._tracked:
             self._publish_everyone(bodies)
-            tracked.offer(lambda: tracked.kind(header=header(stamp_ns, frame_id), ids=list(map(self._name, ids))))
+            tracked.offer(lambda: tracked.kind(header=header(stamp_ns, frame_id), ids=list(map(self.name, ids))))
+        self._tell(self._events.presence(stamp_ns, bodies))
+        for body in bodies if self._events_topic.is_heard else ():
+            self._tell(self._events.actions(body))
         self._markers.publish(stamp_ns, frame_id, bodies)
         self._last_heard_ns = self._node.get_clock().now().nanoseconds
 
@@ -86,12 +95,25 @@ class BodyOutput:
             jump_back_ns = max(self._last_heard_ns - self._node.get_clock().now().nanoseconds, 0)
             self._cut(self._departures.update(max(self._last_frame[0] - jump_back_ns, 0), {}))
             self.publish(*self._last_frame, ())
+        self._tell(self._events.clear())
 
     def close(self) -> None:
         """Leave no one behind in TF or RViz."""
         self.clear()
         self._cut(self._departures.close())
-        self._nearest.hide()
+        self._primary.hide()
+
+    def _announce(self, primary_id: int, ids: Sequence[int]) -> None:
+        if (primary_id, bool(ids)) != (self.primary_id, bool(self._ids)):
+            absence = "none of those in view is the primary person" if ids else "no one is in view"
+            self._node.get_logger().info(f"following person {self.name(primary_id)}" if primary_id else absence)
+        if primary_id != self.primary_id:
+            self._id_topic.offer(lambda: String(data=self.name(primary_id) if primary_id else ""))
+        self.primary_id = primary_id
+
+    def _tell(self, events: Sequence[Event]) -> None:
+        for event, body_id in events:
+            self._events_topic.offer(lambda text: String(data=text), f"{event} {self.name(body_id)}")
 
     def _cut(self, cuts: list[Cut]) -> None:
         if cuts:
@@ -101,13 +123,13 @@ class BodyOutput:
         self._seen_ns |= dict.fromkeys(self._ids, (self._node.get_clock().now().nanoseconds, self._last_frame[0]))
         for body in bodies:
             if body.id not in self._people:
-                name = self._name(body.id)
+                name = self.name(body.id)
                 topics = {key: topic.of_body(name) for key, topic in EACH_BODY.items()}
                 self._people[body.id] = PersonOutput(self._node, topics, f"_{name}")
             self._people[body.id].publish(body)
             self._people[body.id].describe(body)
 
-    def _name(self, body_id: int) -> str:
+    def name(self, body_id: int) -> str:
         """REP-155's id: five letters."""
         number = self._first_id + body_id * _ID_STRIDE
         return "".join(string.ascii_lowercase[number // 26**place % 26] for place in range(5))
@@ -117,8 +139,8 @@ class BodyOutput:
         now_ns = self._node.get_clock().now().nanoseconds
         if abs(now_ns - self._last_heard_ns) > _SILENCE_NS:
             self.clear()
-        if not self._ids:
-            self._nearest.hide()
+        if not self.primary_id:
+            self._primary.hide()
         for gone in self._people.keys() - self._ids:
             seen_ns, stamp_ns = self._seen_ns[gone]
             if max(abs(now_ns - seen_ns), abs(self._last_frame[0] - stamp_ns)) > _SILENCE_NS:

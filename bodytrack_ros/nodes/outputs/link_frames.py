@@ -1,4 +1,4 @@
-"""Bodies as a serialised TFMessage. Filling in its 38 transforms a body as objects would take milliseconds."""
+"""Bodies as a serialised TFMessage. Filling in its 40 transforms a body as objects would take milliseconds."""
 
 from __future__ import annotations
 

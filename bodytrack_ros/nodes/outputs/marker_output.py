@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from geometry_msgs.msg import Point
-from std_msgs.msg import ColorRGBA, Header
+from std_msgs.msg import ColorRGBA
 from visualization_msgs.msg import Marker, MarkerArray
 
 from bodytrack_ros.io.messages.headers import Message
@@ -23,8 +23,8 @@ _ITEM_TYPES = {"points": Point, "colors": ColorRGBA}
 class MarkerOutput:
     """Publishes `markers` while someone listens. A marker's id is its body's."""
 
-    def __init__(self, node: BaseNode) -> None:
-        self._publisher = LazyPublisher(node, MARKERS)
+    def __init__(self, node: BaseNode, spell: Callable[[int], str]) -> None:
+        self._publisher, self._spell = LazyPublisher(node, MARKERS), spell
         self._shown: set[int] = set()
 
     def publish(self, stamp_ns: int, frame_id: str, bodies: Sequence[Body]) -> None:
@@ -32,11 +32,11 @@ class MarkerOutput:
         present = {body.id for body in bodies}
         gone, self._shown = self._shown - present, present
         if present or gone:
-            self._publisher.offer(lambda: _marker_array(header(stamp_ns, frame_id), bodies, gone))
+            self._publisher.offer(self._array, stamp_ns, frame_id, bodies, gone)
 
-
-def _marker_array(stamped: Header, bodies: Sequence[Body], gone: set[int]) -> MarkerArray:
-    return MarkerArray(markers=[_filled(Marker(header=stamped), fields) for fields in marker_fields(bodies, gone)])
+    def _array(self, stamp_ns: int, frame_id: str, bodies: Sequence[Body], gone: set[int]) -> MarkerArray:
+        stamped, markers = header(stamp_ns, frame_id), marker_fields(bodies, gone, self._spell)
+        return MarkerArray(markers=[_filled(Marker(header=stamped), fields) for fields in markers])
 
 
 def _filled(message: Message, fields: Mapping[str, Any]) -> Message:

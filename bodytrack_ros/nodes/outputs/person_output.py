@@ -5,23 +5,23 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 from statistics import fmean
 
-from geometry_msgs.msg import PointStamped, PoseStamped, TwistStamped
+from geometry_msgs.msg import PoseStamped, TwistStamped
 from sensor_msgs.msg import Image
-from std_msgs.msg import Header, String
+from std_msgs.msg import Bool, Header, String
 
-from bodytrack_ros.gestures import in_picture
-from bodytrack_ros.gestures.hands import pointing_hand, pointing_ray, raised_hand
-from bodytrack_ros.gestures.posture import posture
-from bodytrack_ros.gestures.steady import Steady
+from bodytrack_ros.gestures.hands import pointing_ray
 from bodytrack_ros.io.messages.headers import Message
+from bodytrack_ros.io.writers import in_picture
 from bodytrack_ros.io.writers.markers import unseen_urdf
 from bodytrack_ros.nodes.interface import Topic
 from bodytrack_ros.nodes.runtime.base import BaseNode
 from bodytrack_ros.nodes.runtime.cdr import write_joint_state
 from bodytrack_ros.nodes.runtime.lazy_publisher import LazyPublisher
-from bodytrack_ros.nodes.runtime.messages import header, image_message, ray_message
+from bodytrack_ros.nodes.runtime.messages import header, image_message, point_message, ray_message
 from bodytrack_ros.sensing.frames import ColorImage
 from bodytrack_ros.tracking.body import Body
+
+_GESTURES = {"none": "OTHER", "left": "LEFT_HAND_RAISED", "right": "RIGHT_HAND_RAISED", "both": "BOTH_HANDS_RAISED"}
 
 
 class PersonOutput:
@@ -31,15 +31,18 @@ class PersonOutput:
         self._publishers = {key: LazyPublisher(node, topic) for key, topic in topics.items()}
         self._suffix = suffix
         self._described: Body | None = None
-        self._posture, self._raised, self._pointing = Steady(posture), Steady(raised_hand), Steady(pointing_hand)
         makers: dict[str, Callable[[Body], Message]] = {
             "joint_states": self._joint_states,
             "confidence": self._confidence,
-            "position": self._position,
+            "position": lambda body: point_message(body.stamp_ns, body.frame_id, body.camera_from_body[:3, 3]),
             "velocity": self._velocity,
-            "raised_hand": lambda body: String(data=self._raised(body)),
+            "raised_hand": lambda body: String(data=body.raised_hand),
+            "waving": lambda body: String(data=body.waving),
+            "fallen": lambda body: Bool(data=body.fallen),
+            "facing": lambda body: Bool(data=body.facing),
+            "gesture": self._gesture,
             "pointing": self._ray,
-            "posture_name": lambda body: String(data=self._posture(body)),
+            "posture_name": lambda body: String(data=body.posture),
             "posture": self._posture_code,
         }
         self._makers = [(self._publishers[key], make) for key, make in makers.items() if key in topics]
@@ -83,24 +86,24 @@ class PersonOutput:
     def _confidence(self, body: Body) -> bytes:
         return write_joint_state(body.stamp_ns, body.frame_id, body.confidence, (), self._suffix)
 
-    def _position(self, body: Body) -> PointStamped:
-        message = PointStamped(header=header(body.stamp_ns, body.frame_id))
-        message.point.x, message.point.y, message.point.z = body.camera_from_body[:3, 3].tolist()
-        return message
-
     def _velocity(self, body: Body) -> TwistStamped:
         message = TwistStamped(header=header(body.stamp_ns, body.frame_id))
         message.twist.linear.x, message.twist.linear.y, message.twist.linear.z = body.linear_velocity.tolist()
         return message
 
     def _ray(self, body: Body) -> PoseStamped | None:
-        side = self._pointing(body)
+        side = body.pointing
         return None if side == "none" else ray_message(body.stamp_ns, body.frame_id, *pointing_ray(body, side))
 
     def _posture_code(self, body: Body) -> Message:
-        kind, name = self._publishers["posture"].kind, self._posture(body)
+        kind, name = self._publishers["posture"].kind, body.posture
         code = getattr(kind, "LAYING" if name == "lying" else name.upper())
         return kind(header=header(body.stamp_ns, body.frame_id), posture=code)
+
+    def _gesture(self, body: Body) -> Message:
+        kind = self._publishers["gesture"].kind
+        name = _GESTURES[body.raised_hand] if body.waving == "none" else "WAVING"
+        return kind(header=header(body.stamp_ns, body.frame_id), gesture=getattr(kind, name))
 
     def _region(self, stamped: Header, body: Body, picture: ColorImage) -> Message:
         message = self._publishers["roi"].kind(header=stamped, c=fmean(body.confidence.values()))

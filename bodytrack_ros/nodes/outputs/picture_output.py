@@ -72,4 +72,5 @@ class PictureOutput:
             picture = dataclasses.replace(picture, color_from_depth=from_output)
         stamp_ns, frame_id = seen.cloud.stamp_ns, seen.cloud.frame_id
         self._bodies.publish_picture(header(stamp_ns, frame_id), picture, bodies)
-        self._overlay.offer(lambda: image_message(stamp_ns, frame_id, draw_on_color(picture, bodies)))
+        spell = self._bodies.name
+        self._overlay.offer(lambda: image_message(stamp_ns, frame_id, draw_on_color(picture, bodies, spell=spell)))

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from builtin_interfaces.msg import Time
-from geometry_msgs.msg import PoseStamped, TransformStamped
+from geometry_msgs.msg import PointStamped, PoseStamped, TransformStamped
 from rclpy.qos import DurabilityPolicy, QoSProfile
 from sensor_msgs.msg import CameraInfo, CompressedImage, Image, PointCloud2, PointField
 from std_msgs.msg import Header
@@ -42,10 +42,10 @@ _ENCODINGS = {"uint8": "rgb8", "uint16": "16UC1", "float32": "32FC1"}
 
 
 def ros_type(kind: str, folder: str = "msg") -> Any:
-    """The class of `package/Type`, or None where the package is not installed."""
+    """The class of `package/Type`, or None where it is not installed."""
     package, name = kind.split("/")
     try:
-        return getattr(importlib.import_module(f"{package}.{folder}"), name)
+        return getattr(importlib.import_module(f"{package}.{folder}"), name, None)
     except ImportError:
         return None
 
@@ -132,6 +132,13 @@ def transform_message(stamp_ns: int, parent: str, child: str, parent_from_child:
     shift, turn = message.transform.translation, message.transform.rotation
     shift.x, shift.y, shift.z = parent_from_child[:3, 3].tolist()
     turn.x, turn.y, turn.z, turn.w = quaternion_from_matrix(parent_from_child)
+    return message
+
+
+def point_message(stamp_ns: int, frame_id: str, point_m: np.ndarray) -> PointStamped:
+    """A point."""
+    message = PointStamped(header=header(stamp_ns, frame_id))
+    message.point.x, message.point.y, message.point.z = point_m.tolist()
     return message
 
 

@@ -1,0 +1,29 @@
+"""Each reported position's covariance: its size from the confidence, and its shape from the fit."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Posed, Skeleton
+
+_WITHIN_M = 0.1  # what a confidence refers to
+_RADII = np.linspace(0.4, 5.0, 93)  # in standard deviations
+_CHANCES = np.array([math.erf(r / 2**0.5) - (2 / math.pi) ** 0.5 * r * math.exp(-r * r / 2) for r in _RADII])
+_ROUND = 0.5  # the share of the error that the fit knows nothing of, such as clothes and a wrong size
+
+
+def deviations_m(confidences: np.ndarray) -> np.ndarray:
+    """Along each axis, of the round Gaussian errors that are within 10 cm with these probabilities."""
+    return _WITHIN_M / np.interp(confidences, _CHANCES, _RADII)
+
+
+def error_shapes(skeleton: Skeleton, posed: Posed, information: np.ndarray) -> np.ndarray:
+    """For each reported point, a 3 x 3 covariance whose mean variance is 1. `posed` has its Jacobian."""
+    assert posed.jacobian is not None
+    rows = posed.jacobian[0].take(skeleton.reported, axis=0)[:, :3]
+    solved = np.linalg.solve(information + np.diag(1e-3 / skeleton.pace**2), rows.reshape(-1, skeleton.width).T)
+    shapes = rows @ solved.T.reshape(rows.shape).transpose(0, 2, 1)
+    shapes *= 3 / np.trace(shapes, axis1=1, axis2=2)[:, None, None]
+    return _ROUND * np.eye(3) + (1 - _ROUND) * shapes
