@@ -54,7 +54,9 @@ class Library:
             if person >= len(shot.subjects) or shot.subjects[person].aim_m[2] < 0.2:
                 continue
             # The more of a person shows, the more there is to learn.
-            if shot.subjects[person].exposure > LEAST_EXPOSURE + rng.random() ** 1.5 * _WELL_EXPOSED:
+            subject = shot.subjects[person]
+            is_exposed = subject.exposure > LEAST_EXPOSURE + rng.random() * _WELL_EXPOSED
+            if is_exposed and (subject.dark or subject.visible.mean() > rng.uniform(-0.25, 0.6)):
                 return crop_sample(shot, guess_crop(shot, person, rng), person, rng.random() < 0.5)
 
     def _vacant_place(self) -> Place:

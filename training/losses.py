@@ -40,7 +40,7 @@ def crop_loss(
     seen_error_m = (error_m.detach().norm(dim=2) * visible).sum(dim=1) / visible.sum(dim=1).clamp(min=1)
     # Insisting on people whose pose the network cannot make out would teach it to see them in any clutter.
     stakes = torch.full_like(presence, _GHOST_WEIGHT)
-    stakes[:people] = (_RECOGNISED_M / seen_error_m).square().clamp(0.15, 1)
+    stakes[:people] = (_RECOGNISED_M / seen_error_m).square().clamp(0.3, 1)
     terms = {
         "place": (_laplace_loss(error_m, rows[:people, :, 3:5]) * _JOINT_WEIGHTS).mean(),
         "heat": (_heat_loss(log_heat[:people], truth_m) * (0.3 + 0.7 * visible)).mean(),

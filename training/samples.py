@@ -41,7 +41,7 @@ def guess_crop(shot: Shot, person: int, rng: np.random.Generator) -> Crop:
         if np.partition(gaps_m, 1)[1] > gaps_m[person] + 0.1:
             break
         error_m /= 2
-    astray = rng.normal(size=3) * rng.choice([0.07, 0.2, 0.5, 9], p=(0.5, 0.31, 0.12, 0.07))
+    astray = rng.normal(size=3) * rng.choice([0.07, 0.2, 0.5, 9], p=(0.58, 0.29, 0.08, 0.05))
     return Crop.aimed_at(aims_m[person] + error_m, shot.subjects[person].headward + astray)
 
 

@@ -97,7 +97,7 @@ class Detector:
                 continue
             checks += 1
             keypoints = self._check(observation, detection)
-            if _is_among(keypoints.centre_m, taken_m):
+            if _is_among(keypoints.centre_m, taken_m) or any(_is_of(each, keypoints, observation) for each in known):
                 continue
             if has_place and keypoints.score > _WORTH_A_TRACK:
                 found.append(keypoints)
@@ -159,6 +159,13 @@ class Detector:
 
 def _is_among(centre_m: np.ndarray, others_m: Sequence[np.ndarray]) -> bool:
     return any(math.dist(centre_m, other_m) < _SAME_PERSON_M for other_m in others_m)
+
+
+def _is_of(person: Prediction, keypoints: Keypoints, observation: Observation) -> bool:
+    """Whether the mask has most of what shows of a known person. Their smeared outline can pass for someone behind."""
+    joints_m = person.points[person.skeleton.reported, :3]
+    shown_m = joints_m[np.abs(observation.cloud.depths_at(joints_m) - joints_m[:, 2]) < 2 * _ON_A_BODY_M]
+    return len(shown_m) > 3 and keypoints.owns(shown_m).mean() > 0.5
 
 
 def _clear_of(known: Sequence[Prediction], points_m: np.ndarray, gap_m: float) -> np.ndarray:

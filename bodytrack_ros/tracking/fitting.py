@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 
 import numpy as np
@@ -17,9 +18,10 @@ from bodytrack_ros.cues.size import SizeCue
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.gauss_newton import SEARCHING, TRACKING, descend
 from bodytrack_ros.kernels.cholesky import marginals
+from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
 from bodytrack_ros.tracking.inference import output_positions
-from bodytrack_ros.tracking.quality import FitQuality, measure_quality
+from bodytrack_ros.tracking.quality import FitQuality, keypoint_errors_m, measure_quality
 from bodytrack_ros.tracking.repair import limbs_to_patch
 from bodytrack_ros.tracking.track import Fit, Status, Track
 
@@ -27,7 +29,8 @@ _FIRST_POSE_CUES = ("depth", "free_space", "keypoints")
 _SETTLING_FRAMES = 2
 _ASTRAY_M = 0.04  # beyond the network's own uncertainty
 _LIMB_MARGIN, _PATCH_MARGIN, _BODY_MARGIN = 1.0, 2.0, 3.0  # of cost, by which a second hypothesis must win
-_TURN_VOTES = 5  # frames in a row, before a confirmed body is turned round
+_TURN_AFTER_S = 0.16  # of votes in a row, and at least two, before a confirmed body is turned round
+_SURE_OF_FRONT_M = 0.07  # the trunk keypoints' deviation. With more, the network is guessing which way it faces.
 _TURN_ANGLE = np.radians(70)
 
 Positions = Mapping[str, np.ndarray]
@@ -49,12 +52,13 @@ class Fitter:
         if inferred := [(view.keypoints, view.camera_from_output) for view in views if view.keypoints]:
             surest = min(inferred, key=lambda each: each[0].sigma_m.sum())
             positions_m = output_positions(*surest)
-            gaps_m, sigma_m = self._compare(estimate.pose, positions_m, surest[0].sigma_m)
-            error_m, astray = np.hypot(0.6 * sigma_m, 0.5 * gaps_m), gaps_m > _ASTRAY_M + 1.5 * sigma_m
+            gaps_m, sigma_m, visibility = self._compare(estimate.pose, positions_m, surest[0])
+            error_m, astray = keypoint_errors_m(gaps_m, sigma_m, visibility), gaps_m > _ASTRAY_M + 1.5 * sigma_m
             is_inconsistent, turn_votes = bool(astray[skeleton.reported].any()), 0
             if astray[skeleton.trunk].any():
                 free = Problem(skeleton, {name: cue for name, cue in problem.cues.items() if name != "motion"}, views)
-                estimate, turn_votes = self._restart_body(track, free, estimate, positions_m, step.up)
+                may_turn = track.status is Status.TENTATIVE or sigma_m[skeleton.trunk].mean() < _SURE_OF_FRONT_M
+                estimate, turn_votes = self._restart_body(track, free, estimate, positions_m, step, may_turn)
             elif is_inconsistent:
                 estimate = self._restart_limbs(problem, estimate, positions_m, astray)
         if not np.isfinite(estimate.pose.vectors.sum() + estimate.information.sum()):
@@ -92,14 +96,14 @@ class Fitter:
             return problem, descend(problem, track.pose, SEARCHING)
         return problem, track.estimator.estimate(problem, track.pose)
 
-    def _compare(self, pose: Poses, positions_m: Positions, sigmas_m: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each of a pose's points: the distance to its keypoint and that one's deviation; zero with no keypoint."""
+    def _compare(self, pose: Poses, positions_m: Positions, keypoints: Keypoints) -> np.ndarray:
+        """For each of a pose's points: the distance to its keypoint, and that one's deviation and visibility."""
         points_m = self._skeleton.place(pose).points[0, :, :3]
-        targets_m, sigma_m = points_m.copy(), np.zeros(len(points_m))
-        for name, sigma in zip(positions_m, sigmas_m):
+        rows = np.zeros((3, len(points_m)))
+        for name, sigma_m, visibility in zip(positions_m, keypoints.sigma_m, keypoints.visibility):
             if (index := self._skeleton.point_index.get(name)) is not None:
-                targets_m[index], sigma_m[index] = positions_m[name], sigma
-        return np.linalg.norm(points_m - targets_m, axis=1), sigma_m
+                rows[:, index] = math.dist(points_m[index], positions_m[name]), sigma_m, visibility
+        return rows
 
     def _restart_limbs(self, problem: Problem, first: Estimate, positions_m: Positions, astray: np.ndarray) -> Estimate:
         skeleton = self._skeleton
@@ -117,16 +121,19 @@ class Fitter:
         return best
 
     def _restart_body(
-        self, track: Track, problem: Problem, first: Estimate, positions_m: Positions, up: np.ndarray
+        self, track: Track, problem: Problem, first: Estimate, positions_m: Positions, step: TimeStep, may_turn: bool
     ) -> tuple[Estimate, int]:
         """The better estimate, and the votes to turn round."""
-        start = pose_from_positions(self._skeleton, positions_m, up)
+        start = pose_from_positions(self._skeleton, positions_m, step.up)
         start.vectors[0, self._skeleton.sizes] = track.size.mean_m
         second = descend(problem, start, SEARCHING)
         if not self._gain(problem, first, second) > _BODY_MARGIN:
             return first, 0
         turn = np.linalg.norm(rotations.to_vector(first.pose.orientations()[0].T @ second.pose.orientations()[0]))
-        if turn > _TURN_ANGLE and track.status is Status.CONFIRMED and track.turn_votes + 1 < _TURN_VOTES:
+        if turn > _TURN_ANGLE and not may_turn:
+            return first, 0
+        is_early = not track.turn_votes or (track.turn_votes + 1) * step.elapsed_s < _TURN_AFTER_S
+        if turn > _TURN_ANGLE and track.status is Status.CONFIRMED and is_early:
             return first, track.turn_votes + 1
         return Estimate(second.pose.rebased(track.pose.headings[0]), second.information), 0
 

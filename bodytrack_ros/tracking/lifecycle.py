@@ -12,7 +12,7 @@ from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.tracking.clock import TimeStep
 from bodytrack_ros.tracking.detection import Vacancy
 from bodytrack_ros.tracking.observation import Observation
-from bodytrack_ros.tracking.occlusion import Visibility, visibility
+from bodytrack_ros.tracking.occlusion import Visibility, overlap, visibility
 from bodytrack_ros.tracking.reidentification import Identity, Memory
 from bodytrack_ros.tracking.track import Status, Track
 
@@ -24,7 +24,7 @@ class Thresholds:
     confirm_frames: int = 3
     give_up_frames: int = 6  # for a tentative track that is not convincing
     identify_s: float = 0.25  # for a good one that may be someone known
-    confirm_score: float = 0.93  # the mean of a tentative track's scores, of which one may be left out
+    confirm_score: float = 0.85  # the mean of a tentative track's scores, of which one may be left out
     confirm_explained: float = 0.5  # share of the points
     keep_score: float = 0.25  # averaged
     score_memory_s: float = 0.3
@@ -32,7 +32,8 @@ class Thresholds:
     hidden_for_s: float = 1.0  # unseen, while something hides the place
     exposed_for_s: float = 0.3  # of that time with the place in view, in which to find the person again
     longest_gap_s: float = 1.0  # between frames, over which a pose is still worth following
-    same_body_m: float = 0.18
+    same_body_m: float = 0.18  # between the trunks' centres
+    same_body_overlap: float = 0.35  # share of one body that is inside the other
     nearer_by_m: float = 0.3  # before someone takes another's place
 
 
@@ -87,10 +88,8 @@ class TrackManager:
             for track in self.having(Status.CONFIRMED, Status.OCCLUDED)
             if not self._is_there(track, observations, step.elapsed_s)
         ]
+        self._drop_doubles()
         self._confirm_or_drop(max_people)
-        for first, second in itertools.combinations(self.having(Status.CONFIRMED), 2):
-            if math.dist(first.centre_m, second.centre_m) < _LIMITS.same_body_m:
-                self._end(first if first.score < second.score - 0.1 else second)
         while len(known := self.having(Status.CONFIRMED, Status.OCCLUDED)) > max_people:
             self._end(max(known, key=_range_m))
         return {track: track not in vanished for track in known}
@@ -121,6 +120,14 @@ class TrackManager:
             if not track.was_hidden or track.unseen_s > _LIMITS.hidden_for_s or track.exposed_s > _LIMITS.exposed_for_s:
                 self._end(track)
         return track.fit is not None or track.was_hidden or place is Visibility.FILLED
+
+    def _drop_doubles(self) -> None:
+        """Two bodies in one place are one person. The older stays, unless the network clearly prefers the other."""
+        for older, newer in itertools.combinations([track for track in self.tracks if track.fit], 2):
+            gap_m = math.dist(older.centre_m, newer.centre_m)
+            if gap_m < _LIMITS.same_body_m or (gap_m < 1 and overlap(older, newer) > _LIMITS.same_body_overlap):
+                is_outdone = older.score < newer.score - 0.1 and (newer.id or not older.id)
+                self._end(older if is_outdone else newer)
 
     def _confirm_or_drop(self, max_people: int) -> None:
         """A convincing track gets its id at once, or after a few more frames if it may be someone known."""

@@ -1,4 +1,4 @@
-"""Why a track was not seen: the person may be hidden, or the place may be plainly empty."""
+"""What else is where a track is: something that hides it, nothing at all, or another track."""
 
 from __future__ import annotations
 
@@ -10,9 +10,11 @@ import numpy as np
 from bodytrack_ros.body.skeleton import moved
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.tracking.observation import Observation
+from bodytrack_ros.tracking.relief import spheres_along
 from bodytrack_ros.tracking.track import Track
 
 _THICKNESS_M = 0.25  # from a joint, within which a reading may be the body's own surface
+_SLACK_M = 0.01
 
 
 class Visibility(IntEnum):
@@ -34,3 +36,14 @@ def _vote(points_m: np.ndarray, cloud: Cloud) -> Visibility:
     behind_m = cloud.depths_at(points_m) - points_m[:, 2]
     votes = cloud.camera.sees(points_m) * (1 + (behind_m > -_THICKNESS_M).astype(int) + (behind_m > _THICKNESS_M))
     return Visibility(int(np.bincount(votes).argmax()))
+
+
+def overlap(first: Track, second: Track) -> float:
+    """The share of one body that is inside the other, for whichever it is larger."""
+    bodies = (spheres_along(track.points, track.skeleton.ends) for track in (first, second))
+    (first_m, first_radii_m), (second_m, second_radii_m) = ((spheres[:, :3], spheres[:, 3]) for spheres in bodies)
+    gaps_m = np.linalg.norm(first_m[:, None] - second_m, axis=2)
+    return max(
+        np.average((gaps_m < second_radii_m + _SLACK_M).any(axis=1), weights=first_radii_m),
+        np.average((first_radii_m + _SLACK_M > gaps_m.T).any(axis=1), weights=second_radii_m),
+    )

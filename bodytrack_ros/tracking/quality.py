@@ -55,6 +55,14 @@ def measure_quality(skeleton: Skeleton, points: np.ndarray, view: View) -> FitQu
     return FitQuality(explained, residual_m, coverage, seen, strays_m, len(strays_m) * cell_m2, is_vouched_for)
 
 
+def keypoint_errors_m(gaps_m: np.ndarray, sigma_m: np.ndarray, visibility: np.ndarray) -> np.ndarray:
+    """What an inference adds to each point's expected error.
+
+    The fit improves on the network only where the joint's own flesh gives readings: not under a skirt, nor in black.
+    """
+    return np.hypot((1.2 - 0.6 * visibility) * sigma_m, 0.5 * gaps_m)
+
+
 def confidences(skeleton: Skeleton, sigma_m: np.ndarray, error_m: np.ndarray, seen: np.ndarray) -> np.ndarray:
     """For each reported point, about the probability that it is within 10 cm of the truth.
 

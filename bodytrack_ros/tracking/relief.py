@@ -17,12 +17,17 @@ _LEAST_RISE = 0.5  # of its radius, by which a capsule must be nearer than they 
 _LEAST_SHOWN = 0.12  # share of the body. Less is too little to judge.
 
 
+def spheres_along(points: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Three spheres (N, 4) for each capsule."""
+    first, last = points[ends[:, 0]], points[ends[:, 1]]
+    return (first + _ALONGS * (last - first)).reshape(-1, 4)
+
+
 def relief_share(points: np.ndarray, ends: np.ndarray, cloud: Cloud, noise_m: float) -> float:
     """Of the body's area that nothing hides, the share that is there and stands out. `points` are the camera's."""
-    first, last = points[ends[:, 0]], points[ends[:, 1]]
-    spheres = (first + _ALONGS * (last - first)).reshape(-1, 4)
+    spheres, axes_m = spheres_along(points, ends), points[ends[:, 1], :3] - points[ends[:, 0], :3]
     centres_m, radii_m = spheres[:, :3], spheres[:, 3]
-    across = np.cross(np.tile(last - first, (len(_ALONGS), 1))[:, :3], centres_m)
+    across = np.cross(np.tile(axes_m, (len(_ALONGS), 1)), centres_m)
     spans = np.linalg.norm(across, axis=1) + 1e-9
     areas = radii_m * (spans / np.linalg.norm(centres_m, axis=1) + radii_m)
     aside_m = across * ((radii_m + _ASIDE_M) / spans)[:, None]

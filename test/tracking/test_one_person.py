@@ -99,13 +99,14 @@ def test_an_arm_that_jumps_is_right_again_within_ten_frames(run, film):
     assert jumping.errors_m(first=25, joints=ARMS).max() < 0.08
 
 
-def test_a_body_turned_back_to_front_is_right_again_within_ten_frames(run, exercise_shots):
+@pytest.mark.parametrize(("every", "frames"), [(1, 9), (6, 2)], ids=["30 Hz", "5 Hz"])
+def test_a_body_turned_back_to_front_is_right_again_within_half_a_second(run, exercise_shots, every, frames):
     tracker = run(exercise_shots[:15]).tracker
     (track,) = tracker._pose.manager.tracks
     track.pose = Poses(track.pose.headings @ rotations.from_vector(np.array([0, 0, np.pi])), track.pose.vectors)
-    turned = run(exercise_shots[15:27], tracker)
+    turned = run(exercise_shots[14 + every :: every][: frames + 3], tracker)
     assert turned.errors_m(first=0)[0].mean() > 0.15
-    assert turned.errors_m(first=9).mean() < 0.05
+    assert turned.errors_m(first=frames).mean() < 0.05
 
 
 def test_the_cameras_own_motion_is_taken_out_of_velocities(run, film):

@@ -83,7 +83,7 @@ def test_a_person_stays_whatever_the_network_thinks_and_their_seat_does_not(run,
 
 @pytest.mark.parametrize("weak", [0, 1, 2])
 def test_one_weak_look_does_not_block_a_new_person(run, exercise_shots, weak):
-    with scored(lambda look: 0.4 if look == weak else 0.95):
+    with scored(lambda look: 0.4 if look == weak else 0.9):
         assert run(exercise_shots[:6]).bodies[-1]
 
 
@@ -102,6 +102,20 @@ def test_points_that_no_limb_explains_draw_the_limb_that_has_none(run, film):
         assert run(shots[14:], tracker).errors_m(first=5, joints=["l_knee", "l_ankle"]).max() < 0.1
 
 
+def test_legs_in_a_skirt_are_not_sure(run, film):
+    body = run(film([Person()], 20, furniture=[Box((2.35, -0.3, 0.0), (2.85, 0.3, 0.9))])).body(19)
+    assert max(body.confidence[name] for name in ("l_ankle", "r_ankle")) < 0.7 < body.confidence["l_shoulder"]
+
+
+def test_an_arm_without_depth_is_not_sure(run, film):
+    shots = film([Person(lambda t: Pose({**STANDING, "l_p_shoulder": 1.3, "l_r_shoulder": 1.5}))], 25)
+    for shot in shots[10:]:
+        column = shot.frame.depth.camera.project(shot.truths[0].positions["l_shoulder"])[0]
+        shot.frame.depth.pixels[:, int(column) + 6 :] = 0
+    body = run(shots).body(24)
+    assert body.confidence["l_wrist"] < 0.7 < body.confidence["r_wrist"]
+
+
 @pytest.mark.parametrize("degrees", [90, 180, 270])
 def test_a_rolled_camera_finds_out_which_way_is_up(run, film, degrees):
     cos, sin, roll = np.cos(np.radians(degrees)), np.sin(np.radians(degrees)), np.eye(4)
@@ -117,3 +131,12 @@ def test_feet_against_a_wall_do_not_make_it_the_floor(run, film):
     wall, lying = Box((1.0, 0.98, 0), (4.5, 1.1, 2.7)), Person(lambda t: Pose(heading=HALF, tilt=-HALF))
     shots = film([lying], 20, rate_hz=10, furniture=[wall], room_from_camera=LOOKING_DOWN)
     assert run(shots, Tracker()).body(19).up @ LOOKING_DOWN[2, :3] > 0.99
+
+
+def test_a_second_track_on_one_person_is_dropped(run, exercise_shots):
+    tracker = run(exercise_shots[:10]).tracker
+    stage, truth = tracker._pose, exercise_shots[10].truths[0].positions
+    lower_m = {name: truth[name] + (0, 0.3, 0) for name in TRUNK}
+    double = stage._start(lower_m, stage._clock.last)
+    stage.manager._confirm(double, None)
+    assert [len(bodies) for bodies in run(exercise_shots[10:20], tracker).bodies[2:]] == [1] * 8

@@ -74,7 +74,7 @@ def _chain(bone: int) -> set[int]:
 
 # Limbs, against all bones that are more than two joints away, and the thighs against each other.
 _PAIRS = np.array(
-    [(a, b) for a in np.flatnonzero(ARMS | LEGS) for b in range(a) if len(_chain(a) ^ _chain(b)) > 2]
+    [(a, b) for a in np.flatnonzero(ARMS | LEGS).tolist() for b in range(a) if len(_chain(a) ^ _chain(b)) > 2]
     + [(BONE["LeftUpLeg"], BONE["RightUpLeg"])]
 ).T
 

@@ -39,8 +39,8 @@ class Photographer:
         true_m, surfaces = _render(room, view)
         keypoints_m = [(person.keypoints_m - room.eye_m) @ view.optical_from_world.T for person in room.people]
         bare = [_is_bare(at_m, number, true_m, surfaces, view.camera) for number, at_m in enumerate(keypoints_m)]
-        facing = not room.people or np.subtract(*room.people[0].keypoints_m[TRUNK[1::2], 0]) > 0.1
-        cloud, surfaces = self._measure(true_m, surfaces, view, bool(facing))
+        facing = all(np.subtract(*person.keypoints_m[TRUNK[1::2], 0]) > -0.03 for person in room.people)
+        cloud, surfaces = self._measure(true_m, surfaces, view, facing)
 
         camera, labels, up = cloud.camera, _SHOT_LABELS.take(surfaces), view.optical_from_world[:, 1]
         on_someone = np.flatnonzero(labels)

@@ -12,7 +12,7 @@ from training.scenes.shot import BACKDROP, FIRST_OBJECT, FLOOR, PART_BITS, SEAT,
 
 _FIELD_PX = 1024
 _KINDS = ("structured_light", "stereo", "filled_stereo", "time_of_flight", "coarse", "noisy")
-_KIND_SHARES = (0.3, 0.22, 0.22, 0.21, 0.035, 0.015)
+_KIND_SHARES = (0.27, 0.19, 0.32, 0.18, 0.025, 0.015)
 _BLACK_OUTFITS = (
     [Material.TOP],
     [Material.TOP, Material.HAIR],
@@ -61,10 +61,10 @@ class Sensors:
             _cast_shadows(depth_m, camera.fx * uniform(0.02, 0.07), measured_m)
         elif kind == "filled_stereo":
             depth_m, labels = self._fray(depth_m, labels, uniform(0.4, 1.5), (5, 8, 14), uniform(0.5, 2.5))
-            poor = rng.random() < (0.5 if facing else 0.15)
-            measured_m = self._undulate(self._smear(depth_m, camera.fx), labels, uniform(0.001, 0.006))
+            poor = rng.random() < (0.6 if facing else 0.02)
+            measured_m = self._undulate(self._smear(depth_m, camera.fx, poor), labels, uniform(0.001, 0.006))
             measured_m *= 1 + poor * uniform(0.003, 0.012) * np.minimum(depth_m, 3) * self._field(depth_m, 24, 40)
-            blur_px = (uniform(2.5, 5) if poor else uniform(0.7, 2.8)) * camera.fx / 300
+            blur_px = (uniform(2.2, 5.5) if poor else uniform(0.7, 2.8)) * camera.fx / 300
             measured_m = 1 / cv2.GaussianBlur(1 / measured_m, (0, 0), blur_px)
         elif kind == "coarse":
             step = int(rng.integers(2, 6))
@@ -102,12 +102,12 @@ class Sensors:
         fields = self._field(depth_m, *grains), self._field(depth_m, *grains), self._field(depth_m, *grains)
         return _displace(depth_m, labels, *fields, ragged_px, fatten_px)
 
-    def _smear(self, depth_m: np.ndarray, focal_px: float) -> np.ndarray:
+    def _smear(self, depth_m: np.ndarray, focal_px: float, poor: bool) -> np.ndarray:
         """Block matching on bare backgrounds closes the gaps between limbs and leaves a slope around the outline."""
         rng = self._rng
-        if rng.random() < 0.4:
+        if rng.random() < (0.15 if poor else 0.45):
             return depth_m
-        size = 2 * int(rng.uniform(1, 5.5) * focal_px / 300) + 1
+        size = 2 * int(rng.uniform(1, 7 if poor else 5.5) * focal_px / 300) + 1
         closed_m = cv2.morphologyEx(depth_m, cv2.MORPH_OPEN, np.ones((size, size), np.uint8))
         sloped_m = np.minimum(closed_m, 1 / cv2.blur(1 / closed_m, (size + 4, size + 4)))
         share = np.clip(rng.uniform(0.5, 1.2) + 0.4 * self._field(depth_m, 14, 24), 0, 1)

@@ -91,7 +91,7 @@ class Studio:
             posture, gesture = self._poser.any_posture(), None
             if posture in (*_UPRIGHT, Posture.SEATED):
                 gesture = [None, "holding", "on a lap or handle"][rng.choice(3, p=(0.82, 0.15, 0.03))]
-            facing = yaw(rng.normal(0, 0.45) if rng.random() < 0.45 and posture not in _LYING else rng.uniform(0, 6.3))
+            facing = yaw(rng.normal(0, 0.45) if rng.random() < 0.58 and posture not in _LYING else rng.uniform(0, 6.3))
             self._add_person(room, np.array([x, 0, z]), facing, posture, gesture)
 
     def _add_person(

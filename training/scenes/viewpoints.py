@@ -15,7 +15,7 @@ from training.scenes.room import Room
 
 _IMAGE_SIZES = ((320, 240), (320, 240), (320, 240), (320, 180), (256, 212), (424, 240), (240, 320))
 _HEIGHTS_M, _HEIGHT_SHARES = ((0.15, 0.6), (0.6, 1.7), (1.7, 3.0)), (0.16, 0.68, 0.16)
-_DISTANCES_M, _DISTANCE_SHARES = ((0.4, 1.6), (1.6, 3.6), (3.6, 7.0)), (0.16, 0.74, 0.1)
+_DISTANCES_M, _DISTANCE_SHARES = ((0.4, 1.6), (1.6, 3.6), (3.6, 7.0)), (0.2, 0.7, 0.1)
 _OVERHEAD_SHARE, _UNMERGED_SHARE = 0.06, 0.04
 
 
