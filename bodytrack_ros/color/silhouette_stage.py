@@ -25,6 +25,7 @@ _LEARN_EVERY_NS = 90_000_000
 _MEMORY = 0.85  # of a histogram, from one lesson to the next
 _FULL_SHARE = 0.02  # a colour with this share of a segment's histogram belongs to it wholly
 _GRADIENT_SHARE = 0.6
+_FURTHER = 2  # times that a search goes on outward while it finds only a segment's dark colours
 _MOST_SEGMENTS = 256
 _MIN_CONFIDENCE = 0.5
 _FIRST_LESSONS, _SHARE_EVERY = 6, 5  # a new body is learned and handed on in each frame, then handed on more seldom
@@ -87,7 +88,7 @@ class SilhouetteStage:
 
     def match(self, image: ColorImage, contour: Contour) -> Matches:
         """Where `image` shows the outline. Points with no clear edge nearby are left out."""
-        binned, search = _binned(image), (self.parameters.search_range, _GRADIENT_SHARE, _MIN_CONFIDENCE)
+        binned, search = _binned(image), (self.parameters.search_range, _GRADIENT_SHARE, _MIN_CONFIDENCE, _FURTHER)
         outlines = ((of_body(contour.points, body), colours) for body, colours in self._colours.items())
         found = [binned.search(outline, colours.membership, *search) for outline, colours in outlines if outline]
         return Matches(image.stamp_ns, contour.frame_id, joined(found, MATCH_POINT))

@@ -102,6 +102,7 @@ class Parameters(ParameterGroup):
     keypoints_weight: float = parameter(1.0, "The weight of the network's keypoints.", limits=(0.0, 1000.0))
     edges_weight: float = parameter(1.0, "The weight of the edges cue.", limits=(0.0, 1000.0))
     foreground_weight: float = parameter(1.0, "The weight of the foreground cue.", limits=(0.0, 1000.0))
+    floor_weight: float = parameter(1.0, "How firmly a body is kept on the floor and out of it.", limits=(0.0, 1000.0))
     limits_weight: float = parameter(1.0, "How firmly joints are kept in their range.", limits=(0.0, 1000.0))
     collision_weight: float = parameter(1.0, "How firmly limbs are kept out of each other.", limits=(0.0, 1000.0))
     motion_weight: float = parameter(1.0, "How firmly a pose is held to its prediction.", limits=(0.0, 1000.0))

@@ -13,6 +13,7 @@ from bodytrack_ros.cues.collision import CollisionCue
 from bodytrack_ros.cues.cue import Cue, View
 from bodytrack_ros.cues.depth import DepthCue
 from bodytrack_ros.cues.edges import edges_cue
+from bodytrack_ros.cues.floor import floor_cue
 from bodytrack_ros.cues.foreground import foreground_cue
 from bodytrack_ros.cues.free_space import FreeSpaceCue
 from bodytrack_ros.cues.keypoints import keypoints_cue
@@ -21,7 +22,7 @@ from bodytrack_ros.cues.parzen import ParzenCue
 from bodytrack_ros.cues.prior import PriorCue
 from bodytrack_ros.cues.silhouette import SilhouetteCue
 
-# What `cues:=` switches. A maker gives None for a view that lacks what it reads.
+# `cues:=` switches all but the floor. A maker gives None for a view that lacks what it reads.
 IMAGE_CUES: dict[str, Callable[[Skeleton, View, float], Cue | None]] = {
     "depth": DepthCue,
     "free_space": FreeSpaceCue,
@@ -29,6 +30,7 @@ IMAGE_CUES: dict[str, Callable[[Skeleton, View, float], Cue | None]] = {
     "keypoints": keypoints_cue,
     "edges": edges_cue,
     "foreground": foreground_cue,
+    "floor": floor_cue,
 }
 
 

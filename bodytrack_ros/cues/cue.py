@@ -27,6 +27,8 @@ class View:
     appearance: Appearance
     camera_from_output: np.ndarray | None  # None where they are the same frame
     score: float = 1.0  # the network's, that the person is there
+    blank: np.ndarray | None = None  # the share of each capsule that has no depth; None unless they wear dark clothes
+    floor: np.ndarray | None = None  # its normal, and the camera's height above it
 
 
 class Equations:

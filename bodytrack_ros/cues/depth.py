@@ -14,6 +14,7 @@ from bodytrack_ros.sensing.cluster import samples_of
 _SHAPE_ERROR_M = 0.025  # how far a clothed body strays from capsules
 # Neighbouring points share that error, so the cue's weight goes by the area seen and not by the number of points.
 _WEIGHT_PER_M2 = 280.0
+_DARK_GAIN = 2.0  # or the outline of a dark body outvotes the few points on its hands
 
 
 class DepthCue:
@@ -21,6 +22,7 @@ class DepthCue:
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
         cluster, self._ends = view.cluster, skeleton.ends
+        weight *= 1 if view.blank is None else _DARK_GAIN
         self._samples = samples_of(
             cluster.points_m, weight * _WEIGHT_PER_M2 * cluster.area_m2 / max(len(cluster.points_m), 1)
         )

@@ -78,11 +78,20 @@ def collide(const double[:, :, ::1] points, const int[:, ::1] pairs, double give
 
 cdef inline void rim(const double* a, const double* b, double along, double side, double* sphere,
                      double* outward) nogil:
-    """Turns the sphere at `along` into the point where a line of sight grazes it, keeping its radius."""
+    """Turns the sphere at `along` into the point where a line of sight grazes it, keeping its radius.
+
+    A `side` of 0 stands for the tip, at an `along` of 0 or 1.
+    """
     cdef int k
-    cross(b, a, outward)
-    side /= sqrt(dot(outward, outward)) + 1e-12
+    cdef double sideways[3]
     sphere_at(a, b, along, sphere)
+    cross(b, a, sideways)
+    if side == 0:
+        cross(sphere, sideways, outward)
+        side = 2 * along - 1
+    else:
+        outward[0], outward[1], outward[2] = sideways[0], sideways[1], sideways[2]
+    side /= sqrt(dot(outward, outward)) + 1e-12
     for k in range(3):
         outward[k] *= side
         sphere[k] += sphere[3] * outward[k]

@@ -6,5 +6,11 @@ class BinnedImage:
     ) -> None: ...
     def count_colours(self, contour: bytearray, counts: np.ndarray) -> None: ...
     def search(
-        self, contour: bytearray, membership: np.ndarray, reach: float, gradient_share: float, least_confidence: float
+        self,
+        contour: bytearray,
+        membership: np.ndarray,
+        reach: float,
+        gradient_share: float,
+        least_confidence: float,
+        further: int = 0,
     ) -> bytearray: ...

@@ -13,6 +13,7 @@ cdef enum:
     CANDIDATES = 2 * REACH + 1
     STEPS = 2 * (REACH + WINDOW)
     LANES = 3
+    DARK = 60  # grey level of 255, under which cloth may return no depth
     SAMPLES = 8  # that a contour point adds to a histogram
 
 cdef double SHALLOW = 0.4, DEEP = 1.1  # in radii under the outline, where colours are learned
@@ -47,6 +48,15 @@ cdef double best_edge(const float* alike, const float* grey, double gradient_sha
     offset[0] = best - REACH + (score[best - 1] - score[best + 1]) / (
         2 * (score[best - 1] - 2 * score[best] + score[best + 1] - 1e-12))
     return change[best] * (1 - rival / score[best])
+
+
+cdef inline bint goes_on(const float* alike, const float* grey) nogil:
+    """Whether a profile is dark, and has the segment's colours, from its middle to its last candidate."""
+    cdef float total = 0
+    cdef int k
+    for k in range(REACH):
+        total += alike[STEPS // 2 + k] * (grey[STEPS // 2 + k] < DARK)
+    return total > 0.8 * REACH
 
 
 cdef vectorised lane_offsets(const double* centre, const double* step, int width, int* offsets) nogil:
@@ -110,8 +120,8 @@ cdef class BinnedImage:
                     counts[points[i].place.segment,
                            self.bin_of(&self.image[<int> (v + 0.5), <int> (u + 0.5), 0])] += points[i].trust
 
-    cdef bint read_profile(self, const ContourPoint* point, double step_length, const float* membership, float* alike,
-                           float* grey) nogil:
+    cdef bint read_profile(self, const ContourPoint* point, double shift, double step_length, const float* membership,
+                           float* alike, float* grey) nogil:
         """Along the normal: how well the colours fit the segment, and the grey value. False if it leaves the image."""
         cdef int k, lane, total
         cdef double along
@@ -119,8 +129,8 @@ cdef class BinnedImage:
         cdef double step[2]
         cdef int offsets[LANES * STEPS]
         cdef const unsigned char* rgb
-        self.locate(point.at, point.normal, 0, centre)
-        self.locate(point.at, point.normal, step_length, step)
+        self.locate(point.at, point.normal, shift, centre)
+        self.locate(point.at, point.normal, shift + step_length, step)
         step[0], step[1] = step[0] - centre[0], step[1] - centre[1]
         for k in range(4):
             along, lane = (STEPS / 2.0 if k & 1 else -STEPS / 2.0), (1 if k & 2 else -1)
@@ -158,21 +168,30 @@ cdef class BinnedImage:
         match.place = point.place
 
     def search(self, const unsigned char[::1] contour, const float[:, ::1] membership, double reach,
-               double gradient_share, double least_confidence):
-        """The matches of the points that have a clear edge within `reach` along their normals."""
+               double gradient_share, double least_confidence, int further=0):
+        """The matches of the points that have a clear edge within `reach` along their normals.
+
+        Where a segment's dark colours go on beyond that, the search follows them outward, up to `further` times.
+        """
         cdef const ContourPoint* points = <const ContourPoint*> &contour[0]
-        cdef Py_ssize_t i, count = 0, size = contour.shape[0] // sizeof(ContourPoint)
+        cdef Py_ssize_t i, stage, count = 0, size = contour.shape[0] // sizeof(ContourPoint)
         result = bytearray(size * sizeof(MatchPoint))
         cdef MatchPoint* matches = <MatchPoint*> <char*> result
-        cdef double offset = 0, step_length = reach / REACH
+        cdef double shift, offset = 0, step_length = reach / REACH
         cdef float alike[STEPS]
         cdef float grey[STEPS]
         with nogil:
             for i in range(size):
-                if points[i].place.segment < membership.shape[0] and self.read_profile(
-                        &points[i], step_length, &membership[points[i].place.segment, 0], alike, grey):
+                for stage in range(further + 1 if points[i].place.segment < membership.shape[0] else 0):
+                    shift = 1.5 * reach * stage
+                    if not self.read_profile(&points[i], shift, step_length, &membership[points[i].place.segment, 0],
+                                             alike, grey):
+                        break
                     matches[count].confidence = best_edge(alike, grey, gradient_share, &offset)
                     if matches[count].confidence > least_confidence:
-                        self.set_line(&points[i], offset * step_length, &matches[count])
+                        self.set_line(&points[i], shift + offset * step_length, &matches[count])
                         count += matches[count].pixel_size > 0
+                        break
+                    if not goes_on(alike, grey):
+                        break
         return result[:count * sizeof(MatchPoint)]

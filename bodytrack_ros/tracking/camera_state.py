@@ -75,10 +75,13 @@ class CameraState:
         self._appearance.update(observation.color, [gate.prediction.points for gate in everyone])
         matches = observation.matches.points if observation.matches else np.empty(0, MATCH_POINT)
         for track, gate in gates.items():
-            cluster, keypoints = gate.cluster(everyone), self._views[track].take_keypoints(gate, cloud.stamp_ns)
+            kept = self._views[track]
+            cluster, keypoints = gate.cluster(everyone), kept.take_keypoints(gate, cloud.stamp_ns)
+            kept.darkness.take_pose(self._skeleton, gate.prediction.points, cloud)
             if len(cluster.points_m) >= _LEAST_POINTS and cluster.area_m2 >= _LEAST_AREA * gate.prediction.height_m**2:
                 seen = cloud, gate.prediction.points, cluster, keypoints, of_body(matches, track.key), self._appearance
-                views[track] = View(*seen, observation.camera_from_output, self._views[track].score)
+                room = kept.darkness.blank, observation.floor
+                views[track] = View(*seen, observation.camera_from_output, kept.score, *room)
         return views
 
     def prefetch(self, observation: Observation, step: TimeStep) -> None:
@@ -97,7 +100,9 @@ class CameraState:
                 pose = pose if step.camera_motion is None else pose.transformed(step.camera_motion)
                 predicted, fitted = self._skeleton.place(pose).points[0], track.points
                 both = moved(predicted, self._camera_from_output), moved(fitted, self._camera_from_output)
-                outlines.append(self._outline.contour(track.key, *both, coverage))
+                blank = self._views[track].darkness.blank
+                trust = coverage if blank is None else np.maximum(coverage, blank)
+                outlines.append(self._outline.contour(track.key, *both, trust, with_tips=blank is not None))
         return Contour(self._stamp_ns, frame_id, joined(outlines, CONTOUR_POINT))
 
     def _infer(self, observation: Observation, track: Track, everyone: Mapping[Track, Prediction]) -> Keypoints | None:

@@ -8,6 +8,7 @@ from itertools import islice
 
 import numpy as np
 
+from bodytrack_ros.cues.darkness import Darkness
 from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.tracking.association import Gate, Prediction
@@ -47,6 +48,7 @@ class TrackView:
     def __init__(self, cloud: Cloud, uses_keypoints: bool) -> None:
         self.clutter_depth_m = np.zeros_like(cloud.depth_m)  # see Gate
         self.score, self.masked_share = 1.0, 0.0  # at the last inference
+        self.darkness = Darkness()
         self.since_inference_s = np.inf
         self._uses_keypoints = uses_keypoints
         self._prefetched: PrefetchedKeypoints | None = None
@@ -64,6 +66,8 @@ class TrackView:
         """Take an inference. Gives the points that it selects, if it is to guide the fit."""
         self.score = keypoints.score if keypoints else 0.0
         self.since_inference_s, self._prefetched = 0.0, None
+        if keypoints and self.score > _USABLE:
+            self.darkness.take_mask(keypoints, cloud)
         if not self.is_guided(track):
             return None
         gate = Gate(cloud, prediction, keypoints, self.clutter_depth_m)

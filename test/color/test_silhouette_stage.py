@@ -10,10 +10,10 @@ CAMERA = Camera(320, 240, 300, 300, 159.5, 119.5)
 SHIRT, WALL = (180, 50, 60), (120, 140, 150)
 
 
-def picture(stamp_ns, edge_m, wall=WALL, stripe=(0, 0, 0), offset_m=0.0):
+def picture(stamp_ns, edge_m, wall=WALL, stripe=(0, 0, 0), offset_m=0.0, shirt=SHIRT):
     """A shirt at 2 m that ends at x = `edge_m`. The wall has a black stripe: the strongest grey edge there is."""
     x_m = (np.arange(320) - CAMERA.cx) / CAMERA.fx * 2 + offset_m
-    row = np.where((x_m < edge_m)[:, None], SHIRT, np.where((np.abs(x_m - 0.18) < 0.012)[:, None], stripe, wall))
+    row = np.where((x_m < edge_m)[:, None], shirt, np.where((np.abs(x_m - 0.18) < 0.012)[:, None], stripe, wall))
     pixels = np.clip(row + np.random.default_rng(stamp_ns).normal(0, 2, (240, 320, 3)), 0, 255).astype(np.uint8)
     color_from_depth = np.eye(4)
     color_from_depth[0, 3] = -offset_m
@@ -45,6 +45,12 @@ def test_the_outline_is_found_beside_a_stronger_grey_edge(edge_m, offset_m):
     places_m, normals = float_fields(matches)[:, :3], float_fields(matches)[:, 3:6]
     np.testing.assert_allclose(((places_m - (offset_m, 0, 0)) * normals).sum(axis=1), 0, atol=1e-5)
     assert normals[:, 0].min() > 0.99
+
+
+@pytest.mark.parametrize("edge_m", [0.24, 0.33])
+def test_the_search_follows_only_a_black_shirt_beyond_its_range(edge_m):
+    np.testing.assert_allclose(follow(edge_m, shirt=(20, 20, 20))["x"], np.full(12, edge_m), atol=0.007)
+    assert len(follow(edge_m)) == 0
 
 
 def test_a_shirt_in_the_walls_colour_gives_no_matches():

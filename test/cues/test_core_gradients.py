@@ -22,7 +22,7 @@ from bodytrack_ros.kernels import surface
 from bodytrack_ros.network.keypoints import KeypointNetwork
 from bodytrack_ros.sensing.cluster import samples_of
 from bodytrack_ros.sensing.depth_stage import DepthStage
-from bodytrack_ros.sensing.floor import upward
+from bodytrack_ros.sensing.floor import marked_floor, upward
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Contour, joined
 from bodytrack_ros.simulation.scene import camera_pose
 from bodytrack_ros.tracking.association import Gate, Prediction
@@ -50,14 +50,20 @@ def view(exercise_shots, truth):
     gate = Gate(cloud, prediction, None, np.zeros_like(cloud.depth_m))
     keypoints = KeypointNetwork().infer(cloud.depth_m, cloud.camera, centre_m, upward(cloud))
     outline = joined([Outline(SKELETON).contour(1, points, points, np.ones(len(SKELETON.ends)))], CONTOUR_POINT)
-    matches = bytearray(SilhouetteStage(Parameters()).match(frame.color, Contour(cloud.stamp_ns, "", outline)).points)
-    return View(cloud, points, gate.cluster([gate]), keypoints, matches, None, None)
+    stage, contour = SilhouetteStage(Parameters()), Contour(cloud.stamp_ns, "", outline)
+    stage.learn(frame.color, contour)
+    matches = bytearray(stage.match(frame.color, contour).points)
+    return View(cloud, points, gate.cluster([gate]), keypoints, matches, None, None, floor=marked_floor(cloud))
 
 
 def disturbed(pose, paces):
     return pose.with_vectors(
         pose.vectors + paces * SKELETON.pace * np.random.default_rng(3).normal(size=SKELETON.width)
     )
+
+
+def shifted(by_m):
+    return np.block([[np.eye(3), by_m[:, None]], [np.zeros(3), 1]])
 
 
 def check_gradient(cue, pose):
@@ -76,6 +82,36 @@ def check_gradient(cue, pose):
 @pytest.mark.parametrize("name", ["free_space", "silhouette", "keypoints"])
 def test_image_cues(view, truth, name):
     check_gradient(IMAGE_CUES[name](SKELETON, view, 1.0), disturbed(truth, 1))
+
+
+@pytest.mark.parametrize("raised_m", [-0.1, 0.1])
+def test_the_floor_cue(view, truth, raised_m):
+    check_gradient(IMAGE_CUES["floor"](SKELETON, view, 1.0), truth.transformed(shifted(raised_m * view.floor[:3])))
+
+
+def test_a_floor_that_the_readings_near_the_person_do_not_bear_out_is_not_used(view):
+    too_low = dataclasses.replace(view, floor=view.floor + np.array([0, 0, 0, 0.1]))
+    assert IMAGE_CUES["floor"](SKELETON, too_low, 1.0) is None
+
+
+@pytest.mark.parametrize("name", ["free_space", "silhouette"])
+def test_image_cues_of_someone_in_dark_clothes(view, truth, name):
+    dark = dataclasses.replace(view, blank=np.linspace(0, 1, len(SKELETON.ends)))
+    check_gradient(IMAGE_CUES[name](SKELETON, dark, 1.0), disturbed(truth, 1))
+
+
+def test_a_hole_is_free_space_unless_the_person_wears_dark_clothes(view, truth):
+    depth_m = view.cloud.depth_m.copy()
+    depth_m[: len(depth_m) // 2] = 0
+    holed, posed = (
+        dataclasses.replace(view, cloud=dataclasses.replace(view.cloud, depth_m=depth_m)),
+        SKELETON.place(truth),
+    )
+    light, dark = (
+        IMAGE_CUES["free_space"](SKELETON, dataclasses.replace(holed, blank=blank), 1.0).evaluate(posed, None, 1)
+        for blank in (None, np.ones(len(SKELETON.ends)))
+    )
+    assert dark < 0.2 * light
 
 
 def test_the_depth_cue_with_its_pairs_held(view, truth, monkeypatch):

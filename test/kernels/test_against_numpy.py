@@ -5,7 +5,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from bodytrack_ros.kernels import capsules, cholesky, depth_image, free_space, kinematics, surface, terms
+from bodytrack_ros.kernels import capsules, cholesky, depth_image, free_space, ground, kinematics, surface, terms
 from bodytrack_ros.kernels.records import of_body
 from bodytrack_ros.sensing.cluster import samples_of
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, float_fields
@@ -132,6 +132,27 @@ def test_the_outline_leaves_out_what_another_capsule_hides():
     assert shown[["body", "segment"]].tolist() == [(9, 0)] * 2
     np.testing.assert_allclose(shown["along"], [0.1, 0.9])
     np.testing.assert_allclose(np.abs(float_fields(shown)), [[0.1, 0.8, 3, 1, 0, 0, 0.1, 0.8, 4, 0.1, 0.7]] * 2)
+
+
+def test_the_outline_has_the_tips_of_a_capsule():
+    points, ends = np.array([[0, 0, 3, 0.1], [1, 0, 3, 0.05]]), np.array([[0, 1]], np.int32)
+    places = np.zeros(2, np.int32), np.array([0.0, 1.0]), np.zeros(2)
+    tips = float_fields(
+        np.frombuffer(capsules.outline(points, points, ends, *places, 0.02, 9, np.ones(1)), CONTOUR_POINT)
+    )
+    outward = np.array([[-1, 0, 0], np.array([3, 0, -1]) / np.sqrt(10)])
+    np.testing.assert_allclose(tips[:, :6], np.c_[points[:, :3] + points[:, 3:] * outward, outward], atol=1e-6)
+
+
+def test_ground(random):
+    points, ends = random.uniform(0, 1, (40, 5, 4)) * (1, 1, 1, 0.1), np.array([[0, 1], [1, 2], [4, 3]], np.int32)
+    heights = (points @ (0.6, 0, 0.8, -1) - 0.3)[:, ends.ravel()]
+    sunk, afloat = heights.clip(max=0), heights.min(axis=1).clip(min=0)
+    assert sunk.any() and afloat.any()
+    expected = 2 * np.log1p((sunk / 0.04) ** 2).sum(axis=1) + 3 * np.log1p((afloat / 0.04) ** 2)
+    np.testing.assert_allclose(
+        ground.accumulate(np.array([0.6, 0, 0.8, -0.3]), points, ends, 0.04, 2, 3, None), expected
+    )
 
 
 @pytest.mark.parametrize("kind", [CONTOUR_POINT, MATCH_POINT])

@@ -1,0 +1,116 @@
+"""For each cue, a scene that goes wrong without it. Most start from the true pose, and use no network."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from benchmarks.experiments.clips import Clip
+from benchmarks.experiments.trial import SKELETON, follow
+from bodytrack_ros import Tracker
+from bodytrack_ros.config.parameters import Parameters
+from bodytrack_ros.cues.collision import CollisionCue
+from bodytrack_ros.simulation.people import Person, Pose, exercise
+from bodytrack_ros.simulation.scene import Box, Scene, camera_pose, pinhole
+
+pytest.importorskip("open3d")
+
+STANDING = Pose().angles
+BEHIND_THE_BACK = {**STANDING, "l_y_shoulder": -1.3, "l_p_shoulder": 0.5, "l_r_shoulder": -1.5, "l_elbow": 1.2}
+ARMS = ["l_elbow", "r_elbow", "l_wrist", "r_wrist"]
+BLACK = (14, 14, 14)
+
+
+def film(person, frames, rate_hz=15, **scene):
+    made = Scene([person], camera=pinhole(240, 180), **scene)
+    shots = [made.shoot(index / rate_hz) for index in range(frames)]
+    return Clip([[shot.frame] for shot in shots], [shot.truths[0] for shot in shots])
+
+
+def absorb(frames):
+    """Black cloth returns no depth, and nor does the far wall."""
+    for (frame,) in frames:
+        is_black = frame.color.pixels.max(axis=2) < 20
+        is_black[:48] = False  # the face
+        frame.depth.pixels[is_black | (frame.depth.pixels > 4200)] = 0
+
+
+def last_track(clip, **parameters):
+    return list(follow(clip, Parameters(**parameters)))[-1]
+
+
+def last_error_m(clip, joints, **parameters):
+    points_m = last_track(clip, **parameters).points[SKELETON.point_indices(joints), :3]
+    return np.linalg.norm(points_m - [clip.truths[-1].positions[name] for name in joints], axis=1).max()
+
+
+def tracked_errors_m(clip, joints, **parameters):
+    tracker = Tracker(**parameters)
+    found = [tracker.track(*frames) for frames in clip.frames]
+    return np.array([
+        [np.linalg.norm(bodies[0].positions[name] - truth.positions[name]) for name in joints]
+        for bodies, truth in zip(found[10:], clip.truths[10:])
+    ])  # fmt: skip
+
+
+def raising_the_arms(time_s):
+    lift = 0.3 + 0.8 * max(time_s - 0.4, 0)
+    return Pose({**STANDING, "l_p_shoulder": lift, "r_p_shoulder": lift})
+
+
+def test_depth_follows_a_step_towards_the_camera():
+    clip = film(Person(lambda t: Pose(x_m=2.8 - 0.5 * t)), 12, has_color=False)
+    assert last_error_m(clip, ARMS) < 0.06
+    assert last_error_m(clip, ARMS, depth_weight=0) > 0.15
+
+
+def test_free_space_takes_an_arm_out_of_the_air_when_it_goes_behind_the_back():
+    out, behind = {**STANDING, "l_p_shoulder": 1.2}, BEHIND_THE_BACK | {"l_y_shoulder": -1.6, "l_p_shoulder": 0.3}
+    clip = film(Person(lambda t: Pose(out if t < 0.3 else behind)), 12, has_color=False)
+
+    def wrist_aside_m(cues):
+        return last_track(clip, cues=cues, prior_weight=0).points[SKELETON.point_index["l_wrist"], 0]
+
+    assert wrist_aside_m("depth,free_space") < 0.25 < 0.35 < wrist_aside_m("depth")
+
+
+def test_collision_keeps_a_hidden_forearm_out_of_the_trunk():
+    clip = film(Person(lambda _: Pose(BEHIND_THE_BACK)), 8, has_color=False)
+    given = clip.truths[0].positions
+    clip.truths[0] = replace(clip.truths[0], positions=given | {"l_wrist": given["waist"]})
+
+    def overlap(weight):
+        pose = last_track(clip, collision_weight=weight, prior_weight=0).pose
+        return CollisionCue(SKELETON, 1.0).evaluate(SKELETON.place(pose), None, 1.0)[0]
+
+    assert overlap(1) < 1 < 4 < overlap(0)
+
+
+def test_the_floor_bends_the_hidden_legs_of_someone_who_crouches():
+    def crouch(time_s):
+        bend = 0.9 * min(time_s, 1)
+        legs = {"r_hip": bend, "knee": -2 * bend, "ankle_pitch": 0.8 * bend}
+        return Pose(STANDING | {f"{side}_{joint}": angle for side in "lr" for joint, angle in legs.items()}, x_m=3.0)
+
+    clip = film(Person(crouch), 18, has_color=False, furniture=[Box((2.2, -0.3, 0), (2.3, 0.3, 0.85))])
+
+    def lowest_m(weight):
+        points = np.array([track.points for track in follow(clip, Parameters(floor_weight=weight))])
+        return (points[..., :3] @ camera_pose()[2, :3] + camera_pose()[2, 3] - points[..., 3]).min()
+
+    assert lowest_m(0) < -0.15 < -0.02 < lowest_m(1)
+
+
+def test_the_keypoints_alone_follow_a_person():
+    clip = film(Person(exercise), 24, has_color=False)
+    assert tracked_errors_m(clip, ARMS, cues="keypoints")[-1].mean() < 0.15
+    assert tracked_errors_m(clip, ARMS, cues="keypoints", keypoints_weight=0)[-1].mean() > 0.2
+
+
+def test_the_silhouette_follows_arms_in_a_black_jacket_before_a_wall_that_is_out_of_range():
+    clip = film(Person(raising_the_arms, shirt=BLACK, skin=BLACK), 26)
+    absorb(clip.frames)
+    error_m = tracked_errors_m(clip, ARMS).mean()
+    print(error_m, tracked_errors_m(clip, ARMS, silhouette_weight=0).mean())
+    assert error_m < 0.07
+    assert tracked_errors_m(clip, ARMS, silhouette_weight=0).mean() > 1.25 * error_m
