@@ -79,6 +79,7 @@ def _other_figures(shot: Shot, number: int, keypoints: Keypoints) -> dict[str, n
     points_m = shot.camera.back_project(2 * columns, 2 * rows, shot.depth_m[2 * rows, 2 * columns])
     owners, parts = np.divmod(shot.labels[2 * rows, 2 * columns], 1 << PART_BITS)
     claimed, owned = keypoints.owns(points_m) > 0.5, owners == number + 1
+    is_right_part = keypoints.part_logits_at(points_m[owned]).argmax(axis=1) == parts[owned]
     residuals_m, seen = (keypoints.keypoints_m - subject.keypoints_m)[_SCORED], subject.visible[_SCORED]
     distances = np.einsum("ja,jab,jb->j", residuals_m, keypoints.information[_SCORED], residuals_m)
     return {
@@ -86,5 +87,5 @@ def _other_figures(shot: Shot, number: int, keypoints: Keypoints) -> dict[str, n
         "joints inside their 95% ellipsoid, %": 100 * (distances < _CHI_SQUARE_95),
         "visibility right, %": 100 * ((keypoints.visibility[_SCORED] > 0.5) == seen),
         "mask, intersection over union, %": 100 * (claimed & owned).sum() / max((claimed | owned).sum(), 1),
-        "body part right, %": 100 * (keypoints.parts_at(points_m[owned]) == parts[owned]).sum() / max(owned.sum(), 1),
+        "body part right, %": 100 * is_right_part.sum() / max(owned.sum(), 1),
     }

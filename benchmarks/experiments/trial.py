@@ -34,14 +34,15 @@ def follow(clip: Clip, parameters: Parameters) -> Iterator[Track]:
     for first, *others in clip.frames:
         matches = silhouette.match(first.color, stage.contour(first.depth.frame_id)) if first.color else None
         observations = [Observation(depth.process(each.depth), None, each.color, mount=each.mount) for each in others]
-        stage.update([Observation(depth.process(first.depth), matches, first.color), *observations])
+        own = Observation(depth.process(first.depth), matches, first.color, first.fixed_from_camera)
+        stage.update([own, *observations])
         if first.color:
             silhouette.learn(first.color, stage.contour(first.depth.frame_id))
         tracks = stage.manager.tracks[:1] or tracks
         yield tracks[0]
 
 
-def _hypotheses(track: Track) -> np.ndarray:
+def hypotheses(track: Track) -> np.ndarray:
     """The points of the estimate, and after it of the gradient filter's other survivors."""
     if not isinstance(track.estimator, GradientFilter):
         return track.points[None]
@@ -55,7 +56,7 @@ def measure(clip: Clip, options: Mapping[str, object]) -> dict[str, float]:
     errors_m, best_m, knees = [], [], []
     for track, truth in zip(follow(clip, Parameters.from_mapping(options)), clip.truths):
         true_m = [truth.positions[name] for name in LIMB_JOINTS]
-        gaps_m = np.linalg.norm(_hypotheses(track)[:, SKELETON.point_indices(LIMB_JOINTS), :3] - true_m, axis=2)
+        gaps_m = np.linalg.norm(hypotheses(track)[:, SKELETON.point_indices(LIMB_JOINTS), :3] - true_m, axis=2)
         errors_m.append(gaps_m[0])
         best_m.append(gaps_m[:, _ARMS].mean(axis=1).min())
         knees.append([track.pose.vectors[0, SKELETON.slots[k]] - truth.pose.angles[k] for k in ("l_knee", "r_knee")])

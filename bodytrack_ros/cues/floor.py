@@ -36,7 +36,7 @@ def _is_seen_around(centre_m: np.ndarray, plane: np.ndarray, cloud: Cloud) -> bo
     probes_m = centre_m + _PROBES_M @ level_from_camera(cloud.up)[:3, :3]
     probes_m -= np.outer(probes_m @ up + height_m, up)
     misses_m = height_m * np.abs(cloud.depths_at(probes_m) / np.maximum(probes_m[:, 2], 0.1) - 1)
-    return np.count_nonzero(misses_m < _ON_PLANE_M) >= _LEAST_PROBES
+    return int(np.count_nonzero(misses_m < _ON_PLANE_M)) >= _LEAST_PROBES
 
 
 def floor_cue(skeleton: Skeleton, view: View, weight: float) -> FloorCue | None:

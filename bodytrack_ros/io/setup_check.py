@@ -16,7 +16,7 @@ from bodytrack_ros.tracking.body import Body
 
 NOTHING_IN_RANGE = "hardly a reading lies between min_range and max_range"
 _FRAMES_A_LOOK, _LOOKS = 6, 3  # what is found must hold for this many looks
-_SHORTEST_M, _TALLEST_M = 0.97, 2.12
+_SHORTEST_M, _TALLEST_M = 0.97, 2.06
 _CROWD, _TALLEST_CROWD_M = 5, 2.0  # the median of so many settles it
 _FLOOR_RATIO, _FLOOR_SLACK_M = 1.18, 0.1  # between the floor that is seen and TF's
 _SOLE_M = 0.15  # from the floor, for someone who stands on it

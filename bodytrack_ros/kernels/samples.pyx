@@ -25,6 +25,14 @@ def smeared(const float[:, ::1] depth, const Py_ssize_t[::1] indices, Py_ssize_t
     return result
 
 
+cdef vectorised copy_beyond(const float* depth, Py_ssize_t count, float nearest, float* out) nogil:
+    cdef Py_ssize_t i
+    cdef float old, new
+    for i in range(count):
+        old, new = out[i], depth[i]
+        out[i] = new if new > nearest else old
+
+
 cdef class Region:
     """A box around some points and a margin, and a grid of pixels about `cell` metres apart that covers it.
 
@@ -100,6 +108,47 @@ cdef class Region:
                         found += 1
         return point_array[:found], index_array[0, :found], index_array[1, :found]
 
+    def remember_room(self, const float[:, ::1] depth, float[:, ::1] room):
+        """Write into `room` every reading that is beside the box in the image, or behind it."""
+        cdef Py_ssize_t v, width = depth.shape[1]
+        cdef Py_ssize_t left = min(self.first[0], width), right = min(left + self.count[0] * self.step, width)
+        for v in range(depth.shape[0]):
+            if self.first[1] <= v < self.first[1] + self.count[1] * self.step:
+                copy_beyond(&depth[v, 0], left, 0, &room[v, 0])
+                copy_beyond(&depth[v, 0] + left, right - left, self.high[2], &room[v, 0] + left)
+                copy_beyond(&depth[v, 0] + right, width - right, 0, &room[v, 0] + right)
+            else:
+                copy_beyond(&depth[v, 0], width, 0, &room[v, 0])
+
+    def carry_room(self, const float[:, ::1] depth, const float[:, ::1] old, const double[:, :] old_from_new,
+                   float tolerance):
+        """The room's depth in the box for a camera that has moved, as far as the `old` image has it; else zero.
+
+        A pixel that shows what the old image does gets its own reading. One that shows something before it gets the
+        old depth along its ray.
+        """
+        result = np.zeros((depth.shape[0], depth.shape[1]), np.float32)
+        cdef float[:, ::1] room = result
+        cdef Py_ssize_t v, u, k
+        cdef double z, then, column, row
+        cdef double ray[3]
+        for v in range(self.first[1], min(self.first[1] + self.count[1] * self.step, depth.shape[0])):
+            for u in range(self.first[0], min(self.first[0] + self.count[0] * self.step, depth.shape[1])):
+                z = depth[v, u]
+                if not 0 < z < self.high[2]:
+                    continue
+                for k in range(3):
+                    ray[k] = old_from_new[k, 3] + z * (
+                        old_from_new[k, 0] * (u - self.centre[0]) / self.focal[0]
+                        + old_from_new[k, 1] * (v - self.centre[1]) / self.focal[1] + old_from_new[k, 2])
+                column = ray[0] / ray[2] * self.focal[0] + self.centre[0] + 0.5
+                row = ray[1] / ray[2] * self.focal[1] + self.centre[1] + 0.5
+                if ray[2] > 0 and 0 <= column < old.shape[1] and 0 <= row < old.shape[0]:
+                    then = old[<Py_ssize_t> row, <Py_ssize_t> column]
+                    if then > ray[2] - tolerance:
+                        room[v, u] = z if then < ray[2] + tolerance else z + then - ray[2]
+        return result
+
 
 def like_neighbours(const float[:, ::1] image, const Py_ssize_t[::1] indices, const float[:] values, Py_ssize_t gap,
                     float tolerance):
@@ -137,7 +186,7 @@ cdef vectorised normalise(const float* rows, Py_ssize_t count, float* out) nogil
 
 def with_rays(const float[:, :] points, float weight):
     """Points as the surface kernel takes them."""
-    result = np.empty((7, points.shape[0]), np.float32)
+    result = np.zeros((8, points.shape[0]), np.float32)
     cdef float[:, ::1] out = result
     cdef Py_ssize_t i
     for i in range(points.shape[0]):

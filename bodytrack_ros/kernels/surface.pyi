@@ -1,7 +1,7 @@
 import numpy as np
 
 def nearest(
-    samples: np.ndarray, points: np.ndarray, ends: np.ndarray, reach: float = ...
+    samples: np.ndarray, points: np.ndarray, ends: np.ndarray, reach: float = ..., toll: float = ...
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]: ...
 def accumulate(
     samples: np.ndarray,
@@ -11,4 +11,5 @@ def accumulate(
     along: np.ndarray,
     scale: float,
     blocks: np.ndarray | None,
+    toll: float = ...,
 ) -> np.ndarray: ...

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bodytrack_ros.network.crop import Crop
+from bodytrack_ros.network.crop import HEIGHT, WIDTH, Crop
 from bodytrack_ros.network.pooling import CELL, CELL_CENTRES_M, PART_CELL, pool_features, pool_surface, unfold
 from bodytrack_ros.network.runtime import WEIGHTS, load, sigmoid
 from bodytrack_ros.sensing.camera import Camera
@@ -23,6 +23,9 @@ PARTS = (
     *("head", "trunk", "drape"),
     *(f"{side}_{part}" for side in "lr" for part in ("upper_arm", "forearm", "hand", "thigh", "shin", "foot")),
 )
+# For each pixel of the crop, where the network's output has its body part, counted from 1.
+_PART_CELLS = unfold(np.arange(WIDTH * HEIGHT // PART_CELL**2, dtype=np.float32) + 1, CELL // PART_CELL)[0]
+_PART_CELLS = _PART_CELLS.repeat(PART_CELL, axis=0).repeat(PART_CELL, axis=1)
 
 # The network gives the scales of Laplace distributions, in two dimensions across the ray and in one along it.
 _SIGMA_PER_SCALE = np.sqrt([3.0, 2.0])
@@ -39,7 +42,7 @@ class Keypoints:
     visibility: np.ndarray  # (18,), probability that the skin or clothes over the joint give readings
     crop: Crop
     mask: np.ndarray  # probability that each pixel of the crop shows this person, with or without a reading
-    part_logits: np.ndarray  # as the network gives them; see `parts_at`
+    part_logits: np.ndarray  # as the network gives them; see `part_logits_at`
 
     @property
     def centre_m(self) -> np.ndarray:
@@ -52,10 +55,10 @@ class Keypoints:
         left_shoulder, left_hip, right_shoulder, right_hip = self.keypoints_m[TRUNK]
         return (left_shoulder + right_shoulder - left_hip - right_hip) / 2
 
-    def parts_at(self, points_m: np.ndarray) -> np.ndarray:
-        """For points (N, 3) that the person owns, the index in PARTS of what each lies on; -1 outside the crop."""
-        parts = unfold(self.part_logits, CELL // PART_CELL).argmax(axis=0).astype(np.float32) + 1
-        return self.crop.values_at(parts.repeat(PART_CELL, 0).repeat(PART_CELL, 1), points_m).astype(int) - 1
+    def part_logits_at(self, points_m: np.ndarray) -> np.ndarray:
+        """For points (N, 3) that the person owns, a logit for each of PARTS; all zero outside the crop."""
+        cells = self.crop.values_at(_PART_CELLS, points_m).astype(int)
+        return self.part_logits.reshape(len(PARTS), -1).take(cells - 1, axis=1).T * (cells > 0)[:, None]
 
     def owns(self, points_m: np.ndarray) -> np.ndarray:
         """The probability (N,) that each measured point (N, 3) is on this person; 0 outside the crop or its range."""

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,8 +19,16 @@ class Cluster:
     points_m: np.ndarray  # (n, 3) float32, of the owned pixels
     area_m2: float  # that they cover, as seen from the camera
     noise_m: float  # along the ray
+    barred: np.ndarray | None = None  # for each point, a bit for each capsule that it is not on
+
+    def thinned(self, kept: np.ndarray) -> Cluster:
+        """With only the points at these indices, which then stand for the whole area."""
+        return replace(self, points_m=self.points_m[kept], barred=None if self.barred is None else self.barred[kept])
 
 
-def samples_of(points_m: np.ndarray, weight: float = 0.0) -> np.ndarray:
+def samples_of(points_m: np.ndarray, weight: float = 0.0, barred: np.ndarray | None = None) -> np.ndarray:
     """Points as the surface kernel takes them."""
-    return with_rays(np.asarray(points_m, np.float32), weight)
+    samples = with_rays(np.asarray(points_m, np.float32), weight)
+    if barred is not None:
+        samples[-1].view(np.uint32)[:] = barred
+    return samples

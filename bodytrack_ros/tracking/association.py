@@ -17,6 +17,7 @@ from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.cluster import Cluster, samples_of
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.noise import noise_m
+from bodytrack_ros.tracking.body_parts import BodyParts
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.track import Track
 
@@ -75,11 +76,21 @@ class Prediction:
         return (hips_m - points_m) @ self.headward < ends_below @ self.size_m
 
 
+def _region_around(points_m: np.ndarray, camera: Camera, height_m: float) -> samples.Region:
+    return samples.Region(points_m, camera.matrix, camera.height, camera.width, _MARGIN_M, height_m / _CELLS)
+
+
+def carried_clutter(clutter_m: np.ndarray, cloud: Cloud, prediction: Prediction, motion: np.ndarray) -> np.ndarray:
+    """The clutter around a person, for a camera whose last frame `motion` maps to this one."""
+    region = _region_around(prediction.points, cloud.camera, prediction.height_m)
+    return region.carry_room(cloud.depth_m, clutter_m, np.linalg.inv(motion), _UNMOVED_M)
+
+
 class Gate:
     """The points around one prediction, and the affinity of each to it. Above one half, a point may be the track's.
 
-    `clutter_m` outlasts the frame, and is updated here. It is an image of the depths that the network's masks rejected.
-    While a pixel keeps that depth it needs no new mask, so a person on a sofa costs little more than one in the open.
+    `clutter_m` outlasts the frame, and is updated here. It is an image of depths that are known not to be the person's,
+    because they were far from the body or a mask rejected them. A pixel that still has that depth is left out.
     """
 
     def __init__(self, cloud: Cloud, prediction: Prediction, keypoints: Keypoints | None, clutter_m: np.ndarray):
@@ -87,8 +98,7 @@ class Gate:
         extent_m = prediction.points
         if keypoints:
             extent_m = np.concatenate([extent_m[:, :3], keypoints.keypoints_m[keypoints.visibility > 0.3]])
-        camera, cell_m = cloud.camera, prediction.height_m / _CELLS
-        self._region = samples.Region(extent_m, camera.matrix, camera.height, camera.width, _MARGIN_M, cell_m)
+        self._region = _region_around(extent_m, cloud.camera, prediction.height_m)
         self._points_m, self._cells, self._pixels = self._region.points(
             cloud.depth_m, cloud.floor.view(np.uint8), clutter_m, 0.0 if keypoints else _UNMOVED_M
         )
@@ -142,7 +152,17 @@ class Gate:
             won = won[beats(self._affinity[won], other._affinity_of(self._points_m.take(won, axis=0)))]
         return won
 
-    def cluster(self, everyone: Sequence[Gate]) -> Cluster:
+    def remember_room(self, clutter_m: np.ndarray) -> None:
+        """What is beside the gate or behind it is not this person, so it is clutter when they come up to it."""
+        self._region.remember_room(self._cloud.depth_m, clutter_m)
+
+    def label(self, parts: BodyParts) -> None:
+        """Hand on the body parts that the keypoints give."""
+        assert self.keypoints is not None
+        own = (self._affinity > 0.5).nonzero()[0]
+        parts.label(self.keypoints, self._points_m.take(own, axis=0), self._pixels[own], self.prediction.points)
+
+    def cluster(self, everyone: Sequence[Gate], parts: BodyParts | None = None) -> Cluster:
         """This track's part of the cloud."""
         won, region, camera, depth_m = self._won(everyone), self._region, self._cloud.camera, self._cloud.depth_m
         owned, pixels, step = np.zeros(region.shape, bool), self._pixels[won], region.rows.step
@@ -155,4 +175,5 @@ class Gate:
             won = won[~samples.smeared(depth_m, pixels, step, rise_m)]
         points_m = self._points_m.take(won, axis=0)
         area_m2 = samples.depth_sums(points_m)[1] * step**2 / (camera.fx * camera.fy)
-        return Cluster(region.rows, region.columns, owned, points_m, area_m2, max(sigma_m, rough_m))
+        barred = parts.barred(points_m, self._pixels[won], self.prediction.points) if parts else None
+        return Cluster(region.rows, region.columns, owned, points_m, area_m2, max(sigma_m, rough_m), barred)

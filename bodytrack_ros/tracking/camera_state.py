@@ -14,7 +14,7 @@ from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cue import View
 from bodytrack_ros.kernels.records import of_body
 from bodytrack_ros.network.keypoints import Keypoints
-from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Contour, joined
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Contour, joined
 from bodytrack_ros.tracking.association import Gate, Prediction
 from bodytrack_ros.tracking.clock import TimeStep
 from bodytrack_ros.tracking.detection import Detector, Vacancy
@@ -25,6 +25,7 @@ from bodytrack_ros.tracking.track import Track
 
 _LEAST_AREA = 0.006  # of the squared height
 _LEAST_POINTS = 10
+_STILL = 1e-4  # metres or radians a frame
 
 
 class CameraState:
@@ -45,12 +46,12 @@ class CameraState:
 
     def gate(self, observation: Observation, tracks: Sequence[Track], step: TimeStep) -> dict[Track, Gate]:
         """The points around each track, with the network's keypoints and mask where these are due."""
-        cloud = observation.cloud
+        cloud, motion = observation.cloud, self._own_motion(observation, step)
         self._stamp_ns, self._camera_from_output = cloud.stamp_ns, observation.camera_from_output
         kept = {track: view for track, view in self._views.items() if view.clutter_depth_m.shape == cloud.depth_m.shape}
-        views = self._views = {track: kept.get(track) or TrackView(cloud, self._uses_keypoints) for track in tracks}
+        views = self._views = {track: kept.get(track) or self._new_view(cloud) for track in tracks}
         predictions = {track: Prediction.of(track, observation) for track in tracks}
-        gates = {track: views[track].advance(cloud, predictions[track], step.elapsed_s) for track in tracks}
+        gates = {track: views[track].advance(cloud, predictions[track], step.elapsed_s, motion) for track in tracks}
         for track in due_now(views, gates) if self._networks else ():
             keypoints = self._infer(observation, track, predictions)
             gates[track] = views[track].update(track, cloud, predictions[track], keypoints) or gates[track]
@@ -66,7 +67,7 @@ class CameraState:
     def gate_new(self, observation: Observation, track: Track, keypoints: Keypoints) -> Gate:
         """The points around a track that was started from these keypoints."""
         cloud, prediction = observation.cloud, Prediction.of(track, observation)
-        view = self._views[track] = TrackView(cloud, self._uses_keypoints)
+        view = self._views[track] = self._new_view(cloud)
         return view.update(track, cloud, prediction, keypoints) or view.advance(cloud, prediction, 0.0)
 
     def associate(self, observation: Observation, gates: Mapping[Track, Gate]) -> dict[Track, View]:
@@ -76,7 +77,7 @@ class CameraState:
         matches = observation.matches.points if observation.matches else np.empty(0, MATCH_POINT)
         for track, gate in gates.items():
             kept = self._views[track]
-            cluster, keypoints = gate.cluster(everyone), kept.take_keypoints(gate, cloud.stamp_ns)
+            cluster, keypoints = gate.cluster(everyone, kept.parts), kept.take_keypoints(gate, cloud.stamp_ns)
             kept.darkness.take_pose(self._skeleton, gate.prediction.points, cloud)
             if len(cluster.points_m) >= _LEAST_POINTS and cluster.area_m2 >= _LEAST_AREA * gate.prediction.height_m**2:
                 seen = cloud, gate.prediction.points, cluster, keypoints, of_body(matches, track.key), self._appearance
@@ -104,6 +105,18 @@ class CameraState:
                 trust = coverage if blank is None else np.maximum(coverage, blank)
                 outlines.append(self._outline.contour(track.key, *both, trust, with_tips=blank is not None))
         return Contour(self._stamp_ns, frame_id, joined(outlines, CONTOUR_POINT))
+
+    def _new_view(self, cloud: Cloud) -> TrackView:
+        return TrackView(self._skeleton, cloud, self._uses_keypoints)
+
+    def _own_motion(self, observation: Observation, step: TimeStep) -> np.ndarray | None:
+        """From this camera's last frame to its present one. None unless it is known to have moved."""
+        motion = np.eye(4) if step.camera_motion is None else step.camera_motion
+        if observation.camera_from_output is not None and self._camera_from_output is not None:
+            motion = observation.camera_from_output @ motion @ np.linalg.inv(self._camera_from_output)
+        elif step.camera_motion is None:
+            return None
+        return motion if np.abs(motion - np.eye(4)).max() > _STILL else None
 
     def _infer(self, observation: Observation, track: Track, everyone: Mapping[Track, Prediction]) -> Keypoints | None:
         """None if the network sees one of the others there, as when they pass in front."""

@@ -29,8 +29,11 @@ _FIRST_POSE_CUES = ("depth", "free_space", "keypoints")
 _SETTLING_FRAMES = 2
 _ASTRAY_M = 0.04  # beyond the network's own uncertainty
 _LIMB_MARGIN, _PATCH_MARGIN, _BODY_MARGIN = 1.0, 2.0, 3.0  # of cost, by which a second hypothesis must win
-_TURN_AFTER_S = 0.16  # of votes in a row, and at least two, before a confirmed body is turned round
-_SURE_OF_FRONT_M = 0.07  # the trunk keypoints' deviation. With more, the network is guessing which way it faces.
+# Each inference votes for or against turning a confirmed body round, with a weight of up to one.
+_TURN_VOTES = 1.0  # that it takes; as many against are kept in store
+_VOTE_S = 0.1  # inferences that follow each other sooner repeat each other's errors, and share a vote
+_HALF_VOTE_M = 0.055  # the trunk keypoints' deviation at which the network begins to guess which way it faces
+_SURE_VOTE = 0.3  # from which one inference is enough to move a trunk without turning it
 _TURN_ANGLE = np.radians(70)
 
 Positions = Mapping[str, np.ndarray]
@@ -54,13 +57,14 @@ class Fitter:
             positions_m = output_positions(*surest)
             gaps_m, sigma_m, visibility = self._compare(estimate.pose, positions_m, surest[0])
             error_m, astray = keypoint_errors_m(gaps_m, sigma_m, visibility), gaps_m > _ASTRAY_M + 1.5 * sigma_m
-            is_inconsistent, turn_votes = bool(astray[skeleton.reported].any()), 0
+            is_inconsistent = bool(astray[skeleton.reported].any())
+            vote = surest[0].score / (1 + (sigma_m[skeleton.trunk].mean() / _HALF_VOTE_M) ** 4)
             if astray[skeleton.trunk].any():
                 free = Problem(skeleton, {name: cue for name, cue in problem.cues.items() if name != "motion"}, views)
-                may_turn = track.status is Status.TENTATIVE or sigma_m[skeleton.trunk].mean() < _SURE_OF_FRONT_M
-                estimate, turn_votes = self._restart_body(track, free, estimate, positions_m, step, may_turn)
-            elif is_inconsistent:
-                estimate = self._restart_limbs(problem, estimate, positions_m, astray)
+                estimate, turn_votes = self._restart_body(track, free, estimate, positions_m, step, vote)
+            else:
+                turn_votes = max(turn_votes - vote, -_TURN_VOTES)
+                estimate = self._restart_limbs(problem, estimate, positions_m, astray) if is_inconsistent else estimate
         if not np.isfinite(estimate.pose.vectors.sum() + estimate.information.sum()):
             return None
 
@@ -121,21 +125,19 @@ class Fitter:
         return best
 
     def _restart_body(
-        self, track: Track, problem: Problem, first: Estimate, positions_m: Positions, step: TimeStep, may_turn: bool
-    ) -> tuple[Estimate, int]:
+        self, track: Track, problem: Problem, first: Estimate, positions_m: Positions, step: TimeStep, vote: float
+    ) -> tuple[Estimate, float]:
         """The better estimate, and the votes to turn round."""
         start = pose_from_positions(self._skeleton, positions_m, step.up)
         start.vectors[0, self._skeleton.sizes] = track.size.mean_m
         second = descend(problem, start, SEARCHING)
         if not self._gain(problem, first, second) > _BODY_MARGIN:
-            return first, 0
+            return first, track.turn_votes
         turn = np.linalg.norm(rotations.to_vector(first.pose.orientations()[0].T @ second.pose.orientations()[0]))
-        if turn > _TURN_ANGLE and not may_turn:
-            return first, 0
-        is_early = not track.turn_votes or (track.turn_votes + 1) * step.elapsed_s < _TURN_AFTER_S
-        if turn > _TURN_ANGLE and track.status is Status.CONFIRMED and is_early:
-            return first, track.turn_votes + 1
-        return Estimate(second.pose.rebased(track.pose.headings[0]), second.information), 0
+        votes = track.turn_votes + vote * min(step.elapsed_s / _VOTE_S, 1)
+        if (turn > _TURN_ANGLE or vote < _SURE_VOTE) and track.status is Status.CONFIRMED and votes < _TURN_VOTES:
+            return first, votes
+        return Estimate(second.pose.rebased(track.pose.headings[0]), second.information), 0.0
 
     def _gain(self, problem: Problem, first: Estimate, second: Estimate) -> float:
         """How much less the second costs."""

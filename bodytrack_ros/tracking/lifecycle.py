@@ -24,6 +24,8 @@ class Thresholds:
     confirm_frames: int = 3
     give_up_frames: int = 6  # for a tentative track that is not convincing
     identify_s: float = 0.25  # for a good one that may be someone known
+    half_seen_s: float = 0.5  # the same while its pose is unsure, as at the image's edge: its colours mean little yet
+    half_seen_confidence: float = 0.7  # the mean of its joints
     confirm_score: float = 0.85  # the mean of a tentative track's scores, of which one may be left out
     confirm_explained: float = 0.5  # share of the points
     keep_score: float = 0.25  # averaged
@@ -142,9 +144,11 @@ class TrackManager:
             return
         matches, doubtful = self._memory.match(self.having(Status.TENTATIVE), self.having(Status.CONFIRMED))
         for track in ready:
+            identity = matches.get(track)
             if track in doubtful and track.age_s < _LIMITS.identify_s:
                 continue
-            identity = matches.get(track)
+            if not identity and self._memory.identities and track.age_s < _LIMITS.half_seen_s and _is_half_seen(track):
+                continue
             others = [each for each in self.tracks if each.id and not (identity and each.id == identity.id)]
             if len(others) >= max_people and _range_m(track) > max(map(_range_m, others)):
                 self._end(track)
@@ -178,6 +182,10 @@ def _is_convincing(track: Track) -> bool:
     scores = sorted(track.first_scores)[len(track.first_scores) > _LIMITS.confirm_frames :]
     is_believed = len(scores) >= _LIMITS.confirm_frames and fmean(scores) > _LIMITS.confirm_score
     return is_believed and _explained(track) > _LIMITS.confirm_explained
+
+
+def _is_half_seen(track: Track) -> bool:
+    return not track.fit or track.trust(track.fit)[0].mean() < _LIMITS.half_seen_confidence
 
 
 def _explained(track: Track) -> float:

@@ -16,7 +16,7 @@ from bodytrack_ros.tracking.relief import relief_share
 _ON_SURFACE_M = 0.04
 _STRAY_M = 0.08
 _BELIEVED = 0.25  # the network's score
-_WELL_EXPLAINED, _STANDING_OUT = 0.7, 0.6  # shares
+_WELL_EXPLAINED, _STANDING_OUT = 0.7, 0.48  # shares
 _AROUND_JOINT_M = 0.05  # across the ray
 _BELOW_SKIN_M = 0.05  # beyond the joint's own depth under the skin
 _EVEN_ODDS_M = 0.16  # the spread at which a point is as likely as not to be within 10 cm

@@ -8,10 +8,12 @@ from itertools import islice
 
 import numpy as np
 
+from bodytrack_ros.body.skeleton import Skeleton
 from bodytrack_ros.cues.darkness import Darkness
 from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 from bodytrack_ros.sensing.frames import Cloud
-from bodytrack_ros.tracking.association import Gate, Prediction
+from bodytrack_ros.tracking.association import Gate, Prediction, carried_clutter
+from bodytrack_ros.tracking.body_parts import BodyParts
 from bodytrack_ros.tracking.track import Status, Track
 
 _USABLE = 0.05  # score, below which keypoints and their mask are not used
@@ -45,10 +47,10 @@ class PrefetchedKeypoints:
 class TrackView:
     """What one camera remembers of one track."""
 
-    def __init__(self, cloud: Cloud, uses_keypoints: bool) -> None:
+    def __init__(self, skeleton: Skeleton, cloud: Cloud, uses_keypoints: bool) -> None:
         self.clutter_depth_m = np.zeros_like(cloud.depth_m)  # see Gate
         self.score, self.masked_share = 1.0, 0.0  # at the last inference
-        self.darkness = Darkness()
+        self.darkness, self.parts = Darkness(), BodyParts(skeleton, cloud.depth_m.shape)
         self.since_inference_s = np.inf
         self._uses_keypoints = uses_keypoints
         self._prefetched: PrefetchedKeypoints | None = None
@@ -57,10 +59,14 @@ class TrackView:
         """Whether the network's keypoints and mask enter the fit."""
         return (self._uses_keypoints or track.status is Status.TENTATIVE) and self.score > _USABLE
 
-    def advance(self, cloud: Cloud, prediction: Prediction, elapsed_s: float) -> Gate:
-        """Move on to a new frame. Gives the points around the prediction."""
+    def advance(self, cloud: Cloud, prediction: Prediction, elapsed_s: float, motion: np.ndarray | None = None) -> Gate:
+        """Move on to a new frame, to which `motion` maps the camera's last. Gives the points around the prediction."""
         self.since_inference_s += elapsed_s
-        return Gate(cloud, prediction, None, self.clutter_depth_m)
+        if motion is not None:
+            self.clutter_depth_m = carried_clutter(self.clutter_depth_m, cloud, prediction, motion)
+        gate = Gate(cloud, prediction, None, self.clutter_depth_m)
+        gate.remember_room(self.clutter_depth_m)
+        return gate
 
     def update(self, track: Track, cloud: Cloud, prediction: Prediction, keypoints: Keypoints | None) -> Gate | None:
         """Take an inference. Gives the points that it selects, if it is to guide the fit."""
@@ -72,6 +78,8 @@ class TrackView:
             return None
         gate = Gate(cloud, prediction, keypoints, self.clutter_depth_m)
         self.masked_share = gate.masked_share()
+        if keypoints and self._uses_keypoints:
+            gate.label(self.parts)
         return gate
 
     def prefetch(

@@ -14,6 +14,7 @@ from bodytrack_ros.body.skeleton import POSITION, Posed, Poses, Skeleton
 from bodytrack_ros.color.histograms import BINS, Signature
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cue import Cue
+from bodytrack_ros.cues.motion import ANGULAR_INERTIA, VELOCITY_GAIN
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
@@ -21,8 +22,7 @@ from bodytrack_ros.tracking.quality import FitQuality, confidences
 from bodytrack_ros.tracking.smoothing import Smoother
 
 _LONGEST_EXTRAPOLATION_S = 0.1
-_ANGULAR_INERTIA = 0.7  # the share of its speed that a joint is expected to keep
-_VELOCITY_GAIN, _RESIDUAL_GAIN = 0.6, 0.3
+_RESIDUAL_GAIN = 0.3
 _JUMP = 5.0  # paces. A larger change is a correction, not a movement.
 _WALKING_MEMORY_S, _COASTING_S = 0.25, 2.0
 _COLOUR_MEMORY_S = 3.0
@@ -51,7 +51,7 @@ class Fit:
     score: float  # the network's, at its last inference
     keypoint_error_m: np.ndarray  # for each point, by that inference
     is_inconsistent: bool  # whether this frame's keypoints contradicted the estimator
-    turn_votes: int  # frames in a row in which the body fitted better turned round
+    turn_votes: float  # of the network, for turning the body round, less those against
     information: np.ndarray  # of the whole vector
 
 
@@ -72,7 +72,7 @@ class Track:
         self.walking_velocity = np.zeros(3)  # of the root, averaged
         self.residual_m = 0.0  # the median distance of the points from the body, averaged
         self.coverage: dict[str, np.ndarray] = {}  # of each capsule, in each camera's last frame
-        self.keypoint_error_m, self.is_inconsistent, self.turn_votes = np.zeros(len(skeleton.point_index)), False, 0
+        self.keypoint_error_m, self.is_inconsistent, self.turn_votes = np.zeros(len(skeleton.point_index)), False, 0.0
         self._velocity, self._smoother = np.zeros(skeleton.width), Smoother(skeleton)
         self._since_fit_s, self._coasted_m = 0.0, np.zeros(3)
         self._colours: np.ndarray | None = None  # a histogram for each capsule
@@ -99,7 +99,7 @@ class Track:
     def extrapolated(self, elapsed_s: float) -> Poses:
         """The pose after this time."""
         skeleton, change = self.skeleton, self._velocity * min(elapsed_s, _LONGEST_EXTRAPOLATION_S)
-        change[POSITION.stop :] *= _ANGULAR_INERTIA
+        change[POSITION.stop :] *= ANGULAR_INERTIA
         vector = self.pose.vectors[0] + change
         vector[skeleton.sizes] = self.size.mean_m
         return self.pose.with_vectors(np.minimum(np.maximum(vector, skeleton.lower), skeleton.upper)[None])
@@ -128,7 +128,7 @@ class Track:
         change, span_s = fit.vector - self._last, max(self._since_fit_s, step.elapsed_s)
         change[skeleton.sizes] = 0
         moving = (np.abs(change) < _JUMP * skeleton.pace * max(1, span_s / FRAME_S)) & (self.frames > 1)
-        self._velocity += _VELOCITY_GAIN * (change - self._velocity * step.elapsed_s) / span_s
+        self._velocity += VELOCITY_GAIN * (change - self._velocity * step.elapsed_s) / span_s
         self._velocity *= moving
         gain = 1 - math.exp(-span_s / _WALKING_MEMORY_S)
         self.walking_velocity += gain * (self._velocity[POSITION] - self.walking_velocity)

@@ -117,8 +117,10 @@ def test_a_hole_is_free_space_unless_the_person_wears_dark_clothes(view, truth):
 def test_the_depth_cue_with_its_pairs_held(view, truth, monkeypatch):
     pose = disturbed(truth, 1)
     pairs = surface.nearest(samples_of(view.cluster.points_m), SKELETON.place(pose).points, SKELETON.ends)
-    monkeypatch.setattr(surface, "nearest", lambda _, points, __: [np.repeat(a, len(points), axis=0) for a in pairs])
-    check_gradient(IMAGE_CUES["depth"](SKELETON, view, 1.0), pose)
+    monkeypatch.setattr(surface, "nearest", lambda _, at, __, toll: [np.repeat(a, len(at), axis=0) for a in pairs])
+    barred = np.random.default_rng(0).integers(0, 2**20, len(view.cluster.points_m)).astype(np.uint32)
+    labelled = dataclasses.replace(view, cluster=dataclasses.replace(view.cluster, barred=barred))
+    check_gradient(IMAGE_CUES["depth"](SKELETON, labelled, 1.0), pose)
 
 
 def test_a_cue_of_another_camera(view, truth):

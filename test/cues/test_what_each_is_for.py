@@ -1,6 +1,7 @@
 """For each cue, a scene that goes wrong without it. Most start from the true pose, and use no network."""
 
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -12,6 +13,7 @@ from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.collision import CollisionCue
 from bodytrack_ros.simulation.people import Person, Pose, exercise
 from bodytrack_ros.simulation.scene import Box, Scene, camera_pose, pinhole
+from bodytrack_ros.tracking.association import Gate
 
 pytest.importorskip("open3d")
 
@@ -27,11 +29,14 @@ def film(person, frames, rate_hz=15, **scene):
     return Clip([[shot.frame] for shot in shots], [shot.truths[0] for shot in shots])
 
 
-def absorb(frames):
+def absorb(clip):
     """Black cloth returns no depth, and nor does the far wall."""
-    for (frame,) in frames:
+    for (frame,), truth in zip(clip.frames, clip.truths):
         is_black = frame.color.pixels.max(axis=2) < 20
         is_black[:48] = False  # the face
+        for side in "lr":
+            u, v = frame.depth.camera.project(truth.positions[f"{side}_palm"]).astype(int)
+            is_black[v - 7 : v + 8, u - 7 : u + 8] = False
         frame.depth.pixels[is_black | (frame.depth.pixels > 4200)] = 0
 
 
@@ -109,8 +114,24 @@ def test_the_keypoints_alone_follow_a_person():
 
 def test_the_silhouette_follows_arms_in_a_black_jacket_before_a_wall_that_is_out_of_range():
     clip = film(Person(raising_the_arms, shirt=BLACK, skin=BLACK), 26)
-    absorb(clip.frames)
+    absorb(clip)
     error_m = tracked_errors_m(clip, ARMS).mean()
-    print(error_m, tracked_errors_m(clip, ARMS, silhouette_weight=0).mean())
-    assert error_m < 0.07
+    assert error_m < 0.04
     assert tracked_errors_m(clip, ARMS, silhouette_weight=0).mean() > 1.25 * error_m
+
+
+@pytest.mark.parametrize(
+    "room_from_camera",
+    [camera_pose(), lambda t: camera_pose(0.1 * t, -0.15 * t, heading=0.1 * t)],
+    ids=["still", "moving"],
+)
+def test_a_pillar_that_was_there_first_does_not_keep_the_hand_that_touched_it(room_from_camera):
+    def touching(time_s):
+        lift = np.interp(time_s, [0, 0.3, 1.2, 1.8], [0.2, 0.8, 0.8, 0.2])
+        return Pose(STANDING | {"l_p_shoulder": lift}, y_m=np.interp(time_s, [0, 1], [0.7, 0]))
+
+    pillar = Box((2.5, -0.85, 0), (2.7, -0.62, 2.7))
+    clip = film(Person(touching), 32, has_color=False, furniture=[pillar], room_from_camera=room_from_camera)
+    assert last_error_m(clip, ARMS, cues="depth") < 0.06
+    with patch.object(Gate, "remember_room"):
+        assert last_error_m(clip, ARMS, cues="depth") > 0.15

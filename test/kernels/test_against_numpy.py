@@ -84,6 +84,24 @@ def test_a_reach_changes_no_distance_within_it(random, reach):
     np.testing.assert_allclose(distance[expected > reach], reach)
 
 
+def test_a_barred_capsule_counts_as_further_by_the_toll(random):
+    points = random.uniform((-0.2, -0.2, 2, 0.03), (0.2, 0.2, 2.2, 0.06), (1, 8, 4))
+    ends, measured = (
+        np.arange(8, dtype=np.int32).reshape(4, 2),
+        random.uniform((-0.3, -0.3, 1.8), (0.3, 0.3, 1.9), (150, 3)),
+    )
+    barred = random.integers(0, 16, 150).astype(np.uint32)
+    alone = np.array([surface.nearest(samples_of(measured), points, ends[[capsule]])[2][0] for capsule in range(4)])
+    expected = np.hypot(alone, 0.1 * (barred >> np.arange(4)[:, None] & 1))
+    assert (expected.argmin(axis=0) != alone.argmin(axis=0)).sum() > 10
+
+    rays = samples_of(measured, 0.5, barred)
+    capsule, along, distance = surface.nearest(rays, points, ends, toll=0.1)
+    np.testing.assert_allclose(distance[0], expected.min(axis=0), atol=1e-5)
+    cost = surface.accumulate(rays, points, ends, capsule, along, 0.02, None, 0.1)
+    assert cost[0] == pytest.approx(0.5 * np.log1p((expected.min(axis=0) / 0.02) ** 2).sum(), rel=1e-4)
+
+
 def test_a_point_on_the_far_side_is_measured_from_the_rim():
     points, ends = np.array([[[0, -1, 2, 0.1], [0, 1, 2, 0.1]]]), np.array([[0, 1]], np.int32)
     distance = surface.nearest(samples_of(np.array([[0, 0, 2.1], [0, 0, 1.95]])), points, ends)[2]

@@ -43,6 +43,36 @@ def test_regions_touch_within_their_margins():
     assert not region((0, 0, 3)).touches(region((0, 0, 2)))
 
 
+def in_box(box):
+    inside = np.zeros((48, 64), bool)
+    rows, columns = (
+        slice(span.start, span.start + count * span.step) for span, count in zip((box.rows, box.columns), box.shape)
+    )
+    inside[rows, columns] = True
+    return inside
+
+
+@pytest.mark.parametrize("point", [(0.3, 0.4, 2.6), (9, 0, 2.6), (1.3, 0.9, 2.6)])
+def test_the_room_takes_what_is_beside_or_behind_a_region(random, point):
+    depth, room = (random.uniform(1.5, 3.5, (2, 48, 64)) * (random.random((2, 48, 64)) < 0.8)).astype(np.float32)
+    box = region(point)
+    expected = np.where(depth > 2.8 * in_box(box), depth, room)
+    box.remember_room(depth, room)
+    np.testing.assert_array_equal(room, expected)
+
+
+def test_the_room_is_carried_to_a_moved_camera(random):
+    depth, old = random.uniform(2.5, 2.7, (2, 48, 64)).astype(np.float32)
+    box, motion = region((-1.2, -0.3, 2.3), (0.3, 0.4, 2.6)), np.eye(4)
+    motion[:3] = np.c_[Rotation.from_rotvec((0.02, -0.1, 0.03)).as_matrix(), (-0.1, 0.02, -0.05)]
+    then = CAMERA.back_project(COLUMNS, ROWS, depth) @ motion[:3, :3].T + motion[:3, 3]
+    u, v = np.rint(CAMERA.project(then)).astype(int).transpose(2, 0, 1)
+    behind = old[v.clip(0, 47), u.clip(0, 63)] - then[..., 2]
+    expected = (depth + behind * (behind > 0.03)) * (behind > -0.03) * (in_box(box) & CAMERA.sees(then))
+    assert 100 < np.count_nonzero(expected) < 0.9 * in_box(box).sum()
+    np.testing.assert_allclose(box.carry_room(depth, old, motion, 0.03), expected, atol=1e-5)
+
+
 def test_like_neighbours(random):
     image, indices = random.uniform(1, 4, (48, 64)).astype(np.float32), random.choice(48 * 64, 300)
     values, padded = random.uniform(1, 4, 300).astype(np.float32), np.pad(image, 6, constant_values=np.inf)

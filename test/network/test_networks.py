@@ -129,7 +129,7 @@ def test_points_are_given_to_their_body_parts(network):
     keypoints = network.infer(photograph(figure(place_m)), CAMERA, trunk_m(place_m), UP)
     bones = {"head": (12, 12), "trunk": (0, 9), "l_upper_arm": (0, 1), "r_forearm": (7, 8), "l_thigh": (3, 4)}
     middles_m = FIGURE_M[list((bones | {"r_shin": (10, 11)}).values())].mean(axis=1) + place_m
-    assert [PARTS[index] for index in keypoints.parts_at(middles_m)] == [*bones, "r_shin"]
+    assert [PARTS[index] for index in keypoints.part_logits_at(middles_m).argmax(axis=1)] == [*bones, "r_shin"]
 
 
 def test_everyone_is_detected_before_anything_else():

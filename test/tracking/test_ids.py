@@ -2,11 +2,13 @@
 
 from collections import defaultdict
 from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 import pytest
 
 from bodytrack_ros import Frame, Tracker
+from bodytrack_ros.network.keypoints import KeypointNetwork
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.tracking.reidentification import sure_pairs
 
@@ -71,6 +73,20 @@ def test_people_are_remembered_for_the_time_given(run, visit, remember, away_s, 
     shots = visit((0.6, RED))
     again = run([*shots, *later(shots, away_s)], Tracker(remember=remember))
     assert (again.body(14).id == again.body(29).id) == is_known
+
+
+def test_someone_who_is_hard_to_make_out_at_first_gets_no_new_id_in_haste(run, visit):
+    shots = visit((0.6, RED))
+    first, infer = run(shots), KeypointNetwork.infer
+    back = list(later([*visit((0.6, GREEN))[:3], *shots[3:]], 30))
+
+    def unsure(*arguments):
+        found = infer(*arguments)
+        return replace(found, sigma_m=found.sigma_m + 0.3)
+
+    with patch.object(KeypointNetwork, "infer", unsure):
+        assert not any(run(back[:4], first.tracker).bodies)
+    assert run(back[4:], first.tracker).body(10)
 
 
 def test_without_colour_a_long_absence_leaves_doubt(run, film):

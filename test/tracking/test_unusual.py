@@ -11,7 +11,7 @@ from bodytrack_ros.body.description import TRUNK
 from bodytrack_ros.gestures.posture import posture
 from bodytrack_ros.network.keypoints import KeypointNetwork
 from bodytrack_ros.simulation.people import Person, Pose, fall
-from bodytrack_ros.simulation.scene import Box, camera_pose
+from bodytrack_ros.simulation.scene import ROOM, Box, camera_pose
 
 STANDING, HALF = Pose().angles, np.pi / 2
 SEATED = {**STANDING, "l_r_hip": 1.5, "r_r_hip": 1.5, "l_knee": -1.5, "r_knee": -1.5, "l_elbow": 1.0, "r_elbow": 1.0}
@@ -54,7 +54,7 @@ def test_someone_who_falls_keeps_their_id(run, film, heading, forward):
     [
         pytest.param(1.0, {"room_from_camera": camera_pose(z_m=0.25, pitch_down=0)}, id="only legs"),
         pytest.param(2.2, {"furniture": [Box((1.85, -0.3, 0.95), (1.88, 0.3, 1.5))]}, id="behind a board"),
-        pytest.param(0.3, {"room_from_camera": camera_pose(z_m=3.2, pitch_down=HALF)}, id="from the ceiling"),
+        pytest.param(0.3, {"room_from_camera": camera_pose(z_m=3.2, pitch_down=HALF), "room": ROOM[:1]}, id="from the ceiling"),
     ],
 )
 def test_someone_whose_trunk_does_not_show_is_found(run, film, x_m, scene):

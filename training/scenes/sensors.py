@@ -61,10 +61,10 @@ class Sensors:
             _cast_shadows(depth_m, camera.fx * uniform(0.02, 0.07), measured_m)
         elif kind == "filled_stereo":
             depth_m, labels = self._fray(depth_m, labels, uniform(0.4, 1.5), (5, 8, 14), uniform(0.5, 2.5))
-            poor = rng.random() < (0.6 if facing else 0.02)
+            poor = rng.random() < (0.7 if facing else 0.02)
             measured_m = self._undulate(self._smear(depth_m, camera.fx, poor), labels, uniform(0.001, 0.006))
             measured_m *= 1 + poor * uniform(0.003, 0.012) * np.minimum(depth_m, 3) * self._field(depth_m, 24, 40)
-            blur_px = (uniform(2.2, 5.5) if poor else uniform(0.7, 2.8)) * camera.fx / 300
+            blur_px = (uniform(1.7, 5.0) if poor else uniform(0.7, 1.8)) * camera.fx / 300
             measured_m = 1 / cv2.GaussianBlur(1 / measured_m, (0, 0), blur_px)
         elif kind == "coarse":
             step = int(rng.integers(2, 6))

@@ -30,7 +30,7 @@ def sparse_depth(points: int) -> DepthMaker:
     def make(skeleton: Skeleton, view: View, weight: float) -> Cue:
         points_m = view.cluster.points_m
         kept = np.linspace(0, len(points_m) - 1, min(points, len(points_m))).astype(int)
-        return DepthCue(skeleton, replace(view, cluster=replace(view.cluster, points_m=points_m[kept])), weight)
+        return DepthCue(skeleton, replace(view, cluster=view.cluster.thinned(kept)), weight)
 
     return make
 
