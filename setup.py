@@ -67,6 +67,7 @@ setup(
         "lz4",
         "matplotlib>=3.5",
         "numpy>=1.21",
+        "onnxruntime>=1.16; platform_machine == 'x86_64' or platform_machine == 'aarch64'",
         "opencv-python-headless>=4.5",
         "pillow>=9",
         "pyyaml>=5.4",

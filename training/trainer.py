@@ -14,6 +14,7 @@ import torch
 
 from bodytrack_ros.network.keypoints import TRUNK
 from bodytrack_ros.network.overview import Overview
+from training.int8 import write_int8
 from training.library import Library
 from training.losses import crop_loss, overview_loss
 from training.networks import Networks
@@ -121,6 +122,7 @@ class Trainer:
                 crop_loss(self._average, _tensors(library.crops(_PEOPLE, _VACANT)[0]), _PEOPLE)
                 overview_loss(self._average, _tensors(library.overviews(_OVERVIEWS)[0]))
         write_weights(self._average, self._folder)
+        write_int8(self._folder, library.crops(_PEOPLE, _VACANT)[0]["image"])
         figures = {name: float(np.mean(values)) for name, values in self._losses.items()}
         scores = validate(self._folder, held_out)
         self.progress.note({"training loss": figures["training loss"], **scores})

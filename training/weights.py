@@ -44,7 +44,7 @@ def write_weights(networks: Networks, folder: Path) -> None:
                 dynamo=False,
             )
         partial = folder / f"{name}.part"
-        partial.write_bytes(gzip.compress(_unshared(model.getvalue()), compresslevel=6, mtime=0))
+        partial.write_bytes(gzip.compress(_unshared(model.getvalue()), mtime=0))
         partial.replace(runtime.file_of(folder, name))
 
 

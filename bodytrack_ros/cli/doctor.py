@@ -22,6 +22,7 @@ from bodytrack_ros.io.readers.bag_frames import BagFrames
 from bodytrack_ros.io.readers.folders import open_recording
 from bodytrack_ros.io.readers.recording import Recording
 from bodytrack_ros.io.setup_check import NOTHING_IN_RANGE, floor_distance_m, is_measurable
+from bodytrack_ros.network.runtime import describe_engine, onnxruntime
 from bodytrack_ros.nodes.launching.environment import dds_profile, require_ros, whole_graph
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.depth_units import in_metres
@@ -87,6 +88,7 @@ def examine(recording: Recording, options: Options) -> Iterator[Finding]:
             yield from _depth(camera.depth.topic, [frame.depth for frame in own], options)
         if not is_explained:
             yield _pairing(camera, own)
+    yield _GOOD if onnxruntime() else _NOTE, describe_engine()
     yield from _people([list(moment.values()) for moment in moments], options, frames)
 
 

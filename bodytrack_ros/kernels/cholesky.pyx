@@ -79,16 +79,14 @@ def bounded_steps(const double[:, ::1] vectors, const double[:, :, ::1] hessian,
     return result
 
 
-cdef vectorised add_squares(const double* upper, Py_ssize_t size, double* columns, Py_ssize_t count,
-                            double* squares) nogil:
-    """`forward` on all the columns of size x count at once. Adds each one's squared length to `squares`."""
+cdef vectorised forward_all(const double* upper, Py_ssize_t size, double* columns, Py_ssize_t count) nogil:
+    """`forward` on all the columns of size x count at once."""
     cdef Py_ssize_t i, j, k
     cdef double scale
     for k in range(size):
         scale = 1 / upper[k * size + k]
         for i in range(count):
             columns[k * count + i] *= scale
-            squares[i] += columns[k * count + i] * columns[k * count + i]
         for j in range(k + 1, size):
             scale = upper[k * size + j]
             if scale != 0:
@@ -99,12 +97,12 @@ cdef vectorised add_squares(const double* upper, Py_ssize_t size, double* column
 def marginals(const double[:, ::1] information, const double[::1] floor, Py_ssize_t first,
               const double[:, :, ::1] jacobian):
     """For an information matrix with `floor` added to its diagonal: the information of the parameters from `first` on,
-    the others unknown; and each point's standard deviation, as the root mean square over its first three rows.
+    the others unknown; and each point's 3 x 3 covariance, by its first three rows.
     """
     cdef Py_ssize_t p, i, j, k, size = information.shape[0], count = jacobian.shape[0]
-    result = np.zeros((size - first, size - first)), np.empty(count)
-    cdef double[:, ::1] a = np.array(information), corner = result[0], columns = np.zeros((size + 1, 3 * count))
-    cdef double[::1] sigma = result[1]
+    result = np.zeros((size - first, size - first)), np.zeros((count, 3, 3))
+    cdef double[:, ::1] a = np.array(information), corner = result[0], columns = np.empty((size, 3 * count))
+    cdef double[:, :, ::1] covariances = result[1]
     for k in range(size):
         a[k, k] += floor[k]
     factor(&a[0, 0], size)
@@ -112,9 +110,12 @@ def marginals(const double[:, ::1] information, const double[::1] floor, Py_ssiz
         for i in range(3):
             for k in range(size):
                 columns[k, 3 * p + i] = jacobian[p, i, k]
-    add_squares(&a[0, 0], size, &columns[0, 0], 3 * count, &columns[size, 0])
-    for p in range(count):
-        sigma[p] = sqrt((columns[size, 3 * p] + columns[size, 3 * p + 1] + columns[size, 3 * p + 2]) / 3)
+    forward_all(&a[0, 0], size, &columns[0, 0], 3 * count)
+    for k in range(size):
+        for p in range(count):
+            for i in range(3):
+                for j in range(3):
+                    covariances[p, i, j] += columns[k, 3 * p + i] * columns[k, 3 * p + j]
     for k in range(first, size):
         for i in range(k, size):
             for j in range(k, size):

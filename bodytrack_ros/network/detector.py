@@ -31,7 +31,7 @@ class DetectionNetwork:
     """The network in a folder of ONNX files. One instance serves one thread."""
 
     def __init__(self, folder: str | Path = WEIGHTS) -> None:
-        self._network = load(folder, "detector")
+        self._network = load(folder, "detector", ["votes"])
 
     def detect(
         self,
@@ -46,9 +46,8 @@ class DetectionNetwork:
         `is_free` tells which of some points (N, 3) may vote.
         """
         overview = Overview.of(camera, up)
-        self._network.setInput(overview.encode(depth_m)[None])
         # A row is a cell's logit, the offset to the person's aim point, and the direction of their head.
-        rows = self._network.forward()[0].reshape(6, -1).T
+        rows = self._network({"image": overview.encode(depth_m)[None]})[0].reshape(6, -1).T
         scores, points_m = sigmoid(rows[:, 0]), overview.cells(depth_m)[1].astype(float)
         voters = ((scores > _LEAST_SCORE) & (points_m[:, 2] > 0)).nonzero()[0]
         if is_free and len(voters):

@@ -72,7 +72,8 @@ class KeypointNetwork:
     """
 
     def __init__(self, folder: str | Path = WEIGHTS) -> None:
-        self._features, self._joints = (load(folder, name) for name in ("features", "joints"))
+        self._features = load(folder, "features", ["heat", "features", "mask", "parts", "context"])
+        self._joints = load(folder, "joints", ["joints"])
 
     def infer(self, depth_m: np.ndarray, camera: Camera, aim_m: np.ndarray, headward: np.ndarray) -> Keypoints:
         """The person whose `aim_point` is nearest `aim_m`, which may be up to 0.4 m off.
@@ -81,14 +82,11 @@ class KeypointNetwork:
         """
         crop = Crop.aimed_at(aim_m, headward)
         channels = crop.encode(depth_m, camera)
-        self._features.setInput(channels[None])
-        heat, features, mask, parts, context = self._features.forward(["heat", "features", "mask", "parts", "context"])
+        heat, features, mask, parts, context = self._features({"image": channels[None]})
         mask = sigmoid(unfold(mask)[0])
         pooled = pool_features(heat.reshape(len(KEYPOINTS), -1), features.reshape(-1, len(CELL_CENTRES_M)))
         pooled = np.hstack([pooled, pool_surface(pooled[:, :2], mask, channels)]).astype(np.float32)
-        self._joints.setInput(pooled.reshape(1, -1, 1, 1), "pooled")
-        self._joints.setInput(context, "context")
-        output = self._joints.forward().ravel()
+        output = self._joints({"pooled": pooled.reshape(1, -1, 1, 1), "context": context})[0].ravel()
 
         # A row is the offset from the heat map's mean, two log scales and the logit of visibility.
         rows = output[:-1].reshape(len(KEYPOINTS), 6).astype(float)

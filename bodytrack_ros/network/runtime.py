@@ -1,10 +1,14 @@
-"""Loads the networks' ONNX files, which OpenCV runs."""
+"""Runs the networks' ONNX files: with onnxruntime where that is installed, and else with OpenCV."""
 
 from __future__ import annotations
 
 import gzip
+import os
 import zlib
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache
 from pathlib import Path
+from types import ModuleType
 
 import cv2
 import numpy as np
@@ -12,6 +16,27 @@ import numpy as np
 from bodytrack_ros.errors import InputError
 
 WEIGHTS = Path(__file__).parent / "weights"
+INT8 = "features_int8"  # the one network that has a second file, which only onnxruntime reads
+
+Network = Callable[[Mapping[str, np.ndarray]], Sequence[np.ndarray]]  # from its inputs by name to its outputs
+
+
+@cache
+def onnxruntime() -> ModuleType | None:
+    """The module, if it is installed and fits this numpy."""
+    os.environ.setdefault("ORT_DISABLE_TELEMETRY", "1")  # or it reports to its maker, from the moment of its import
+    try:
+        import onnxruntime as module
+    except ImportError:
+        return None
+    return module
+
+
+def describe_engine() -> str:
+    """For the log."""
+    if module := onnxruntime():
+        return f"the network runs in int8, with onnxruntime {module.__version__}"
+    return f"the network runs with OpenCV {cv2.__version__}; `pip install onnxruntime` makes it faster"
 
 
 def file_of(folder: str | Path, name: str) -> Path:
@@ -30,16 +55,36 @@ def read(folder: str | Path, name: str) -> bytes:
         raise InputError(f"cannot read the network {path} ({error}): install bodytrack again") from error
 
 
-def load(folder: str | Path, name: str) -> cv2.dnn.Net:
-    """A network that is ready to run."""
+def load(folder: str | Path, name: str, outputs: list[str]) -> Network:
+    """A network that is ready to run, on the calling thread."""
+    module = onnxruntime()
+    name = INT8 if module and name == "features" else name
+    model = read(folder, name)
     try:
-        return cv2.dnn.readNetFromONNX(np.frombuffer(read(folder, name), np.uint8))
-    except cv2.error as error:
-        raise InputError(
-            f"OpenCV {cv2.__version__} cannot read the network {file_of(folder, name)}: install bodytrack again"
-        ) from error
+        return _session(module, model, outputs) if module else _net(model, outputs)
+    except Exception as error:  # onnxruntime's errors have no other base in common
+        engine = f"{(module or cv2).__name__} {(module or cv2).__version__}"
+        raise InputError(f"{engine} cannot read the network {file_of(folder, name)}: install both again") from error
+
+
+def _session(module: ModuleType, model: bytes, outputs: list[str]) -> Network:
+    options = module.SessionOptions()
+    options.intra_op_num_threads, options.log_severity_level = 1, 3
+    session = module.InferenceSession(model, options, providers=["CPUExecutionProvider"])
+    return lambda inputs: session.run(outputs, inputs)
+
+
+def _net(model: bytes, outputs: list[str]) -> Network:
+    net = cv2.dnn.readNetFromONNX(np.frombuffer(model, np.uint8))
+
+    def run(inputs: Mapping[str, np.ndarray]) -> Sequence[np.ndarray]:
+        for name, array in inputs.items():
+            net.setInput(array, name)
+        return net.forward(outputs)
+
+    return run
 
 
 def sigmoid(logits: np.ndarray) -> np.ndarray:
     """Probabilities from logits."""
-    return 1 / (1 + np.exp(-np.clip(logits, -30, 30)))
+    return 0.5 + 0.5 * np.tanh(0.5 * logits)

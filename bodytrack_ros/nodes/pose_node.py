@@ -13,6 +13,7 @@ from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.messages.decoder import MissingInputError, MissingTransformError
 from bodytrack_ros.io.messages.headers import Message, stamp_ns_of
 from bodytrack_ros.io.setup_check import SetupCheck
+from bodytrack_ros.network.runtime import describe_engine
 from bodytrack_ros.nodes.inputs.camera_input import CameraInput
 from bodytrack_ros.nodes.inputs.graph import describe_wait
 from bodytrack_ros.nodes.inputs.synchronizer import Synchronizer
@@ -40,6 +41,7 @@ class PoseNode(BaseNode):
     def __init__(self, exchange: Exchange) -> None:
         super().__init__("pose_node")
         self._stage, self._synchronizer = PoseStage(self.options.parameters), Synchronizer()
+        self.get_logger().info(describe_engine())
         self._may_use_silhouette = "silhouette" in self.options.parameters.cue_names
         self._camera_frames: list[str] = []  # of the last estimate
         self._deadline = self.timer(self._solve)

@@ -22,8 +22,8 @@ def in_metres(pixels: np.ndarray) -> np.ndarray:
 
 def check_units(pixels: np.ndarray, fix: str = "give the metres in one unit as depth_scale") -> None:
     """Refuse an image that no camera can have taken in that unit."""
-    sample = pixels[::16, ::16]
-    if _PLAUSIBLE_M[0] < sample.item(sample.size * 3 // 5) * _unit_m(pixels) < _PLAUSIBLE_M[1]:
+    sample, unit_m = pixels[::16, ::16], _unit_m(pixels)
+    if any(_PLAUSIBLE_M[0] < reading * unit_m < _PLAUSIBLE_M[1] for reading in sample[::-5, ::5].ravel().tolist()):
         return  # one such reading settles it
     sample_m = in_metres(sample)
     readings_m = sample_m[sample_m > 0]

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.kernels.lens import readings
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.depth_units import check_units
 
@@ -128,9 +129,8 @@ class Cloud:
 
     def depths_at(self, points_m: np.ndarray) -> np.ndarray:
         """The reading on the ray of each point (..., 3); 0 outside the image."""
-        inside = self.camera.sees(points_m)
-        pixels = ((self.camera.project(points_m) + 0.5) * inside[..., None]).astype(int)
-        return self.depth_m[pixels[..., 1], pixels[..., 0]] * inside
+        flat_m = np.ascontiguousarray(points_m[..., :3], float).reshape(-1, 3)
+        return readings(self.depth_m, flat_m, self.camera.lens).reshape(points_m.shape[:-1])
 
 
 # kernels/records.pxd mirrors the two kinds of point below.

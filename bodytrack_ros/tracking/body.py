@@ -16,7 +16,7 @@ from bodytrack_ros.gestures.posture import is_on_floor, posture
 from bodytrack_ros.gestures.snapshot import Snapshot
 from bodytrack_ros.gestures.steady import steady
 from bodytrack_ros.gestures.waving import waving_hand
-from bodytrack_ros.tracking.uncertainty import deviations_m
+from bodytrack_ros.tracking.uncertainty import deviations_m, error_shapes
 
 _FALLEN_AFTER_S = 0.5
 
@@ -38,7 +38,7 @@ class Body(Snapshot):
     size: tuple[float, ...] = field(repr=False)  # changes exactly when the URDF does
     _description: Description = field(repr=False)
     _recent: tuple[Snapshot, ...] = field(repr=False)  # up to and including this moment
-    _error_shapes: np.ndarray | None = field(default=None, repr=False)  # None: round
+    _spread: np.ndarray | None = field(default=None, repr=False)  # the fit's own covariances. None: round.
     is_primary: bool = False  # whether this is the person whom the parameter `primary` chooses
 
     @property
@@ -75,7 +75,7 @@ class Body(Snapshot):
     def covariance(self) -> dict[str, np.ndarray]:
         """Each position's, 3 x 3, in square metres."""
         variances = deviations_m(np.array(list(self.confidence.values()))) ** 2
-        shapes = np.eye(3) if self._error_shapes is None else self._error_shapes
+        shapes = np.eye(3) if self._spread is None else error_shapes(self._spread)
         return dict(zip(self.confidence, variances[:, None, None] * shapes))
 
     @property

@@ -75,9 +75,9 @@ class Fitter:
             estimate, (posed, qualities) = patched, self._measure(patched, views)
         assert posed.jacobian is not None
         information = np.ascontiguousarray(estimate.information)
-        of_size, sigma_m = marginals(information, self._least_information, skeleton.sizes.start, posed.jacobian[0])
+        of_size, of_points = marginals(information, self._least_information, skeleton.sizes.start, posed.jacobian[0])
         vector, score = estimate.pose.vectors[0], max(view.score for view in views)
-        return Fit(vector, posed, sigma_m, of_size, qualities, score, error_m, is_inconsistent, turn_votes, information)
+        return Fit(vector, posed, of_points, of_size, qualities, score, error_m, is_inconsistent, turn_votes)
 
     def _measure(self, estimate: Estimate, views: Sequence[View]) -> tuple[Posed, dict[str, FitQuality]]:
         posed = self._skeleton.place(estimate.pose.rebased(), with_jacobian=True)

@@ -116,11 +116,13 @@ class Smoother:
         vectors[0, skeleton.sizes] = self._size
         return poses.with_vectors(vectors)
 
-    def body(self, body_id: int, step: TimeStep, confidence: np.ndarray, seen: np.ndarray) -> Body:
-        """The state after the last update."""
+    def body(
+        self, body_id: int, step: TimeStep, confidence: np.ndarray, seen: np.ndarray, spread: np.ndarray | None = None
+    ) -> Body:
+        """The state after the last update. `spread` is the fit's covariance of each reported point."""
         assert self._pose is not None
         self._confidence = confidence
-        return self._body(body_id, step, self._pose, self._velocities, confidence, seen)
+        return self._body(body_id, step, self._pose, self._velocities, confidence, seen, spread)
 
     def coast(self, body_id: int, step: TimeStep, shift_m: np.ndarray, velocity: np.ndarray, fading: float) -> Body:
         """The last body with still limbs and no joint seen, moved by `shift_m`, with its confidence faded."""
@@ -128,10 +130,17 @@ class Smoother:
         vectors, velocities = self._pose.vectors.copy(), np.concatenate([np.zeros(len(self._angles)), velocity])
         vectors[0, POSITION] += shift_m
         pose, seen = self._pose.with_vectors(vectors), np.zeros(len(self._confidence), bool)
-        return self._body(body_id, step, pose, velocities, fading * self._confidence, seen)
+        return self._body(body_id, step, pose, velocities, fading * self._confidence, seen, None)
 
     def _body(
-        self, body_id: int, step: TimeStep, pose: Poses, rates: np.ndarray, confidence: np.ndarray, seen: np.ndarray
+        self,
+        body_id: int,
+        step: TimeStep,
+        pose: Poses,
+        rates: np.ndarray,
+        confidence: np.ndarray,
+        seen: np.ndarray,
+        spread: np.ndarray | None,
     ) -> Body:
         skeleton, names = self._skeleton, self._skeleton.description.reported
         posed, camera_from_body = skeleton.place(pose), np.eye(4)
@@ -157,6 +166,7 @@ class Smoother:
             size=tuple(self._size.tolist()),
             _description=skeleton.description,
             _recent=self._remember(now),
+            _spread=spread,
         )
 
     def _remember(self, now: Snapshot) -> tuple[Snapshot, ...]:

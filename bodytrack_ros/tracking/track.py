@@ -6,6 +6,7 @@ import itertools
 import math
 from dataclasses import dataclass
 from enum import Enum, auto
+from functools import cached_property
 
 import numpy as np
 
@@ -45,14 +46,18 @@ class Fit:
 
     vector: np.ndarray  # the solution, about the predicted heading
     posed: Posed  # the same about its own, with the Jacobian
-    sigma_m: np.ndarray  # each point's standard deviation
+    covariances: np.ndarray  # of each point, 3 x 3
     size_information: np.ndarray  # with the pose marginalised
     qualities: dict[str, FitQuality]  # by the camera's frame id
     score: float  # the network's, at its last inference
     keypoint_error_m: np.ndarray  # for each point, by that inference
     is_inconsistent: bool  # whether this frame's keypoints contradicted the estimator
     turn_votes: float  # of the network, for turning the body round, less those against
-    information: np.ndarray  # of the whole vector
+
+    @cached_property
+    def sigma_m(self) -> np.ndarray:
+        """Each point's standard deviation, as the root mean square over the axes."""
+        return np.sqrt(np.einsum("pii->p", self.covariances) / 3)
 
 
 class Track:
@@ -170,7 +175,7 @@ class Track:
             fading = math.exp(-self._since_fit_s / _CONFIDENCE_MEMORY_S)
             return self._smoother.coast(self.id, step, self._coasted_m, self.walking_velocity, fading)
         self._smoother.update(fit.posed, fit.sigma_m, self.size.mean_m, step, self._smoothing)
-        return self._smoother.body(self.id, step, *self.trust(fit))
+        return self._smoother.body(self.id, step, *self.trust(fit), fit.covariances[self.skeleton.reported])
 
     def trust(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
         """Each reported point's confidence in this fit, and whether it is seen."""

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from dataclasses import replace
 from time import perf_counter
 
 from bodytrack_ros.color.silhouette_stage import SilhouetteStage
@@ -13,7 +12,6 @@ from bodytrack_ros.sensing.frames import ColorImage, Contour, Frame, Matches, ch
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.pose_stage import PoseStage
-from bodytrack_ros.tracking.uncertainty import error_shapes
 
 
 class Tracker:
@@ -57,22 +55,13 @@ class Tracker:
             }
         seconds = (filtered - started, matched - filtered + perf_counter() - solved, solved - matched)
         self.stage_ms = {stage: 1e3 * taken for stage, taken in zip(self.stage_ms, seconds)}
-        return self._finish(bodies) if bodies else []
+        return bodies or []
 
     def reset(self) -> None:
         """Forget everyone."""
         self._pose.reset()
         self._silhouettes.clear()
         self._contours = {}
-
-    def _finish(self, bodies: list[Body]) -> list[Body]:
-        """Add the shapes of the covariances, which the nodes have no use for."""
-        shapes = {
-            track.id: error_shapes(track.skeleton, track.fit.posed, track.fit.information)
-            for track in self._pose.manager.tracks
-            if track.id and track.fit
-        }
-        return [replace(body, _error_shapes=shapes.get(body.id)) for body in bodies]
 
     def _match(self, frame: Frame) -> Matches | None:
         if frame.color is None:

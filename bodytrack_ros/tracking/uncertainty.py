@@ -6,8 +6,6 @@ import math
 
 import numpy as np
 
-from bodytrack_ros.body.skeleton import Posed, Skeleton
-
 _WITHIN_M = 0.1  # what a confidence refers to
 _RADII = np.linspace(0.4, 5.0, 93)  # in standard deviations
 _CHANCES = np.array([math.erf(r / 2**0.5) - (2 / math.pi) ** 0.5 * r * math.exp(-r * r / 2) for r in _RADII])
@@ -19,11 +17,6 @@ def deviations_m(confidences: np.ndarray) -> np.ndarray:
     return _WITHIN_M / np.interp(confidences, _CHANCES, _RADII)
 
 
-def error_shapes(skeleton: Skeleton, posed: Posed, information: np.ndarray) -> np.ndarray:
-    """For each reported point, a 3 x 3 covariance whose mean variance is 1. `posed` has its Jacobian."""
-    assert posed.jacobian is not None
-    rows = posed.jacobian[0].take(skeleton.reported, axis=0)[:, :3]
-    solved = np.linalg.solve(information + np.diag(1e-3 / skeleton.pace**2), rows.reshape(-1, skeleton.width).T)
-    shapes = rows @ solved.T.reshape(rows.shape).transpose(0, 2, 1)
-    shapes *= 3 / np.trace(shapes, axis1=1, axis2=2)[:, None, None]
-    return _ROUND * np.eye(3) + (1 - _ROUND) * shapes
+def error_shapes(covariances: np.ndarray) -> np.ndarray:
+    """From a fit's covariances (N, 3, 3), ones whose mean variance is 1."""
+    return _ROUND * np.eye(3) + (1 - _ROUND) * 3 * covariances / np.trace(covariances, axis1=1, axis2=2)[:, None, None]

@@ -206,6 +206,6 @@ def test_solve(random):
 def test_marginals(random):
     information, jacobian = positive_definite(random, 9), random.normal(size=(5, 4, 9))
     covariance = np.linalg.inv(information + np.eye(9))
-    of_last, sigma = cholesky.marginals(information, np.ones(9), 6, jacobian)
+    of_last, of_points = cholesky.marginals(information, np.ones(9), 6, jacobian)
     np.testing.assert_allclose(of_last, np.linalg.inv(covariance[6:, 6:]))
-    np.testing.assert_allclose(sigma**2, np.einsum("pia,ab,pib->p", jacobian[:, :3], covariance, jacobian[:, :3]) / 3)
+    np.testing.assert_allclose(of_points, jacobian[:, :3] @ covariance @ jacobian[:, :3].transpose(0, 2, 1))

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from bodytrack_ros.kernels import planes, samples
+from bodytrack_ros.kernels import lens, planes, samples
 from bodytrack_ros.sensing.camera import Camera
 
 CAMERA = Camera(64, 48, 60, 66, 31, 25)
@@ -71,6 +71,13 @@ def test_the_room_is_carried_to_a_moved_camera(random):
     expected = (depth + behind * (behind > 0.03)) * (behind > -0.03) * (in_box(box) & CAMERA.sees(then))
     assert 100 < np.count_nonzero(expected) < 0.9 * in_box(box).sum()
     np.testing.assert_allclose(box.carry_room(depth, old, motion, 0.03), expected, atol=1e-5)
+
+
+def test_readings(random):
+    depth, points = random.uniform(1, 4, (48, 64)).astype(np.float32), random.uniform((-2, -2, -1), (2, 2, 4), (300, 3))
+    u, v = np.rint(CAMERA.project(points).clip(0, (63, 47))).astype(int).T
+    assert 30 < CAMERA.sees(points).sum() < 270
+    np.testing.assert_array_equal(lens.readings(depth, points, CAMERA.lens), depth[v, u] * CAMERA.sees(points))
 
 
 def test_like_neighbours(random):

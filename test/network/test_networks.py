@@ -1,9 +1,16 @@
 """The shipped weights, on a figure of spheres that is unlike the meshes they were trained on."""
 
+import gzip
+import os
+import subprocess
+import sys
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
 from bodytrack_ros.errors import InputError
+from bodytrack_ros.network import runtime
 from bodytrack_ros.network.detector import DetectionNetwork
 from bodytrack_ros.network.keypoints import KEYPOINTS, PARTS, TRUNK, KeypointNetwork
 from bodytrack_ros.network.runtime import WEIGHTS
@@ -65,9 +72,36 @@ def errors_m(keypoints, place_m):
     return np.linalg.norm(keypoints.keypoints_m - FIGURE_M - place_m, axis=1)[:12]
 
 
-@pytest.fixture(scope="module")
-def network():
-    return KeypointNetwork()
+@pytest.fixture(scope="module", params=["onnxruntime", "OpenCV"])
+def network(request):
+    return with_engine(request.param, KeypointNetwork)
+
+
+def with_engine(engine, make):
+    if engine == "onnxruntime":
+        return make() if runtime.onnxruntime() else pytest.skip("onnxruntime is not installed")
+    with patch.object(runtime, "onnxruntime", lambda: None):
+        return make()
+
+
+def test_both_engines_agree():
+    engines, depth_m = ("onnxruntime", "OpenCV"), photograph(figure((0.4, 0, 2.6)))
+    aim = trunk_m((0.4, 0, 2.6)), UP
+    int8, exact = (with_engine(engine, KeypointNetwork).infer(depth_m, CAMERA, *aim) for engine in engines)
+    assert 0 < np.linalg.norm(int8.keypoints_m - exact.keypoints_m, axis=1).mean() < 0.01
+    assert int8.score == pytest.approx(exact.score, abs=0.02)
+    assert np.abs(int8.mask - exact.mask).mean() < 0.003
+    first, second = (with_engine(engine, DetectionNetwork).detect(depth_m, CAMERA, UP)[0] for engine in engines)
+    np.testing.assert_allclose(first.aim_m, second.aim_m, atol=1e-3)
+    assert all(engine in with_engine(engine, runtime.describe_engine).split(";")[0] for engine in engines)
+
+
+def test_onnxruntime_keeps_no_record_of_the_machine(tmp_path):
+    """With its telemetry on, it would write a device id into the home folder."""
+    variables = {name: value for name, value in os.environ.items() if not name.startswith(("ORT_", "XDG_"))}
+    program = "from bodytrack_ros import Tracker; Tracker()"
+    subprocess.run([sys.executable, "-c", program], env=variables | {"HOME": str(tmp_path)}, check=True)
+    assert not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(
@@ -159,9 +193,14 @@ def test_the_weights_fit_in_five_megabytes():
     assert 0 < sum(path.stat().st_size for path in WEIGHTS.iterdir()) <= 5_000_000
 
 
-def test_missing_or_damaged_weights_are_explained(tmp_path):
+@pytest.mark.parametrize("engine", ["onnxruntime", "OpenCV"])
+@pytest.mark.parametrize(
+    "content", [b"not a network", gzip.compress(b"not a network", mtime=0)], ids=["bare", "zipped"]
+)
+def test_missing_or_damaged_weights_are_explained(tmp_path, engine, content):
     with pytest.raises(InputError, match="is missing"):
-        KeypointNetwork(tmp_path)
-    (tmp_path / "features.onnx.gz").write_text("not a network")
+        with_engine(engine, lambda: KeypointNetwork(tmp_path))
+    for name in ("features", runtime.INT8):
+        runtime.file_of(tmp_path, name).write_bytes(content)
     with pytest.raises(InputError, match="cannot read the network"):
-        KeypointNetwork(tmp_path)
+        with_engine(engine, lambda: KeypointNetwork(tmp_path))

@@ -13,6 +13,11 @@ from training.samples import crop_sample, stack
 from training.weights import read_weights, write_weights
 
 
+@pytest.fixture(autouse=True)
+def _in_float(monkeypatch):
+    monkeypatch.setattr(runtime, "onnxruntime", lambda: None)
+
+
 @pytest.fixture(scope="module")
 def shipped():
     return read_weights(runtime.WEIGHTS).eval()
@@ -35,11 +40,12 @@ def test_torch_and_the_runtime_give_the_same_keypoints(shipped, shots, monkeypat
 
 
 def test_torch_and_the_runtime_cast_the_same_votes(shipped, shots):
-    network = runtime.load(runtime.WEIGHTS, "detector")
+    network = runtime.load(runtime.WEIGHTS, "detector", ["votes"])
     for shot in shots[:5]:
         image = Overview.of(shot.camera, shot.up).encode(shot.depth_m)[None]
-        network.setInput(image)
-        np.testing.assert_allclose(network.forward(), shipped.detector(torch.from_numpy(image)).detach(), atol=1e-3)
+        np.testing.assert_allclose(
+            network({"image": image})[0], shipped.detector(torch.from_numpy(image)).detach(), atol=1e-3
+        )
 
 
 def test_weights_come_back_as_they_were_written(shipped, tmp_path):

@@ -1,0 +1,56 @@
+"""The feature network's second file, with 8-bit weights and activations, for onnxruntime."""
+
+from __future__ import annotations
+
+import gzip
+import logging
+import tempfile
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import onnx
+
+from bodytrack_ros.errors import InputError
+from bodytrack_ros.network import runtime
+
+_OPSET = 13  # the first with a scale for each channel
+_FLOAT_OUTPUTS = ("heat", "mask", "parts")
+
+
+def write_int8(folder: Path, crops: np.ndarray) -> None:
+    """From the float weights in the folder. The activations' ranges are measured on these inputs."""
+    if (onnxruntime := runtime.onnxruntime()) is None:
+        raise InputError("the 8-bit network needs onnxruntime: install training/requirements.txt")
+    from onnxruntime.quantization import QuantType, quantize_static
+
+    model = onnx.version_converter.convert_version(onnx.load_from_string(runtime.read(folder, "features")), _OPSET)
+    with tempfile.TemporaryDirectory() as scratch:
+        folded, quantised, options = (
+            Path(scratch, "folded.onnx"),
+            Path(scratch, "int8.onnx"),
+            onnxruntime.SessionOptions(),
+        )
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_ENABLE_BASIC
+        options.optimized_model_filepath = str(folded)
+        onnxruntime.InferenceSession(model.SerializeToString(), options, providers=["CPUExecutionProvider"])
+        # The first layer reads millimetres of depth, and the last give logits of a wide range: 8 bits hold neither.
+        convolutions = [node for node in onnx.load(folded).graph.node if node.op_type == "Conv"]
+        exact = [node.name for node in convolutions if node.input[0] == "image" or node.output[0] in _FLOAT_OUTPUTS]
+        inputs = ({"image": crop[None]} for crop in crops)
+        logging.disable(logging.WARNING)  # it advises the folding that was just done
+        try:
+            quantize_static(
+                folded,
+                quantised,
+                SimpleNamespace(get_next=lambda: next(inputs, None)),
+                per_channel=True,
+                reduce_range=True,  # to 7 bits, or sums overflow on processors without VNNI
+                activation_type=QuantType.QUInt8,
+                nodes_to_exclude=exact,
+            )
+        finally:
+            logging.disable(logging.NOTSET)
+        partial = folder / f"{runtime.INT8}.part"
+        partial.write_bytes(gzip.compress(quantised.read_bytes(), mtime=0))
+        partial.replace(runtime.file_of(folder, runtime.INT8))
