@@ -27,6 +27,8 @@ class Thresholds:
     half_seen_s: float = 0.5  # the same while its pose is unsure, as at the image's edge: its colours mean little yet
     half_seen_confidence: float = 0.7  # the mean of its joints
     confirm_score: float = 0.85  # the mean of a tentative track's scores, of which one may be left out
+    certain_score: float = 0.96  # below it, some of the pose must be sure too: no joint of a ghost is
+    confirm_confidence: float = 0.8  # the mean of the four surest joints
     confirm_explained: float = 0.5  # share of the points
     keep_score: float = 0.25  # averaged
     score_memory_s: float = 0.3
@@ -180,8 +182,10 @@ def describe_left_out(count: int, parameters: Parameters) -> str:
 
 def _is_convincing(track: Track) -> bool:
     scores = sorted(track.first_scores)[len(track.first_scores) > _LIMITS.confirm_frames :]
-    is_believed = len(scores) >= _LIMITS.confirm_frames and fmean(scores) > _LIMITS.confirm_score
-    return is_believed and _explained(track) > _LIMITS.confirm_explained
+    if not track.fit or len(scores) < _LIMITS.confirm_frames or _explained(track) <= _LIMITS.confirm_explained:
+        return False
+    is_made_out = fmean(sorted(track.trust(track.fit)[0])[-4:]) > _LIMITS.confirm_confidence
+    return fmean(scores) > (_LIMITS.confirm_score if is_made_out else _LIMITS.certain_score)
 
 
 def _is_half_seen(track: Track) -> bool:

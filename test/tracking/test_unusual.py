@@ -44,7 +44,8 @@ def test_someone_who_lies_still_is_found_with_left_and_right_in_place(run, film,
 
 @pytest.mark.parametrize(("heading", "forward"), [(np.pi, False), (HALF, True)])
 def test_someone_who_falls_keeps_their_id(run, film, heading, forward):
-    fallen = run(film([Person(lambda t: fall(t, heading, forward))], 60, rate_hz=15, room_from_camera=LOOKING_DOWN))
+    mount = camera_pose(z_m=1.3, pitch_down=0.2)  # which shows all of them, standing and lying
+    fallen = run(film([Person(lambda t: fall(t, heading, forward))], 60, rate_hz=15, room_from_camera=mount))
     assert {fallen.body(index).id for index in range(8, 60)} == {1}
     assert posture(fallen.body(59)) == "lying"
 
@@ -85,6 +86,18 @@ def test_a_person_stays_whatever_the_network_thinks_and_their_seat_does_not(run,
 def test_one_weak_look_does_not_block_a_new_person(run, exercise_shots, weak):
     with scored(lambda look: 0.4 if look == weak else 0.9):
         assert run(exercise_shots[:6]).bodies[-1]
+
+
+@pytest.mark.parametrize(("score", "is_reported"), [(0.9, False), (0.99, True)])
+def test_someone_of_whom_no_joint_is_sure_needs_a_higher_score(run, exercise_shots, score, is_reported):
+    infer = KeypointNetwork.infer
+
+    def unsure(*arguments):
+        found = infer(*arguments)
+        return replace(found, score=score, sigma_m=found.sigma_m + 0.3)
+
+    with patch.object(KeypointNetwork, "infer", unsure):
+        assert any(run(exercise_shots[:8]).bodies) == is_reported
 
 
 def test_points_that_no_limb_explains_draw_the_limb_that_has_none(run, film):
