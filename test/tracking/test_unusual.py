@@ -55,7 +55,9 @@ def test_someone_who_falls_keeps_their_id(run, film, heading, forward):
     [
         pytest.param(1.0, {"room_from_camera": camera_pose(z_m=0.25, pitch_down=0)}, id="only legs"),
         pytest.param(2.2, {"furniture": [Box((1.85, -0.3, 0.95), (1.88, 0.3, 1.5))]}, id="behind a board"),
-        pytest.param(0.3, {"room_from_camera": camera_pose(z_m=3.2, pitch_down=HALF), "room": ROOM[:1]}, id="from the ceiling"),
+        pytest.param(
+            0.3, {"room_from_camera": camera_pose(z_m=3.2, pitch_down=HALF), "room": ROOM[:1]}, id="from the ceiling"
+        ),
     ],
 )
 def test_someone_whose_trunk_does_not_show_is_found(run, film, x_m, scene):
