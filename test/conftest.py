@@ -1,6 +1,7 @@
 """What the tests share: isolation from other ROS processes, messages, bags and the `bodytrack` command."""
 
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -14,6 +15,8 @@ sys.path[:] = [*(entry for entry in sys.path if Path(entry).resolve() != _CHECKO
 from bodytrack_ros.nodes.launching.environment import private_domain, use_one_thread  # noqa: E402
 
 use_one_thread()
+# A shell's background job ignores Ctrl-C, and would pass that on to the processes that the tests interrupt.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(scope="session", autouse=True)

@@ -29,6 +29,7 @@ class Thresholds:
     confirm_score: float = 0.85  # the mean of a tentative track's scores, of which one may be left out
     certain_score: float = 0.96  # below it, some of the pose must be sure too: no joint of a ghost is
     confirm_confidence: float = 0.8  # the mean of the four surest joints
+    beside_m: float = 0.6  # a known person, who raises the score of their own sofa: there a body must also stand out
     confirm_explained: float = 0.5  # share of the points
     keep_score: float = 0.25  # averaged
     score_memory_s: float = 0.3
@@ -137,7 +138,7 @@ class TrackManager:
         """A convincing track gets its id at once, or after a few more frames if it may be someone known."""
         ready = []
         for track in self.having(Status.TENTATIVE):
-            is_convincing = _is_convincing(track)
+            is_convincing = _is_convincing(track, self.having(Status.CONFIRMED))
             if track.unseen_s or (track.frames >= _LIMITS.give_up_frames and not is_convincing):
                 self._end(track)
             elif is_convincing:
@@ -180,11 +181,13 @@ def describe_left_out(count: int, parameters: Parameters) -> str:
     return f"max_people:={parameters.max_people} is reached, so {who} left out: raise it, or keep to the nearest"
 
 
-def _is_convincing(track: Track) -> bool:
+def _is_convincing(track: Track, known: Sequence[Track]) -> bool:
     scores = sorted(track.first_scores)[len(track.first_scores) > _LIMITS.confirm_frames :]
     if not track.fit or len(scores) < _LIMITS.confirm_frames or _explained(track) <= _LIMITS.confirm_explained:
         return False
     is_made_out = fmean(sorted(track.trust(track.fit)[0])[-4:]) > _LIMITS.confirm_confidence
+    if is_made_out and any(math.dist(track.centre_m, other.centre_m) < _LIMITS.beside_m for other in known):
+        is_made_out = any(quality.stands_out for quality in track.fit.qualities.values())
     return fmean(scores) > (_LIMITS.confirm_score if is_made_out else _LIMITS.certain_score)
 
 

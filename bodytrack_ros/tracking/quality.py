@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -32,7 +34,18 @@ class FitQuality:
     seen: np.ndarray  # bool, for each reported point
     strays_m: np.ndarray  # the points that are far off the body, in the output frame
     stray_area_m2: float
-    is_vouched_for: bool  # by the network, or else by a good fit of a body that stands out from its surroundings
+    score: float  # the network's
+    relief: Callable[[], float]  # `relief_share`, which is seldom needed
+
+    @property
+    def stands_out(self) -> bool:
+        """Whether the points are on the body, and the body is not sunk into its surroundings."""
+        return self.explained > _WELL_EXPLAINED and self.relief() > _STANDING_OUT
+
+    @property
+    def is_vouched_for(self) -> bool:
+        """By the network, or else by the depth alone."""
+        return self.score > _BELIEVED or self.stands_out
 
 
 def measure_quality(skeleton: Skeleton, points: np.ndarray, view: View) -> FitQuality:
@@ -48,11 +61,9 @@ def measure_quality(skeleton: Skeleton, points: np.ndarray, view: View) -> FitQu
     strays_m, explained = cluster.points_m[gap_m[0] > _STRAY_M + slack_m], on_body / count
     if view.camera_from_output is not None:
         strays_m = moved(strays_m, np.linalg.inv(view.camera_from_output))
-    is_vouched_for = view.score > _BELIEVED or (
-        explained > _WELL_EXPLAINED and relief_share(points, skeleton.ends, view.cloud, cluster.noise_m) > _STANDING_OUT
-    )
+    relief = partial(relief_share, points, skeleton.ends, view.cloud, cluster.noise_m)
     coverage = np.minimum(1.5 * covered, 1)
-    return FitQuality(explained, residual_m, coverage, seen, strays_m, len(strays_m) * cell_m2, is_vouched_for)
+    return FitQuality(explained, residual_m, coverage, seen, strays_m, len(strays_m) * cell_m2, view.score, relief)
 
 
 def keypoint_errors_m(gaps_m: np.ndarray, sigma_m: np.ndarray, visibility: np.ndarray) -> np.ndarray:

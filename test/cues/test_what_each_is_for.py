@@ -10,10 +10,12 @@ from benchmarks.experiments.clips import Clip
 from benchmarks.experiments.trial import SKELETON, follow
 from bodytrack_ros import Tracker
 from bodytrack_ros.config.parameters import Parameters
+from bodytrack_ros.cues import darkness
 from bodytrack_ros.cues.collision import CollisionCue
 from bodytrack_ros.simulation.people import Person, Pose, exercise
 from bodytrack_ros.simulation.scene import Box, Scene, camera_pose, pinhole
 from bodytrack_ros.tracking.association import Gate
+from bodytrack_ros.tracking.quality import measure_quality
 
 pytest.importorskip("open3d")
 
@@ -58,9 +60,10 @@ def tracked_errors_m(clip, joints, **parameters):
     ])  # fmt: skip
 
 
-def raising_the_arms(time_s):
-    lift = 0.3 + 0.8 * max(time_s - 0.4, 0)
-    return Pose({**STANDING, "l_p_shoulder": lift, "r_p_shoulder": lift})
+def bending_the_arms(time_s):
+    bend = np.interp(time_s, [0.3, 1.6], [0, 1])
+    arm = {"p_shoulder": 0.3 + 0.6 * bend, "r_shoulder": -1.4, "elbow": 0.3 + 1.3 * bend}
+    return Pose(STANDING | {f"{side}_{joint}": angle for side in "lr" for joint, angle in arm.items()})
 
 
 def test_depth_follows_a_step_towards_the_camera():
@@ -112,12 +115,22 @@ def test_the_keypoints_alone_follow_a_person():
     assert tracked_errors_m(clip, ARMS, cues="keypoints", keypoints_weight=0)[-1].mean() > 0.2
 
 
-def test_the_silhouette_follows_arms_in_a_black_jacket_before_a_wall_that_is_out_of_range():
-    clip = film(Person(raising_the_arms, shirt=BLACK, skin=BLACK), 26)
+def test_the_silhouette_follows_elbows_in_a_black_jacket_before_a_wall_that_is_out_of_range(monkeypatch):
+    clip = film(Person(bending_the_arms, shirt=BLACK, skin=BLACK), 26)
     absorb(clip)
-    error_m = tracked_errors_m(clip, ARMS).mean()
-    assert error_m < 0.04
-    assert tracked_errors_m(clip, ARMS, silhouette_weight=0).mean() > 1.25 * error_m
+    monkeypatch.setattr(darkness, "_DARK_SHARE", -1)  # there is no network to tell
+    assert last_error_m(clip, ARMS) < 0.04
+    assert last_error_m(clip, ARMS, silhouette_weight=0) > 0.1
+
+
+@pytest.mark.parametrize("shirt", [BLACK, (190, 50, 55)])
+def test_the_networks_mask_tells_who_wears_black(shirt):
+    clip, tracker = film(Person(shirt=shirt, skin=shirt), 8), Tracker()
+    absorb(clip)
+    with patch("bodytrack_ros.tracking.fitting.measure_quality", side_effect=measure_quality) as spy:
+        for frames in clip.frames:
+            tracker.track(*frames)
+    assert (spy.call_args.args[2].blank is not None) == (shirt == BLACK)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 from bodytrack_ros import Tracker
 from bodytrack_ros.body.description import TRUNK
 from bodytrack_ros.gestures.posture import posture
-from bodytrack_ros.network.keypoints import KeypointNetwork
+from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork
 from bodytrack_ros.simulation.people import Person, Pose, fall
 from bodytrack_ros.simulation.scene import ROOM, Box, camera_pose
 
@@ -146,6 +146,22 @@ def test_feet_against_a_wall_do_not_make_it_the_floor(run, film):
     wall, lying = Box((1.0, 0.98, 0), (4.5, 1.1, 2.7)), Person(lambda t: Pose(heading=HALF, tilt=-HALF))
     shots = film([lying], 20, rate_hz=10, furniture=[wall], room_from_camera=LOOKING_DOWN)
     assert run(shots, Tracker()).body(19).up @ LOOKING_DOWN[2, :3] > 0.99
+
+
+def test_the_wall_beside_a_person_is_no_second_one(run, film):
+    shots = film([Person()], 20, furniture=[Box((2.76, -1.5, 0), (2.9, 1.5, 2.7))])
+    tracker = run(shots[:10]).tracker
+    stage, shift_m, infer = tracker._pose, np.array([0.45, 0, 0.25]), KeypointNetwork.infer
+    seen = KeypointNetwork().infer(
+        shots[9].frame.depth.pixels / np.float32(1000),
+        shots[9].frame.depth.camera,
+        shots[9].truths[0].positions["waist"],
+        (0, -1, 0),
+    )
+    sunk = replace(seen, score=0.9, keypoints_m=seen.keypoints_m + shift_m, mask=0.4 + 0 * seen.mask)
+    stage._start(dict(zip(KEYPOINTS, sunk.keypoints_m)), stage._clock.last)
+    with patch.object(KeypointNetwork, "infer", lambda *a: sunk if a[3][0] > 0.25 else infer(*a)):
+        assert [len(bodies) for bodies in run(shots[10:], tracker).bodies] == [1] * 10
 
 
 def test_a_second_track_on_one_person_is_dropped(run, exercise_shots):
