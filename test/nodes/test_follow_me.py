@@ -46,7 +46,8 @@ def driving(domain):
             assert play(200, until=is_driving)
             yield SimpleNamespace(**locals())
         finally:
-            example.kill()
+            example.terminate()  # if killed, it would leave its shared memory behind for the next test
+            example.wait(60)
 
 
 def test_it_follows_no_one_else_after_a_reset_or_unlock_until_they_wave(driving):

@@ -76,6 +76,7 @@ def perform(run):
     empty = Scene(camera=lens).shoot(0).frame
     run.stream_until(
         lambda: distances and any(each.data == 1 for each in got["/speed_scale"]) and node.count_publishers("/alarm")
+        and node.count_publishers("/cmd_vel")
         and node.count_subscribers("/bodytrack/waving") == node.count_subscribers("/bodytrack/events") == 2,
         lambda stamp_ns: camera.publish(empty, stamp_ns),
     )  # fmt: skip
