@@ -1,6 +1,9 @@
 """Real node processes in a ROS domain of their own."""
 
 import contextlib
+import signal
+import subprocess
+import sys
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -17,6 +20,7 @@ from bodytrack_ros.nodes.tools.probe import Probe
 from bodytrack_ros.simulation.scene import EPOCH_NS
 
 PERIOD_NS = 33_333_333
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @dataclass
@@ -38,6 +42,18 @@ class Run:
         received = []
         self.probe.listen(kind, topic, received.append, qos)
         return received
+
+    @contextlib.contextmanager
+    def examples(self, *names):
+        """Runs these examples meanwhile, and checks that Ctrl-C ends them cleanly."""
+        started = [subprocess.Popen([sys.executable, EXAMPLES / f"{n}.py"], stderr=subprocess.PIPE) for n in names]
+        try:
+            yield
+        finally:
+            for example in started:
+                example.send_signal(signal.SIGINT)
+            errors = b"".join(example.communicate(timeout=60)[1] for example in started)
+        assert b"Traceback" not in errors
 
     def call(self, kind, name, request=None):
         client = self.probe.node.create_client(kind, name)

@@ -1,10 +1,6 @@
 """What a behaviour gets from the real nodes: REP-155, gestures, and two examples."""
 
 import re
-import signal
-import subprocess
-import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -22,7 +18,6 @@ from bodytrack_ros.simulation.scene import FRAME_ID, Scene, pinhole
 
 pytest.importorskip("open3d")
 pytest.importorskip("hri_msgs")
-EXAMPLES = Path(__file__).parents[2] / "examples"
 LENS = pinhole(320, 240)
 REST = Pose().angles
 POINT = {**REST, "l_p_shoulder": 0.9, "l_elbow": 0.05}
@@ -45,17 +40,8 @@ def xyz(vector):
 @pytest.fixture(scope="module")
 def seen(running):
     """A person steps sideways, points, waves and leaves. No /clock runs, so that a slow machine times no one out."""
-    with running(composed=True, use_sim_time=True) as run:
-        paths = EXAMPLES / "greet.py", EXAMPLES / "point_at_floor.py"
-        examples = [subprocess.Popen([sys.executable, path], stderr=subprocess.PIPE) for path in paths]
-        try:
-            result = perform(run)
-        finally:
-            for example in examples:
-                example.send_signal(signal.SIGINT)
-            errors = b"".join(example.communicate(timeout=60)[1] for example in examples)
-        assert b"Traceback" not in errors
-    return result
+    with running(composed=True, use_sim_time=True) as run, run.examples("greet", "point_at_floor"):
+        return perform(run)
 
 
 def perform(run):

@@ -1,9 +1,5 @@
 """Lock, events, falls and clearance from the real nodes, with the examples that use them."""
 
-import signal
-import subprocess
-import sys
-from pathlib import Path
 from types import SimpleNamespace
 
 import numpy as np
@@ -21,7 +17,6 @@ from bodytrack_ros.simulation.people import Person, Pose, fall
 from bodytrack_ros.simulation.scene import FRAME_ID, Scene, pinhole
 
 pytest.importorskip("hri_msgs")
-EXAMPLES = Path(__file__).parents[2] / "examples"
 RATE_HZ = 15
 WAVES_S, PASSES_S, AWAY_S, BACK_S, END_S = 2.8, 6.0, 7.6, 9.0, 12.5
 
@@ -42,17 +37,11 @@ def passer(time_s):
 
 @pytest.fixture(scope="module")
 def seen(running):
-    with running(composed=True, use_sim_time=True, clearance_frames="base_link,nowhere") as run:
-        paths = [EXAMPLES / f"{name}.py" for name in ("follow_me", "fall_alarm", "slow_down")]
-        examples = [subprocess.Popen([sys.executable, path], stderr=subprocess.PIPE) for path in paths]
-        try:
-            result = perform(run)
-        finally:
-            for example in examples:
-                example.send_signal(signal.SIGINT)
-            errors = b"".join(example.communicate(timeout=60)[1] for example in examples)
-        assert b"Traceback" not in errors
-    return result
+    with (
+        running(composed=True, use_sim_time=True, clearance_frames="base_link,nowhere") as run,
+        run.examples("follow_me", "fall_alarm", "slow_down"),
+    ):
+        return perform(run)
 
 
 def perform(run):
