@@ -4,7 +4,7 @@ VENV := .venv
 BIN := $(VENV)/bin
 TRAINING := $(VENV)/training
 PIP := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check
-KERNELS := $(wildcard bodytrack_ros/kernels/*.pyx bodytrack_ros/kernels/*.pxd)
+KERNELS := $(wildcard bodytrack_ros/kernels/*.pyx bodytrack_ros/kernels/*.pxi)
 MESSAGES := $(patsubst messages/%/package.xml,$(VENV)/.made-messages-%,$(wildcard messages/*/package.xml))
 
 # The wheels and the generated messages must never stand in front of a real installation.
@@ -15,7 +15,7 @@ else
 ROS := $(MESSAGES)
 endif
 
-.PHONY: demo test train test-training benchmark lint install system reference clean
+.PHONY: demo test train test-training benchmark accuracy lint install system reference clean
 .NOTPARALLEL:
 
 demo: install
@@ -36,6 +36,9 @@ benchmark: install
 	$(BIN)/python -m benchmarks.speed $(if $(BAG),--bag '$(BAG)') $(if $(PEER),--peer '$(PEER)')
 	@echo "Live, composed:=true" && $(BIN)/python -m benchmarks.live composed:=true
 	@echo "Live, three processes" && $(BIN)/python -m benchmarks.live
+
+accuracy: install
+	$(BIN)/python -m benchmarks.accuracy $(ARGS)
 
 lint: install
 	$(BIN)/ruff check .

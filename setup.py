@@ -1,8 +1,6 @@
 """Package metadata and the compiled kernels. colcon needs the metadata here, not in pyproject.toml."""
 
-import os
 from glob import glob
-from pathlib import Path
 from xml.etree import ElementTree
 
 import Cython
@@ -11,20 +9,20 @@ from Cython.Compiler import Errors
 from setuptools import Extension, find_packages, setup
 
 MANIFEST = ElementTree.parse("package.xml")
-KERNELS = [
-    Extension(
-        f"bodytrack_ros.kernels.{source.stem}",
-        [str(source)],
-        extra_compile_args=["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math"],
-    )
-    for source in sorted(Path("bodytrack_ros/kernels").glob("*.pyx"))
-]
+KERNELS = Extension(
+    "bodytrack_ros.kernels.compiled",
+    ["bodytrack_ros/kernels/compiled.pyx"],
+    # Without contraction, ARM rounds as x86-64 does.
+    extra_compile_args=["-O3", "-g0", "-fno-math-errno", "-fno-trapping-math", "-ffp-contract=off"],
+)
 DIRECTIVES = {
     "language_level": 3,
     "boundscheck": False,
     "wraparound": False,
     "cdivision": True,
     "initializedcheck": False,
+    "auto_pickle": False,
+    "binding": False,
 }
 if not Cython.__version__.startswith("0."):
     # Ubuntu 22.04's Cython cannot parse `noexcept`. No C function of the kernels raises.
@@ -47,11 +45,10 @@ setup(
     package_data={
         "bodytrack_ros.body": ["*.yaml"],
         "bodytrack_ros.body.priors": ["*.npz"],
-        "bodytrack_ros.kernels": ["*.pyi", "*.pyx", "*.pxd"],
+        "bodytrack_ros.kernels": ["*.pyi", "*.pyx", "*.pxi"],
         "bodytrack_ros.network": ["weights/*.onnx.gz", "weights/progress.json"],
     },
-    ext_modules=cythonize(KERNELS, compiler_directives=DIRECTIVES, quiet=True),  # colcon parses what this script prints
-    options={"build_ext": {"parallel": os.cpu_count()}},
+    ext_modules=cythonize([KERNELS], compiler_directives=DIRECTIVES, quiet=True),  # colcon parses this script's output
     data_files=[
         ("share/ament_index/resource_index/packages", ["resource/bodytrack"]),
         ("share/bodytrack", ["package.xml"]),

@@ -65,10 +65,11 @@ def main() -> None:
         args.out.parent.mkdir(parents=True, exist_ok=True)
     skeleton, poser = load_skeleton(), Poser(captured, {}, np.random.default_rng(0))
     poses = [poser.draw(poser.any_posture()) for _ in range(_POSES)]
-    angles = np.array([to_vector(skeleton, pose) for pose in poses])[:, skeleton.angles]
-    possible = ((angles > skeleton.lower[skeleton.angles]) & (angles < skeleton.upper[skeleton.angles])).all(axis=1)
-    mixture = fit_mixture(angles[possible], _LEAST_SPREAD * skeleton.pace[skeleton.angles], _COMPONENTS)
-    save_mixture(args.out, skeleton.angle_names, *mixture)
+    joints = slice(skeleton.angles.start, skeleton.swings.start)
+    names = skeleton.angle_names[: joints.stop - joints.start]
+    angles = np.array([to_vector(skeleton, pose) for pose in poses])[:, joints]
+    possible = ((angles > skeleton.lower[joints]) & (angles < skeleton.upper[joints])).all(axis=1)
+    save_mixture(args.out, names, *fit_mixture(angles[possible], _LEAST_SPREAD * skeleton.pace[joints], _COMPONENTS))
 
 
 if __name__ == "__main__":

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.network.crop import Crop
-from bodytrack_ros.network.keypoints import KEYPOINTS, PARTS, TRUNK
+from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, MIRRORED_PARTS, PARTS, TRUNK
 from bodytrack_ros.network.overview import CELL, Overview
 from bodytrack_ros.network.pooling import PART_CELL
 from training.scenes.shot import PART_BITS, Shot
@@ -17,13 +17,6 @@ _HIDDEN_EXPOSURE = 0.003  # Someone who shows less counts as a ghost.
 _NOBODY_WITHIN_M, _NO_JOINT_WITHIN_M = 0.62, 0.3
 _FURTHEST_GUESS_M = 0.45
 _CELLS_A_PERSON = 25  # Far people count as much as near ones: each as this many cells.
-
-
-def _other_side(names: tuple[str, ...]) -> np.ndarray:
-    return np.array([names.index({"l_": "r_", "r_": "l_"}.get(name[:2], name[:2]) + name[2:]) for name in names])
-
-
-MIRRORED, _MIRRORED_PARTS = _other_side(KEYPOINTS), _other_side(PARTS)
 
 
 def draw_up(shot: Shot, rng: np.random.Generator) -> np.ndarray:
@@ -66,7 +59,7 @@ def crop_sample(shot: Shot, crop: Crop, person: int | None, mirror: bool) -> Sam
         subject, labels = shot.subjects[person], crop.sample(shot.labels, shot.camera, 1, outside=0)
         keypoints_m, visible = crop.from_optical(subject.keypoints_m).clip(-2, 2), subject.visible
         part_of_label = np.full(256, -1)
-        part_of_label[person + 1 << PART_BITS :][: len(PARTS)] = _MIRRORED_PARTS if mirror else range(len(PARTS))
+        part_of_label[person + 1 << PART_BITS :][: len(PARTS)] = MIRRORED_PARTS if mirror else range(len(PARTS))
         parts = part_of_label.take(labels)
     if mirror:
         image, parts = image[..., ::-1], parts[:, ::-1]

@@ -10,9 +10,9 @@ import numpy as np
 
 from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.network.detector import DetectionNetwork
-from bodytrack_ros.network.keypoints import KEYPOINTS, TRUNK, KeypointNetwork, Keypoints
+from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, TRUNK, KeypointNetwork, Keypoints
 from training.poses.postures import Posture
-from training.samples import MIRRORED, is_vacant
+from training.samples import is_vacant
 from training.scenes.shot import PART_BITS, Shot, Subject
 
 GROUPS = ("upright", "seated", "lying", "other postures", "from above", "trunk cut off", "covered", "dark")

@@ -109,14 +109,14 @@
     <visual>
       <origin xyz="-0.007 0.1702 0.0134" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0625" />
+        <sphere radius="0.0620" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
       <origin xyz="-0.0108 0.0851 0.0211" rpy="0 1.6609 1.5269" />
       <geometry>
-        <cylinder radius="0.0720" length="0.1711" />
+        <cylinder radius="0.0717" length="0.1711" />
       </geometry>
       <material name="left" />
     </visual>
@@ -130,14 +130,14 @@
     <visual>
       <origin xyz="-0.007 -0.1702 0.0134" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0625" />
+        <sphere radius="0.0620" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
       <origin xyz="-0.0108 -0.0851 0.0211" rpy="0 1.6609 -1.5269" />
       <geometry>
-        <cylinder radius="0.0720" length="0.1711" />
+        <cylinder radius="0.0717" length="0.1711" />
       </geometry>
       <material name="right" />
     </visual>
@@ -201,21 +201,21 @@
     <visual>
       <origin xyz="-0.007 -0.0038 0.0134" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0625" />
+        <sphere radius="0.0620" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
       <origin xyz="0 0 -0.268" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0442" />
+        <sphere radius="0.0440" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
       <origin xyz="-0.0035 -0.0019 -0.1273" rpy="0 3.1132 0.49" />
       <geometry>
-        <cylinder radius="0.0533" length="0.2815" />
+        <cylinder radius="0.0530" length="0.2815" />
       </geometry>
       <material name="left" />
     </visual>
@@ -224,21 +224,21 @@
     <visual>
       <origin xyz="-0.007 0.0038 0.0134" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0625" />
+        <sphere radius="0.0620" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
       <origin xyz="0 0 -0.268" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0442" />
+        <sphere radius="0.0440" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
       <origin xyz="-0.0035 0.0019 -0.1273" rpy="0 3.1132 -0.49" />
       <geometry>
-        <cylinder radius="0.0533" length="0.2815" />
+        <cylinder radius="0.0530" length="0.2815" />
       </geometry>
       <material name="right" />
     </visual>
@@ -247,7 +247,7 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0442" />
+        <sphere radius="0.0440" />
       </geometry>
       <material name="left" />
     </visual>
@@ -261,7 +261,7 @@
     <visual>
       <origin xyz="0 0 -0.121" rpy="0 3.1416 0" />
       <geometry>
-        <cylinder radius="0.0370" length="0.2420" />
+        <cylinder radius="0.0369" length="0.2420" />
       </geometry>
       <material name="left" />
     </visual>
@@ -270,7 +270,7 @@
     <visual>
       <origin xyz="0 0 0" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0442" />
+        <sphere radius="0.0440" />
       </geometry>
       <material name="right" />
     </visual>
@@ -284,7 +284,7 @@
     <visual>
       <origin xyz="0 0 -0.121" rpy="0 3.1416 0" />
       <geometry>
-        <cylinder radius="0.0370" length="0.2420" />
+        <cylinder radius="0.0369" length="0.2420" />
       </geometry>
       <material name="right" />
     </visual>
@@ -352,14 +352,14 @@
     <visual>
       <origin xyz="0.003 -0.0046 -0.397" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0654" />
+        <sphere radius="0.0650" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
       <origin xyz="0.0112 -0.0105 -0.2322" rpy="0 3.0802 2.5115" />
       <geometry>
-        <cylinder radius="0.0812" length="0.3301" />
+        <cylinder radius="0.0810" length="0.3301" />
       </geometry>
       <material name="left" />
     </visual>
@@ -375,14 +375,14 @@
     <visual>
       <origin xyz="0.003 0.0046 -0.397" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0654" />
+        <sphere radius="0.0650" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
       <origin xyz="0.0112 0.0105 -0.2322" rpy="0 3.0802 -2.5115" />
       <geometry>
-        <cylinder radius="0.0812" length="0.3301" />
+        <cylinder radius="0.0810" length="0.3301" />
       </geometry>
       <material name="right" />
     </visual>
@@ -398,14 +398,14 @@
     <visual>
       <origin xyz="0 0 -0.431" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0471" />
+        <sphere radius="0.0470" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
       <origin xyz="-0.0091 0.0049 -0.2672" rpy="0 3.0783 -0.4964" />
       <geometry>
-        <cylinder radius="0.0616" length="0.3282" />
+        <cylinder radius="0.0615" length="0.3282" />
       </geometry>
       <material name="left" />
     </visual>
@@ -421,14 +421,14 @@
     <visual>
       <origin xyz="0 0 -0.431" rpy="0 0 0" />
       <geometry>
-        <sphere radius="0.0471" />
+        <sphere radius="0.0470" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
       <origin xyz="-0.0091 -0.0049 -0.2672" rpy="0 3.0783 0.4964" />
       <geometry>
-        <cylinder radius="0.0616" length="0.3282" />
+        <cylinder radius="0.0615" length="0.3282" />
       </geometry>
       <material name="right" />
     </visual>
@@ -437,21 +437,21 @@
   <link name="r_ankle" />
   <link name="l_foot">
     <visual>
-      <origin xyz="-0.0095 0 -0.0323" rpy="0 0 0" />
+      <origin xyz="-0.0095 0 -0.0209" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0456" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0.1558 0 -0.0551" rpy="0 0 0" />
+      <origin xyz="0.1558 0 -0.0437" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0399" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0.0731 0 -0.0437" rpy="0 1.7079 0" />
+      <origin xyz="0.0731 0 -0.0323" rpy="0 1.7079 0" />
       <geometry>
         <cylinder radius="0.0427" length="0.1669" />
       </geometry>
@@ -460,21 +460,21 @@
   </link>
   <link name="r_foot">
     <visual>
-      <origin xyz="-0.0095 0 -0.0323" rpy="0 0 0" />
+      <origin xyz="-0.0095 0 -0.0209" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0456" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0.1558 0 -0.0551" rpy="0 0 0" />
+      <origin xyz="0.1558 0 -0.0437" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0399" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0.0731 0 -0.0437" rpy="0 1.7079 0" />
+      <origin xyz="0.0731 0 -0.0323" rpy="0 1.7079 0" />
       <geometry>
         <cylinder radius="0.0427" length="0.1669" />
       </geometry>

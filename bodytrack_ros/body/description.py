@@ -43,6 +43,7 @@ class Point:
 
     link: str
     place: np.ndarray  # (4, sizes): times the size vector, x, y, z and radius
+    swing: float = 0.0  # by how much it may turn about the link's origin, either way
 
 
 @dataclass(frozen=True)

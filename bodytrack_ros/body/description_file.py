@@ -26,7 +26,7 @@ _ENTRY_KEYS = {
     "sizes": ("typical", "growth", "girth", "spread"),
     "links": ("parent", "joint", "x", "y", "z", "axis", "range", "pace"),
     "balls": ("rest", "range", "pace"),
-    "points": ("link", "x", "y", "z", "radius"),
+    "points": ("link", "x", "y", "z", "radius", "swing"),
 }
 _TERM = r"\s*([+-]?)\s*([\d.]*)\s*([a-z_]+)\s*"
 _MIRRORED_POINT, _MIRRORED_AXIS = np.array([[1], [-1], [1], [1]]), np.array([-1, 1, -1])
@@ -193,6 +193,11 @@ def _link(name: str, entry: dict[str, Any], sizes: tuple[str, ...]) -> Link:
     return Link(name, str(entry["parent"]), str(entry.get("joint", name)), _place(entry, sizes)[:3], axis, limits, pace)
 
 
+def _point(entry: dict[str, Any], sizes: tuple[str, ...]) -> Point:
+    swing = abs(float(_angles({"swing": 0} | entry, "swing")))
+    return Point(str(entry["link"]), _place(entry, sizes), swing)
+
+
 def _ball(links: tuple[Link, Link, Link], entry: dict[str, Any]) -> Ball:
     axes = np.diag(_MIRRORED_AXIS if entry["mirrored"] else np.ones(3)).astype(float)
     return Ball(links, _angles(entry, "rest", 3), axes, _angles(entry, "range", 3, 2), _angles(entry, "pace", 3))
@@ -225,7 +230,7 @@ def _describe(document: dict[str, Any]) -> Description:
     links = _each(document, "links", lambda name, entry: _link(name, entry, sizes.names))
     reported = _names(document["reported"])
     points = {name: Point(name, np.zeros((4, len(sizes.names)))) for name in reported if name in links}
-    points |= _each(document, "points", lambda _, entry: Point(str(entry["link"]), _place(entry, sizes.names)))
+    points |= _each(document, "points", lambda _, entry: _point(entry, sizes.names))
     capsules = _each(document, "capsules", partial(_points, 2))
     pairs = [(a, b) for some, others in document.get("collisions", []) for a in _names(some) for b in _names(others)]
     return Description(

@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from bodytrack_ros.kernels.rotations import decompose, from_vector, to_vector
+from bodytrack_ros.kernels import decompose, from_vector, to_vector
 
 __all__ = ["compose", "cross", "decompose", "from_vector", "to_vector", "unit", "wrapped"]
 

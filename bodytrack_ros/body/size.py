@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.description import Description
-from bodytrack_ros.kernels.cholesky import solve
+from bodytrack_ros.kernels import solve
 
 _HEIGHT_SPREAD_M = 0.25
-_FRAME_SHARE = 0.3  # frames repeat each other's errors, so each counts as less than a fresh measurement
+_FRAME_SHARE = 0.55  # frames repeat each other's errors, so each counts as less than a fresh measurement
 _LONGEST_MEMORY = 300  # frames
 
 

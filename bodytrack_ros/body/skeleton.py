@@ -10,10 +10,11 @@ import numpy as np
 from bodytrack_ros.body import rotations
 from bodytrack_ros.body.description import ROOT, TRUNK, Description, Link, chain_to
 from bodytrack_ros.body.description_file import load_description
-from bodytrack_ros.kernels.kinematics import Tree
-from bodytrack_ros.kernels.rotations import rebased
+from bodytrack_ros.kernels import BallJoint, Tree, rebased
 
 POSITION, TURN = slice(0, 3), slice(3, 6)
+SWING = " swing"  # after a link's name: the frame of its points that swing. No joint is published for it.
+_SWING_PACE = np.radians(8)
 _ROOT_PACE = [0.03] * 3 + [np.radians(3), np.radians(3), np.radians(5)]
 
 
@@ -120,11 +121,24 @@ class Skeleton:
             for name in self.frames[1:]
             for link in (description.balls[name].links if name in description.balls else [description.links[name]])
             if link.axis is not None
-        ]  # one for each angle
+        ]  # one for each angle, up to the swings
         self._balls = [
-            (ball, self.slots[name], self.rests[name], chain_axes(ball.links), [link.joint for link in ball.links])
+            (
+                BallJoint(chain_axes(ball.links), self.rests[name], np.ascontiguousarray(ball.axes, float)),
+                [link.joint for link in ball.links],
+                ball.rest.tolist(),
+            )
             for name, ball in description.balls.items()
         ]
+        point_frames = [point.link + SWING * bool(point.swing) for point in description.points.values()]
+        for name, point in zip(point_frames, description.points.values()):
+            if name not in self.slots:  # it turns about the two axes across the first such point's offset
+                across = np.sort(np.abs(point.place[:3] @ description.sizes.typical_m).argsort()[:2])
+                self.slots[name] = slice(len(axes), len(axes) + 2)
+                axes, ranges = [*axes, *np.eye(3)[across]], [*ranges, *[(-point.swing, point.swing)] * 2]
+                paces, rests, offsets = [*paces, *[_SWING_PACE] * 2], [*rests, np.eye(3)], [*offsets, offsets[0]]
+                parents.append(self.frames.index(point.link))
+                self.frames.append(name)
         self.angle_names = [
             f"{name}/{index}"
             for name in self.frames[1:]
@@ -133,7 +147,7 @@ class Skeleton:
 
         smallest, largest = map(description.typical_size, description.sizes.height_range_m)
         self.angles, self.sizes = slice(6, len(axes)), slice(len(axes), len(axes) + len(smallest))
-        self.width = self.sizes.stop
+        self.swings, self.width = slice(self.angles.start + len(self._joints), self.angles.stop), self.sizes.stop
         self.lower, self.upper = np.concatenate([ranges, np.stack([0.7 * smallest, 1.6 * largest], axis=1)]).T.copy()
         # How far each parameter commonly strays from its prediction in a thirtieth of a second.
         self.pace = np.concatenate([paces, 0.03 * description.sizes.typical_m])
@@ -143,14 +157,14 @@ class Skeleton:
         self.ends = np.array([self.point_indices(ends) for ends in description.capsules.values()], np.int32)
         self.trunk, self.reported = self.point_indices(TRUNK), self.point_indices(description.reported)
         self._to_centre = np.bincount(self.trunk, minlength=len(self.point_index)) / len(self.trunk)
-        self._tree = Tree(
+        self.tree = Tree(
             np.array(parents, np.int32),
             np.array([slot.start for slot in self.slots.values()], np.int32),
             np.array([slot.stop - slot.start for slot in self.slots.values()], np.int32),
             np.array(rests),
             np.array(offsets),
             np.array(axes),
-            np.array([self.frames.index(point.link) for point in description.points.values()], np.int32),
+            np.array([self.frames.index(name) for name in point_frames], np.int32),
             np.array([point.place for point in description.points.values()]),
         )
 
@@ -164,13 +178,13 @@ class Skeleton:
 
     def place(self, poses: Poses, with_jacobian: bool = False) -> Posed:
         """Forward kinematics."""
-        return Posed(poses, *self._tree.place_points(poses.headings, poses.vectors, with_jacobian))
+        return Posed(poses, *self.tree.place_points(poses.headings, poses.vectors, with_jacobian))
 
     def pose(self, camera_from_body: np.ndarray, angles: Mapping[str, float], size: np.ndarray) -> Poses:
         """One pose from published joint angles; joints that are not named are at zero."""
         vector = np.zeros(self.width)
         vector[POSITION], vector[self.sizes] = camera_from_body[:3, 3], size
-        for name in self.frames[1:]:
+        for name in filter(self.description.links.__contains__, self.frames):
             ball = self.description.balls.get(name)
             if ball:
                 published = np.array([angles.get(link.joint, 0.0) for link in ball.links])
@@ -192,9 +206,9 @@ class Skeleton:
     def published_angles(self, vector: np.ndarray, last: Mapping[str, float]) -> dict[str, float]:
         """The URDF's joint angles. Where several sets give this pose, the one nearest to `last`."""
         angles = dict(zip(self._joints, vector[self.angles].tolist()))
-        for ball, slot, rest, axes, joints in self._balls:
-            rotation = rest @ rotations.from_vector(vector[slot] @ ball.axes)
-            angles.update(zip(joints, rotations.decompose(axes, rotation, map(last.get, joints, ball.rest.tolist()))))
+        for ball, joints, rest in self._balls:
+            x, y, z = map(angles.__getitem__, joints)
+            angles.update(zip(joints, ball.angles(x, y, z, map(last.get, joints, rest))))
         return angles
 
 

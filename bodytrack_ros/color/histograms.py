@@ -33,7 +33,7 @@ def bin_of_colour() -> np.ndarray:
 
 
 @cache
-def _bins_after_gain() -> np.ndarray:
+def bins_after_gain() -> np.ndarray:
     """(gains, bins, draws): the bins that each bin's colours may fall into."""
     random, sizes = np.random.default_rng(0), np.bincount(bin_of_colour(), minlength=BINS)
     places = (sizes.cumsum() - sizes)[:, None] + (random.random((BINS, _DRAWS)) * sizes[:, None]).astype(int)
@@ -53,7 +53,7 @@ class Signature:
         self._weights, self._roots = totals / (totals + _HALF_WEIGHT), self._roots_at(len(_GAINS) // 2)
 
     def _roots_at(self, gain: int) -> np.ndarray:
-        cells = self._parts[:, None] * BINS + _bins_after_gain()[gain, self._bins]
+        cells = self._parts[:, None] * BINS + bins_after_gain()[gain, self._bins]
         shares = np.bincount(cells.ravel(), self._shares, self._shape[0] * BINS)
         return np.sqrt(shares, dtype=np.float32).reshape(self._shape)
 

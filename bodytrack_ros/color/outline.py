@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton
-from bodytrack_ros.kernels import capsules
+from bodytrack_ros.kernels import outline_points
 
 _SPACING = 0.075  # metres between samples on a person of typical size
 _CLEARANCE_M = 0.02  # around an outline point that must be free of the rest of the body
@@ -34,4 +34,4 @@ class Outline:
         """
         count = None if with_tips else self._on_sides
         places = self._segment[:count], self._along[:count], self._side[:count]
-        return capsules.outline(predicted, last, self._ends, *places, _CLEARANCE_M, body_id, trust)
+        return outline_points(predicted, last, self._ends, *places, _CLEARANCE_M, body_id, trust)

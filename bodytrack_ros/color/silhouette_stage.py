@@ -8,8 +8,7 @@ import numpy as np
 
 from bodytrack_ros.color.histograms import BINS, bin_of_colour
 from bodytrack_ros.config.parameters import Parameters
-from bodytrack_ros.kernels.colour_search import BinnedImage
-from bodytrack_ros.kernels.records import of_body
+from bodytrack_ros.kernels import BinnedImage, of_body
 from bodytrack_ros.sensing.frames import (
     CONTOUR_POINT,
     HISTOGRAM_ENTRY,

@@ -30,3 +30,8 @@ class OverCameras:
             if own is not None:
                 own.close()
         return costs
+
+
+def over_cameras(cues: Sequence[tuple[Cue, np.ndarray | None]]) -> Cue:
+    """As OverCameras, but the cue of a single camera in the output frame stays as it is, and so stays compiled."""
+    return cues[0][0] if len(cues) == 1 and cues[0][1] is None else OverCameras(cues)

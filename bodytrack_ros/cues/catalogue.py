@@ -8,7 +8,7 @@ from bodytrack_ros.body.priors.parzen import load_parzen
 from bodytrack_ros.body.priors.pose_mixture import load_mixture
 from bodytrack_ros.body.skeleton import Skeleton
 from bodytrack_ros.config.parameters import Parameters
-from bodytrack_ros.cues.cameras import OverCameras
+from bodytrack_ros.cues.cameras import over_cameras
 from bodytrack_ros.cues.collision import CollisionCue
 from bodytrack_ros.cues.cue import Cue, View
 from bodytrack_ros.cues.depth import DepthCue
@@ -44,7 +44,7 @@ def image_cues(
         if made := [
             (cue, view.camera_from_output) for view in views if (cue := IMAGE_CUES[name](skeleton, view, weight))
         ]:
-            cues[name] = made[0][0] if len(made) == 1 and made[0][1] is None else OverCameras(made)
+            cues[name] = over_cameras(made)
     return cues
 
 

@@ -6,8 +6,7 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.cues.cue import Equations, View
-from bodytrack_ros.kernels import cloud_grid, surface
-from bodytrack_ros.sensing.cluster import samples_of
+from bodytrack_ros.kernels import Samples, cap_unseen, mesh_sums, voxel_distances
 
 _STEEPNESS = 10.0  # a distance d costs exp(10 d) - 1
 _REACH_M = 0.2  # beyond it, a distance costs no more
@@ -51,19 +50,20 @@ class CloudCue:
 
         self._origin_m = points_m.min(axis=0).astype(float) - _REACH_M
         shape = tuple(((points_m.max(axis=0) + _REACH_M - self._origin_m) / _CELL_M + 2).astype(int)[::-1])
-        distances_m = cloud_grid.distances(points_m, self._origin_m, _CELL_M, shape, _REACH_M)
-        cloud_grid.cap_unseen(distances_m, self._origin_m, _CELL_M, cloud.depth_m, cloud.camera.matrix, _UNSEEN_M)
+        distances_m = voxel_distances(points_m, self._origin_m, _CELL_M, shape, _REACH_M)
+        cap_unseen(distances_m, self._origin_m, _CELL_M, cloud.depth_m, cloud.camera.matrix, _UNSEEN_M)
         self._grid = _loss(distances_m)
 
         labels = cluster(points_m, _CLUSTERS)
         sizes = np.unique(labels, return_counts=True)[1]
         places = (np.cumsum(sizes) - sizes)[:, None] + sizes[:, None] * (np.arange(_POINTS_EACH) + 0.5) / _POINTS_EACH
-        self._samples = samples_of(points_m[np.argsort(labels, kind="stable")[places.astype(int).ravel()]])
-        shares = np.repeat(np.minimum(sizes / _FULL_CLUSTER, 1), _POINTS_EACH)
-        self._shares = (shares / shares.sum()).astype(np.float32)
+        chosen_m = points_m[np.argsort(labels, kind="stable")[places.astype(int).ravel()]]
+        order = chosen_m[:, np.ptp(chosen_m, axis=0).argmax()].argsort()  # the kernel is faster on neighbours
+        shares = np.repeat(np.minimum(sizes / _FULL_CLUSTER, 1), _POINTS_EACH)[order]
+        self._samples, self._shares = Samples(chosen_m[order]), (shares / shares.sum()).astype(np.float32)
 
     def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
-        sums = cloud_grid.mesh_sums(self._grid, self._origin_m, _CELL_M, posed.points, self._ends, _MESH)
+        sums = mesh_sums(self._grid, self._origin_m, _CELL_M, posed.points, self._ends, _MESH)
         model = (_MESH_WEIGHT * sums.mean(axis=1) + _EDGE_WEIGHT * sums[:, _EDGES].mean(axis=1)) / len(self._ends)
-        clusters = _loss(np.abs(surface.nearest(self._samples, posed.points, self._ends)[2])) @ self._shares
+        clusters = _loss(np.abs(self._samples.nearest(posed.points, self._ends, _REACH_M)[2])) @ self._shares
         return self._weight * (model + _CLUSTER_WEIGHT * clusters)

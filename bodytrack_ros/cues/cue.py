@@ -9,7 +9,7 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.color.foreground.appearance import Appearance
-from bodytrack_ros.kernels.kinematics import chain_blocks
+from bodytrack_ros.kernels import chain_blocks
 from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.sensing.cluster import Cluster
 from bodytrack_ros.sensing.frames import Cloud
@@ -35,7 +35,7 @@ class Equations:
     """The gradient and Gauss-Newton Hessian of a batch of poses, as the cues add them up.
 
     A cue adds to `gradient` and `hessian`, over the parameters. One with many residuals adds to `blocks` instead,
-    over each capsule's ends (kernels/blocks.pxd), and so never forms a Jacobian row.
+    over each capsule's ends (kernels/equations.pxi), and so never forms a Jacobian row.
     """
 
     def __init__(self, skeleton: Skeleton, posed: Posed) -> None:
@@ -56,18 +56,11 @@ class Equations:
 
 
 class Cue(Protocol):
-    """One term of the cost, a negative log likelihood, for one person in one frame."""
+    """One term of the cost, a negative log likelihood, for one person in one frame.
+
+    The built-in cues that have a gradient derive from a compiled Term, which a descent runs without Python.
+    """
 
     def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         """Each pose's cost. Adds to `equations` if given. `loss_scale` widens a robust loss early in a search."""
         ...
-
-
-def blocks_of(equations: Equations | None) -> np.ndarray | None:
-    """What a kernel takes to know whether to linearise."""
-    return None if equations is None else equations.blocks
-
-
-def sums_of(equations: Equations | None) -> tuple[np.ndarray, np.ndarray] | tuple[None, None]:
-    """The same for a kernel that adds to the Hessian and the gradient itself."""
-    return (None, None) if equations is None else (equations.hessian, equations.gradient)

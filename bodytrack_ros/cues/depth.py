@@ -3,34 +3,35 @@
 from __future__ import annotations
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
-from bodytrack_ros.body.skeleton import Posed, Skeleton
-from bodytrack_ros.cues.cue import Equations, View, blocks_of
-from bodytrack_ros.kernels import surface
-from bodytrack_ros.sensing.cluster import samples_of
+from bodytrack_ros.body.skeleton import Skeleton
+from bodytrack_ros.cues.cue import View
+from bodytrack_ros.kernels import SurfaceTerm
 
-_SHAPE_ERROR_M = 0.025  # how far a clothed body strays from capsules
+# How far a clothed body strays from a capsule, in its radii: a shirt hangs far from the trunk, and a sleeve cannot.
+_SHAPE_ERROR, _LEAST_SHAPE_ERROR_M = 0.22, 0.01
 # Neighbouring points share that error, so the cue's weight goes by the area seen and not by the number of points.
 _WEIGHT_PER_M2 = 280.0
+_WIDENING_M = 0.025  # of the loss early in a descent, for each unit of its scale
 _WRONG_PART_M = 0.07  # how much further a capsule counts, if the network sees another body part at the point
-_DARK_GAIN = 2.0  # or the outline of a dark body outvotes the few points on its hands
 
 
-class DepthCue:
+@lru_cache(maxsize=4)
+def _shape_errors_m(skeleton: Skeleton) -> np.ndarray:
+    typical = skeleton.place(skeleton.pose(np.eye(4), {}, skeleton.description.sizes.typical_m))
+    return np.maximum(_SHAPE_ERROR * typical.points[0, skeleton.ends, 3].mean(axis=1), _LEAST_SHAPE_ERROR_M)
+
+
+class DepthCue(SurfaceTerm):
     """A Cauchy loss on the distance to the capsules' camera-facing surface, scaled to the measured noise."""
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
-        cluster, self._ends = view.cluster, skeleton.ends
-        weight *= 1 if view.blank is None else _DARK_GAIN
+        cluster = view.cluster
         weight *= _WEIGHT_PER_M2 * cluster.area_m2 / max(len(cluster.points_m), 1)
-        self._samples = samples_of(cluster.points_m, weight, cluster.barred)
-        self._scale_m = math.hypot(_SHAPE_ERROR_M, cluster.noise_m)
-
-    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
-        pair = self._samples, posed.points, self._ends
-        capsule, along, _ = surface.nearest(*pair, toll=_WRONG_PART_M)
-        return surface.accumulate(
-            *pair, capsule, along, self._scale_m * loss_scale, blocks_of(equations), _WRONG_PART_M
+        scales_m = np.hypot(_shape_errors_m(skeleton), cluster.noise_m)
+        super().__init__(
+            cluster.samples, skeleton.ends, scales_m, math.hypot(_WIDENING_M, cluster.noise_m), _WRONG_PART_M, weight
         )

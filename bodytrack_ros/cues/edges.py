@@ -11,7 +11,7 @@ from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.color.foreground.picture import Picture
 from bodytrack_ros.color.outline import Outline
 from bodytrack_ros.cues.cue import Equations, View
-from bodytrack_ros.kernels import pixel_map
+from bodytrack_ros.kernels import mean_at
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, float_fields
 
 _WEIGHT = 60.0
@@ -41,7 +41,7 @@ class EdgesCue:
 
     def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         discs = self._patch.discs(posed.points)
-        return self._weight * pixel_map.mean_at(self._errors, discs, self._ends, self._capsule, self._places)
+        return self._weight * mean_at(self._errors, discs, self._ends, self._capsule, self._places)
 
 
 def edges_cue(skeleton: Skeleton, view: View, weight: float) -> EdgesCue | None:

@@ -10,7 +10,7 @@ import numpy as np
 from bodytrack_ros.body.skeleton import Posed, Skeleton
 from bodytrack_ros.color.foreground.picture import Picture
 from bodytrack_ros.cues.cue import Equations, View
-from bodytrack_ros.kernels import pixel_map
+from bodytrack_ros.kernels import mean_at, pixel_gaps
 
 _WEIGHT = 150.0
 _COVER_WEIGHT = 1.0
@@ -41,8 +41,8 @@ class ForegroundCue:
 
     def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
         discs = self._patch.discs(posed.points)
-        inside = pixel_map.mean_at(self._errors, discs, self._ends, self._capsule, self._places)
-        uncovered = self._loss(pixel_map.gaps(self._pixels, discs, self._ends)).mean(axis=1)
+        inside = mean_at(self._errors, discs, self._ends, self._capsule, self._places)
+        uncovered = self._loss(pixel_gaps(self._pixels, discs, self._ends)).mean(axis=1)
         return self._weight * (inside + _COVER_WEIGHT * uncovered)
 
 

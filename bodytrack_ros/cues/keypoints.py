@@ -6,31 +6,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from bodytrack_ros.body.skeleton import Posed, Skeleton
-from bodytrack_ros.cues.cue import Equations, View, sums_of
-from bodytrack_ros.kernels import terms
+from bodytrack_ros.body.skeleton import Skeleton
+from bodytrack_ros.cues.cue import View
+from bodytrack_ros.kernels import TargetsTerm
 from bodytrack_ros.network.keypoints import KEYPOINTS
 
 _WEIGHT = 0.6  # the network errs alike on neighbouring joints, and from frame to frame
 _TAIL = 6.0  # the squared Mahalanobis distance at which a point's pull has halved
 
 
-class PointsCue:
+class PointsCue(TargetsTerm):
     """A Student loss on each point's Mahalanobis distance from its target."""
 
     def __init__(
         self, skeleton: Skeleton, names: Sequence[str], targets_m: np.ndarray, information: np.ndarray, weight: float
     ) -> None:
-        known = [index for index, name in enumerate(names) if name in skeleton.description.points]
-        self._points = skeleton.point_indices(names[index] for index in known)
-        self._targets_m, self._information = targets_m[known].astype(float), information[known].astype(float)
-        self._weight = weight
-
-    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
-        goals, jacobian = (self._points, self._targets_m, self._information), posed.jacobian if equations else None
-        return terms.targets(
-            posed.points, *goals, _TAIL * loss_scale * loss_scale, self._weight, jacobian, *sums_of(equations)
-        )
+        points = np.array([skeleton.point_index.get(name, -1) for name in names], np.intp)
+        targets_m, information = np.ascontiguousarray(targets_m, float), np.ascontiguousarray(information, float)
+        super().__init__(points, targets_m, information, _TAIL, weight)
 
 
 def keypoints_cue(skeleton: Skeleton, view: View, weight: float) -> PointsCue | None:

@@ -4,21 +4,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from bodytrack_ros.body.skeleton import Posed, Skeleton
-from bodytrack_ros.cues.cue import Equations, sums_of
-from bodytrack_ros.kernels import terms
+from bodytrack_ros.body.skeleton import Skeleton
+from bodytrack_ros.kernels import FenceTerm
 
 _MARGIN = np.radians(6)
 _SIGMA = np.radians(2)
 
 
-class LimitsCue:
+class LimitsCue(FenceTerm):
     """A quadratic cost within a margin of each end."""
 
     def __init__(self, skeleton: Skeleton, weight: float) -> None:
-        self._angles, self._stiffness = skeleton.angles, weight / _SIGMA**2
-        self._lower, self._upper = skeleton.lower[self._angles] + _MARGIN, skeleton.upper[self._angles] - _MARGIN
-
-    def evaluate(self, posed: Posed, equations: Equations | None, loss_scale: float) -> np.ndarray:
-        first, vectors = self._angles.start, posed.poses.vectors
-        return terms.fence(vectors, first, self._lower, self._upper, self._stiffness, *sums_of(equations))
+        lower, upper = skeleton.lower[skeleton.angles] + _MARGIN, skeleton.upper[skeleton.angles] - _MARGIN
+        super().__init__(skeleton.angles.start, lower, upper, weight / _SIGMA**2)

@@ -19,6 +19,7 @@ class Problem:
     skeleton: Skeleton
     cues: Mapping[str, Cue]  # by name; a cue has all cameras in it
     views: Sequence[View]
+    holds_sizes: bool = False  # whether they are known well enough for an estimator to leave them as they are
 
     def costs(self, posed: Posed) -> np.ndarray:
         """Each pose's cost."""
@@ -39,7 +40,10 @@ class Problem:
 
 @dataclass(frozen=True)
 class Estimate:
-    """One pose, with its inverse covariance: the cost's Hessian at or next to it."""
+    """One pose, with its inverse covariance: the cost's Hessian at or next to it.
+
+    That may leave out the sizes if the problem holds them.
+    """
 
     pose: Poses
     information: np.ndarray

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from bodytrack_ros.kernels import crop_image
+from bodytrack_ros.kernels import crop_values, encode_crop
 from bodytrack_ros.sensing.camera import Camera
 
 WIDTH, HEIGHT = 80, 96
@@ -53,7 +53,7 @@ def aim_point(trunk_m: np.ndarray, joints_m: np.ndarray, camera: Camera) -> np.n
 class Crop:
     """A virtual camera, and the distance from it of the point that it aims at."""
 
-    optical_from_crop: np.ndarray  # (3, 3) rotation
+    optical_from_crop: np.ndarray  # (3, 3) rotation, perhaps with a reflection
     distance_m: float
 
     @staticmethod
@@ -70,6 +70,10 @@ class Crop:
         a, b, c = a / length, b / length, c / length
         rotation = np.array([[a, y * c - z * b, x], [b, z * a - x * c, y], [c, x * b - y * a, z]])
         return Crop(rotation, max(distance_m, _NEAREST_M))
+
+    def mirrored(self) -> Crop:
+        """The same with left and right exchanged."""
+        return Crop(self.optical_from_crop * (-1, 1, 1), self.distance_m)
 
     def from_optical(self, points_m: np.ndarray) -> np.ndarray:
         """Crop coordinates (N, 3) of points (N, 3) in the optical frame."""
@@ -98,7 +102,7 @@ class Crop:
     def values_at(self, image: np.ndarray, points_m: np.ndarray) -> np.ndarray:
         """The pixel of an image of the crop at each point (N, 3) of the optical frame; 0 beyond the crop's range."""
         view = self.optical_from_crop, self.distance_m, DEPTH_RANGE_M, PIXEL_M, *CENTRE_PIXEL
-        return crop_image.values_at(image, np.asarray(points_m, np.float32), *view)
+        return crop_values(image, np.asarray(points_m, np.float32), *view)
 
     def encode(self, depth_m: np.ndarray, camera: Camera) -> np.ndarray:
         """The network's input (CHANNELS, HEIGHT, WIDTH).
@@ -113,7 +117,7 @@ class Crop:
         5. One over the distance, which tells how strong perspective and noise are.
         """
         depth_m, homography = np.ascontiguousarray(depth_m, np.float32), self._homography(camera, 0.5)
-        channels = crop_image.encode(depth_m, homography, self.distance_m, DEPTH_RANGE_M, (CHANNELS, HEIGHT, WIDTH))
+        channels = encode_crop(depth_m, homography, self.distance_m, DEPTH_RANGE_M, (CHANNELS, HEIGHT, WIDTH))
         np.clip((channels[0] - cv2.blur(channels[0], (5, 5))) / _RELIEF_M, -1, 1, out=channels[1])
         channels[5] = 1 / self.distance_m
         return channels

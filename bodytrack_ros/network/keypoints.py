@@ -23,6 +23,13 @@ PARTS = (
     *("head", "trunk", "drape"),
     *(f"{side}_{part}" for side in "lr" for part in ("upper_arm", "forearm", "hand", "thigh", "shin", "foot")),
 )
+
+
+def _other_side(names: tuple[str, ...]) -> np.ndarray:
+    return np.array([names.index({"l_": "r_", "r_": "l_"}.get(name[:2], name[:2]) + name[2:]) for name in names])
+
+
+MIRRORED, MIRRORED_PARTS = _other_side(KEYPOINTS), _other_side(PARTS)
 # For each pixel of the crop, where the network's output has its body part, counted from 1.
 _PART_CELLS = unfold(np.arange(WIDTH * HEIGHT // PART_CELL**2, dtype=np.float32) + 1, CELL // PART_CELL)[0]
 _PART_CELLS = _PART_CELLS.repeat(PART_CELL, axis=0).repeat(PART_CELL, axis=1)
@@ -75,12 +82,16 @@ class KeypointNetwork:
         self._features = load(folder, "features", ["heat", "features", "mask", "parts", "context"])
         self._joints = load(folder, "joints", ["joints"])
 
-    def infer(self, depth_m: np.ndarray, camera: Camera, aim_m: np.ndarray, headward: np.ndarray) -> Keypoints:
+    def infer(
+        self, depth_m: np.ndarray, camera: Camera, aim_m: np.ndarray, headward: np.ndarray, mirrored: bool = False
+    ) -> Keypoints:
         """The person whose `aim_point` is nearest `aim_m`, which may be up to 0.4 m off.
 
         `headward` is a guess of the direction from their hips to their shoulders; a wrong one costs accuracy.
+        A `mirrored` inference sees the mirror image. It means the same, but makes other mistakes.
         """
         crop = Crop.aimed_at(aim_m, headward)
+        crop = crop.mirrored() if mirrored else crop
         channels = crop.encode(depth_m, camera)
         heat, features, mask, parts, context = self._features({"image": channels[None]})
         mask = sigmoid(unfold(mask)[0])
@@ -91,6 +102,8 @@ class KeypointNetwork:
         # A row is the offset from the heat map's mean, two log scales and the logit of visibility.
         rows = output[:-1].reshape(len(KEYPOINTS), 6).astype(float)
         rows[:, :2] += pooled[:, :2]
+        if mirrored:
+            rows, parts = rows[MIRRORED], parts.reshape(len(PARTS), -1)[MIRRORED_PARTS]
         keypoints_m = crop.to_optical(rows[:, :3])
         sigmas_m = np.exp(np.clip(rows[:, 3:5], -6, 0)) * _SIGMA_PER_SCALE
         sigmas_m[:, 0] *= np.maximum(1 + rows[:, 2] / crop.distance_m, 0.5)

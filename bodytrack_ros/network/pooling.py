@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from bodytrack_ros.kernels.crop_image import window_sums
+from bodytrack_ros.kernels import window_sums
 from bodytrack_ros.network.crop import CENTRE_PIXEL, HEIGHT, PIXEL_M, WIDTH, grid_m
 
 CELL = 4  # Crop pixels along one side of a heat map's cell.

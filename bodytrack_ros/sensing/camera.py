@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.kernels.lens import project
+from bodytrack_ros.kernels import project
 
 
 @dataclass(frozen=True)

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from bodytrack_ros.kernels.samples import with_rays
+from bodytrack_ros.kernels import Samples
 
 
 @dataclass(frozen=True)
@@ -21,14 +22,11 @@ class Cluster:
     noise_m: float  # along the ray
     barred: np.ndarray | None = None  # for each point, a bit for each capsule that it is not on
 
+    @cached_property
+    def samples(self) -> Samples:
+        """The points as the kernels take them."""
+        return Samples(self.points_m, self.barred)
+
     def thinned(self, kept: np.ndarray) -> Cluster:
         """With only the points at these indices, which then stand for the whole area."""
         return replace(self, points_m=self.points_m[kept], barred=None if self.barred is None else self.barred[kept])
-
-
-def samples_of(points_m: np.ndarray, weight: float = 0.0, barred: np.ndarray | None = None) -> np.ndarray:
-    """Points as the surface kernel takes them."""
-    samples = with_rays(np.asarray(points_m, np.float32), weight)
-    if barred is not None:
-        samples[-1].view(np.uint32)[:] = barred
-    return samples

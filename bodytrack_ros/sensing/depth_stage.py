@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from bodytrack_ros.config.parameters import Parameters
-from bodytrack_ros.kernels import depth_image
+from bodytrack_ros.kernels import clean_depth, smooth_surfaces
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.floor import mark_floor
 from bodytrack_ros.sensing.frames import Cloud, DepthImage
@@ -42,12 +42,12 @@ class DepthStage:
         sigma_m = noise_m(pixels)
         step = min(math.ceil(camera.fx / parameters.max_focal_length), camera.width, camera.height)
         deviation_m, tolerance_m = max(parameters.max_deviation, 2 * sigma_m), _SURFACE_STEP_M + 3.5 * sigma_m
-        depth_m = depth_image.clean(pixels, parameters.min_range, parameters.max_range, deviation_m, tolerance_m, step)
+        depth_m = clean_depth(pixels, parameters.min_range, parameters.max_range, deviation_m, tolerance_m, step)
         camera = _binned(camera, step)
 
         radius = min(round(_SMOOTH_ANGLE * camera.fx), 3, camera.width - 1)
         if sigma_m / step > _SMOOTH_ABOVE_M and radius:
-            depth_m = depth_image.smooth_surfaces(depth_m, cv2.medianBlur(depth_m, 3), radius, 3 * sigma_m / step)
+            depth_m = smooth_surfaces(depth_m, cv2.medianBlur(depth_m, 3), radius, 3 * sigma_m / step)
         if camera.distortion:
             depth_m = cv2.remap(depth_m, _undistortion(camera), np.empty(0), cv2.INTER_NEAREST)
             camera = dataclasses.replace(camera, distortion=())

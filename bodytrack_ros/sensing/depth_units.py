@@ -22,10 +22,10 @@ def in_metres(pixels: np.ndarray) -> np.ndarray:
 
 def check_units(pixels: np.ndarray, fix: str = "give the metres in one unit as depth_scale") -> None:
     """Refuse an image that no camera can have taken in that unit."""
-    sample, unit_m = pixels[::16, ::16], _unit_m(pixels)
-    if any(_PLAUSIBLE_M[0] < reading * unit_m < _PLAUSIBLE_M[1] for reading in sample[::-5, ::5].ravel().tolist()):
+    unit_m, some = _unit_m(pixels), range(pixels.size - 1, -1, -(pixels.size // 47) - 1)
+    if any(_PLAUSIBLE_M[0] < pixels.item(index) * unit_m < _PLAUSIBLE_M[1] for index in some):
         return  # one such reading settles it
-    sample_m = in_metres(sample)
+    sample_m = in_metres(pixels[::16, ::16])
     readings_m = sample_m[sample_m > 0]
     if len(readings_m) < 10:
         return

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from bodytrack_ros.kernels import planes
+from bodytrack_ros.kernels import PlaneGrid, mark_under
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import Cloud
 
@@ -30,12 +30,12 @@ def level_from_camera(up: tuple[float, ...]) -> np.ndarray:
     return np.array([[right_x, right_y, 0, 0], [-x, -y, -z, 0], [*ahead, 0], [0, 0, 0, 1]])
 
 
-def _grid(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> planes.Grid:
+def _grid(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> PlaneGrid:
     step = max(1, min(max(depth_m.shape) // _GRID, *depth_m.shape))
-    return planes.Grid(depth_m, camera.matrix, level_from_camera(up), step, _MIN_UPRIGHTNESS)
+    return PlaneGrid(depth_m, camera.matrix, level_from_camera(up), step, _MIN_UPRIGHTNESS)
 
 
-def _find(grid: planes.Grid) -> tuple[float, ...] | None:
+def _find(grid: PlaneGrid) -> tuple[float, ...] | None:
     plane = grid.best_patch(*_CAMERA_HEIGHTS_M, _CANDIDATES, _THICKNESS_M, _MAX_BELOW)
     for _ in range(2):
         plane = grid.fit(_MIN_SHARE) if plane and grid.choose_near(plane, _THICKNESS_M, 1.0) <= _MAX_BELOW else None
@@ -56,7 +56,7 @@ def mark_floor(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> np
     """True for the pixels on or under the floor."""
     if (plane := find_floor(depth_m, camera, up)) is None:
         return np.zeros(depth_m.shape, bool)
-    return planes.mark_under(depth_m, camera.matrix, plane, _THICKNESS_M)
+    return mark_under(depth_m, camera.matrix, plane, _THICKNESS_M)
 
 
 def marked_floor(cloud: Cloud) -> np.ndarray | None:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.kernels.lens import readings
+from bodytrack_ros.kernels import readings
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.depth_units import check_units
 
@@ -22,7 +22,7 @@ def _check_size(kind: str, shape: tuple[int, ...], expected: tuple[int, ...]) ->
 
 
 def _check_transform(name: str, transform: np.ndarray) -> None:
-    if np.shape(transform) != (4, 4) or not np.isfinite(transform).all():
+    if np.shape(transform) != (4, 4) or not all(map(math.isfinite, np.ravel(transform).tolist())):
         raise InputError(f"{name} must be a finite 4 x 4 matrix")
 
 
@@ -133,7 +133,7 @@ class Cloud:
         return readings(self.depth_m, flat_m, self.camera.lens).reshape(points_m.shape[:-1])
 
 
-# kernels/records.pxd mirrors the two kinds of point below.
+# kernels/records.pxi mirrors the two kinds of point below.
 def _floats(names: str) -> list[tuple[str, str]]:
     return [(name, "<f4") for name in names.split()]
 

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from bodytrack_ros.kernels.depth_image import median_bend
+from bodytrack_ros.kernels import median_bend
 
 _MEDIAN_TO_SIGMA = 1 / (0.6745 * math.sqrt(6))  # for the second difference of white noise
 

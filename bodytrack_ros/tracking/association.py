@@ -3,25 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
 
-from bodytrack_ros.body.rotations import unit
-from bodytrack_ros.body.skeleton import Skeleton, moved
-from bodytrack_ros.kernels import samples, surface
-from bodytrack_ros.network.crop import aim_point
+from bodytrack_ros.kernels import Region, Samples, depth_sums, smeared, spread_clutter
 from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.sensing.camera import Camera
-from bodytrack_ros.sensing.cluster import Cluster, samples_of
+from bodytrack_ros.sensing.cluster import Cluster
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.sensing.noise import noise_m
 from bodytrack_ros.tracking.body_parts import BodyParts
-from bodytrack_ros.tracking.observation import Observation
-from bodytrack_ros.tracking.track import Track
-
-Number = TypeVar("Number", float, np.ndarray)
+from bodytrack_ros.tracking.prediction import Prediction, clear_of
 
 _CELLS = 62  # samples over a person's height
 _MARGIN_M = 0.25
@@ -30,54 +22,13 @@ _NEAR_M = 0.05
 _NEAR_BONUS = 0.25  # on the mask's probability, for a point on the predicted surface
 _OFF_BODY_M, _NEARBY_M = 0.07, 0.3
 _UNMOVED_M, _SAME_SURFACE_M = 0.03, 0.05
-_ROUGH_M = 0.025
+_ROOM_CELLS = 16  # beside a gate, where the room is remembered: more than anyone walks in 0.2 s
+_NOISE_POINTS = 300  # from which the noise is measured, about
 _STEEPEST = 1.5  # slope of a surface, beyond which its points are left out of the fit
-# Noise that is smooth over many pixels shows only as a residual. So does a coat.
-_USUAL_RESIDUAL_M, _NOISE_PER_RESIDUAL = 0.01, 7.0
 
 
-def _affinity_at(distance_m: Number) -> Number:
-    return 1 - distance_m / (2 * _REACH_M)
-
-
-@dataclass(frozen=True)
-class Prediction:
-    """A track as one camera expects it, in that camera's frame."""
-
-    skeleton: Skeleton
-    points: np.ndarray
-    centre_m: np.ndarray  # the mean of the shoulders and hips
-    headward: np.ndarray  # the direction from the hips to the shoulders
-    size_m: np.ndarray
-    height_m: float
-    residual_m: float  # the median distance of the points from the last fits
-
-    @staticmethod
-    def of(track: Track, observation: Observation) -> Prediction:
-        """The track as it is now."""
-        motion, skeleton = observation.camera_from_output, track.skeleton
-        points, centre_m = moved(track.points, motion), moved(track.centre_m, motion)
-        headward = unit(points[skeleton.trunk[0], :3] + points[skeleton.trunk[1], :3] - 2 * centre_m)
-        return Prediction(skeleton, points, centre_m, headward, track.size.mean_m, track.height_m, track.residual_m)
-
-    def aim_m(self, camera: Camera) -> np.ndarray:
-        """Where the keypoint network is to look."""
-        return aim_point(self.points[self.skeleton.trunk, :3], self.points[self.skeleton.reported, :3], camera)
-
-    def distance_m(self, points_m: np.ndarray, reach_m: float) -> np.ndarray:
-        """Each point's distance from the surface, and at most `reach_m`."""
-        return np.abs(surface.nearest(samples_of(points_m), self.points[None], self.skeleton.ends, reach_m)[2][0])
-
-    def covers(self, points_m: np.ndarray) -> np.ndarray | bool:
-        """False for points beyond the end of a partial body."""
-        if (ends_below := self.skeleton.description.ends_below) is None:
-            return True
-        hips_m = self.points[self.skeleton.trunk[2:], :3].mean(axis=0)
-        return (hips_m - points_m) @ self.headward < ends_below @ self.size_m
-
-
-def _region_around(points_m: np.ndarray, camera: Camera, height_m: float) -> samples.Region:
-    return samples.Region(points_m, camera.matrix, camera.height, camera.width, _MARGIN_M, height_m / _CELLS)
+def _region_around(points_m: np.ndarray, camera: Camera, height_m: float) -> Region:
+    return Region(points_m, camera.matrix, camera.height, camera.width, _MARGIN_M, height_m / _CELLS)
 
 
 def carried_clutter(clutter_m: np.ndarray, cloud: Cloud, prediction: Prediction, motion: np.ndarray) -> np.ndarray:
@@ -102,43 +53,38 @@ class Gate:
         self._points_m, self._cells, self._pixels = self._region.points(
             cloud.depth_m, cloud.floor.view(np.uint8), clutter_m, 0.0 if keypoints else _UNMOVED_M
         )
-        self._affinity = self._affinity_of(self._points_m)
+        self._samples = Samples(self._points_m)
+        self._distance_m = prediction.distance_m(self._samples, 2 * _REACH_M)
+        if keypoints:
+            self._unexplained, self._nearby = np.empty(0, int), 0
+        else:  # points off the body that continue a surface of clutter are clutter too
+            if prediction.is_partial:
+                self._distance_m[~prediction.covers(self._points_m)] = 2 * _REACH_M
+            off = self._distance_m, _OFF_BODY_M, _NEARBY_M, self._region.rows.step, _SAME_SURFACE_M
+            self._unexplained, self._nearby = spread_clutter(clutter_m, self._pixels, self._points_m, *off)
+        self._affinity = self._affinity_of(self._points_m, self._distance_m)
         if keypoints:
             clutter_m.put(self._pixels, self._points_m[:, 2] * (self._affinity <= 0.5))
-        self._unexplained = np.empty(0, int) if keypoints else self._spread_clutter(clutter_m)
 
-    def _spread_clutter(self, clutter_m: np.ndarray) -> np.ndarray:
-        """Points off the body that continue a surface of clutter are clutter too. Gives the other nearby ones."""
-        off = ((self._affinity > _affinity_at(_NEARBY_M)) & (self._affinity < _affinity_at(_OFF_BODY_M))).nonzero()[0]
-        if not len(off):
-            return off
-        pixels, depths_m = self._pixels[off], self._points_m[off, 2]
-        uncovered = samples.like_neighbours(clutter_m, pixels, depths_m, self._region.rows.step, _SAME_SURFACE_M)
-        clutter_m.put(pixels[uncovered], depths_m[uncovered])
-        self._affinity[off[uncovered]] = 0
-        return off[~uncovered]
-
-    def _affinity_of(self, points_m: np.ndarray) -> np.ndarray:
-        """By the network's mask, or else by distance."""
+    def _affinity_of(self, points_m: np.ndarray, distance_m: np.ndarray) -> np.ndarray:
+        """By the network's mask, or else by the distance from the prediction."""
         if self.keypoints is None:
-            affinity = _affinity_at(self.prediction.distance_m(points_m, 2 * _REACH_M))
+            affinity = 1 - distance_m / (2 * _REACH_M)
         else:
-            nearness = 1 / (1 + (self.prediction.distance_m(points_m, 2 * _REACH_M) / _NEAR_M) ** 2)
-            affinity = self.keypoints.owns(points_m) + _NEAR_BONUS * nearness
-        return affinity * self.prediction.covers(points_m)
+            affinity = self.keypoints.owns(points_m) + _NEAR_BONUS / (1 + (distance_m / _NEAR_M) ** 2)
+        return affinity * self.prediction.covers(points_m) if self.prediction.is_partial else affinity
 
     def unexplained_share(self, everyone: Sequence[Gate]) -> float:
         """With no mask: the share of nearby points that are on no predicted body: new clutter, or a fast limb."""
-        off_m = self._points_m.take(self._unexplained, axis=0)
-        for other in self._neighbours(everyone):
-            if len(off_m):
-                off_m = off_m.compress(other.prediction.distance_m(off_m, 2 * _OFF_BODY_M) > _OFF_BODY_M, axis=0)
-        return len(off_m) / max(int(np.count_nonzero(self._affinity > _affinity_at(_NEARBY_M))), 1)
+        if not len(self._unexplained):
+            return 0.0
+        others = [other.prediction for other in self._neighbours(everyone)]
+        off = clear_of(others, self._points_m.take(self._unexplained, axis=0), _OFF_BODY_M)
+        return int(np.count_nonzero(off)) / self._nearby
 
     def masked_share(self) -> float:
         """The share of the points within the body's reach that only a mask kept out: a seat, or what is carried."""
-        prediction, points_m = self.prediction, self._points_m
-        within = (prediction.distance_m(points_m, 2 * _REACH_M) < _REACH_M) & prediction.covers(points_m)
+        within = (self._distance_m < _REACH_M) & self.prediction.covers(self._points_m)
         return np.count_nonzero(within & (self._affinity <= 0.5)) / max(int(np.count_nonzero(within)), 1)
 
     def _neighbours(self, everyone: Sequence[Gate]) -> list[Gate]:
@@ -146,15 +92,16 @@ class Gate:
 
     def _won(self, everyone: Sequence[Gate]) -> np.ndarray:
         """The indices of the points with more affinity to this gate than to any other. A tie goes to the earlier."""
-        won = (self._affinity > 0.5).nonzero()[0]
+        won = self._affinity > 0.5
         for other in self._neighbours(everyone):
             beats = np.greater if everyone.index(other) < everyone.index(self) else np.greater_equal
-            won = won[beats(self._affinity[won], other._affinity_of(self._points_m.take(won, axis=0)))]
-        return won
+            distance_m = other.prediction.distance_m(self._samples, 2 * _REACH_M if other.keypoints else _REACH_M)
+            won &= beats(self._affinity, other._affinity_of(self._points_m, distance_m))
+        return won.nonzero()[0]
 
     def remember_room(self, clutter_m: np.ndarray) -> None:
         """What is beside the gate or behind it is not this person, so it is clutter when they come up to it."""
-        self._region.remember_room(self._cloud.depth_m, clutter_m)
+        self._region.remember_room(self._cloud.depth_m, clutter_m, _ROOM_CELLS)
 
     def label(self, parts: BodyParts) -> None:
         """Hand on the body parts that the keypoints give."""
@@ -167,13 +114,13 @@ class Gate:
         won, region, camera, depth_m = self._won(everyone), self._region, self._cloud.camera, self._cloud.depth_m
         owned, pixels, step = np.zeros(region.shape, bool), self._pixels[won], region.rows.step
         owned.put(self._cells[won], True)
-        sigma_m = noise_m(depth_m, pixels, step)
-        rough_m = _NOISE_PER_RESIDUAL * (self.prediction.residual_m - _USUAL_RESIDUAL_M)
-        if rough_m > _ROUGH_M:
-            # Stereo cameras smear an outline into a ramp down to the background, too gentle for the variance filter.
+        sigma_m = noise_m(depth_m, pixels[:: 1 + len(pixels) // _NOISE_POINTS].copy(), step)
+        if self.prediction.is_smeared:  # too gently for the variance filter
             rise_m = _STEEPEST * step / camera.fx * self.prediction.centre_m[2] + sigma_m
-            won = won[~samples.smeared(depth_m, pixels, step, rise_m)]
+            won = won[~smeared(depth_m, pixels, step, rise_m)]
         points_m = self._points_m.take(won, axis=0)
-        area_m2 = samples.depth_sums(points_m)[1] * step**2 / (camera.fx * camera.fy)
+        area_m2 = depth_sums(points_m)[1] * step**2 / (camera.fx * camera.fy)
         barred = parts.barred(points_m, self._pixels[won], self.prediction.points) if parts else None
-        return Cluster(region.rows, region.columns, owned, points_m, area_m2, max(sigma_m, rough_m), barred)
+        return Cluster(
+            region.rows, region.columns, owned, points_m, area_m2, max(sigma_m, self.prediction.roughness_m), barred
+        )

@@ -5,6 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton
+from bodytrack_ros.kernels import lasting_bars
 from bodytrack_ros.network.keypoints import PARTS, Keypoints
 
 _UNLIKELY = 3.5  # logits below the likeliest part
@@ -48,6 +49,5 @@ class BodyParts:
 
     def barred(self, points_m: np.ndarray, pixels: np.ndarray, body: np.ndarray) -> np.ndarray:
         """For each point, a bit for each capsule. It lasts while the pixel and that capsule stay where they are."""
-        is_unmoved = np.abs(body - self._body).max(axis=1).take(self._ends).max(axis=1) < _UNMOVED_M
-        is_same = np.abs(self._depth_m.take(pixels) - points_m[:, 2]) < _SAME_DEPTH_M
-        return (self._barred.take(pixels) & (is_unmoved @ self._bits)) * is_same
+        moves = body, self._body, self._ends, _UNMOVED_M
+        return lasting_bars(self._barred, self._depth_m, pixels, points_m, _SAME_DEPTH_M, *moves)

@@ -12,16 +12,18 @@ from bodytrack_ros.color.foreground.appearance import Appearance
 from bodytrack_ros.color.outline import Outline
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cue import View
-from bodytrack_ros.kernels.records import of_body
+from bodytrack_ros.kernels import of_body
 from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Cloud, Contour, joined
-from bodytrack_ros.tracking.association import Gate, Prediction
+from bodytrack_ros.tracking.association import Gate
 from bodytrack_ros.tracking.clock import TimeStep
 from bodytrack_ros.tracking.detection import Detector, Vacancy
 from bodytrack_ros.tracking.inference import Networks
 from bodytrack_ros.tracking.observation import Observation
-from bodytrack_ros.tracking.scheduling import TrackView, due_next_frame, due_now
+from bodytrack_ros.tracking.prediction import Prediction
+from bodytrack_ros.tracking.scheduling import Timer, due_next_frame, due_now
 from bodytrack_ros.tracking.track import Track
+from bodytrack_ros.tracking.track_view import TrackView
 
 _LEAST_AREA = 0.006  # of the squared height
 _LEAST_POINTS = 10
@@ -52,7 +54,9 @@ class CameraState:
         views = self._views = {track: kept.get(track) or self._new_view(cloud) for track in tracks}
         predictions = {track: Prediction.of(track, observation) for track in tracks}
         gates = {track: views[track].advance(cloud, predictions[track], step.elapsed_s, motion) for track in tracks}
-        for track in due_now(views, gates) if self._networks else ():
+        for track in (
+            due_now(self._timers(), lambda track: views[track].needs_mask(track, gates)) if self._networks else ()
+        ):
             keypoints = self._infer(observation, track, predictions)
             gates[track] = views[track].update(track, cloud, predictions[track], keypoints) or gates[track]
         return gates
@@ -62,7 +66,9 @@ class CameraState:
     ) -> list[Keypoints]:
         """People who have no track, and for whom there is a place."""
         known = [gate.prediction for gate in gates.values()]
-        return self._detector.find(observation, step.elapsed_s, known, vacancy) if self._detector else []
+        timers = self._timers()
+        is_busy = any(timer.has_run for timer in timers.values()) or bool(due_next_frame(timers, step.elapsed_s))
+        return self._detector.find(observation, step.elapsed_s, known, vacancy, is_busy) if self._detector else []
 
     def gate_new(self, observation: Observation, track: Track, keypoints: Keypoints) -> Gate:
         """The points around a track that was started from these keypoints."""
@@ -82,12 +88,19 @@ class CameraState:
             if len(cluster.points_m) >= _LEAST_POINTS and cluster.area_m2 >= _LEAST_AREA * gate.prediction.height_m**2:
                 seen = cloud, gate.prediction.points, cluster, keypoints, of_body(matches, track.key), self._appearance
                 room = kept.darkness.blank, observation.floor
-                views[track] = View(*seen, observation.camera_from_output, kept.score, *room)
+                views[track] = View(*seen, observation.camera_from_output, kept.timer.score, *room)
         return views
+
+    def take_fits(self, frame_id: str) -> None:
+        """After the fit: choose when each track's next inference is due."""
+        for track, view in self._views.items():
+            view.timer.take_fit(track.fit, frame_id)
 
     def prefetch(self, observation: Observation, step: TimeStep) -> None:
         """After the fit: run the next frame's routine inferences on this one."""
-        for track in due_next_frame(self._views, step.elapsed_s):
+        for track in due_next_frame(self._timers(), step.elapsed_s):
+            if self._views[track].is_cluttered:
+                continue
             fitted = {each: Prediction.of(each, observation) for each in self._views}
             keypoints = self._infer(observation, track, fitted)
             self._views[track].prefetch(track, observation.cloud, fitted[track], keypoints, step.elapsed_s)
@@ -106,23 +119,27 @@ class CameraState:
                 outlines.append(self._outline.contour(track.key, *both, trust, with_tips=blank is not None))
         return Contour(self._stamp_ns, frame_id, joined(outlines, CONTOUR_POINT))
 
+    def _timers(self) -> dict[Track, Timer]:
+        return {track: view.timer for track, view in self._views.items()}
+
     def _new_view(self, cloud: Cloud) -> TrackView:
         return TrackView(self._skeleton, cloud, self._uses_keypoints)
 
     def _own_motion(self, observation: Observation, step: TimeStep) -> np.ndarray | None:
         """From this camera's last frame to its present one. None unless it is known to have moved."""
-        motion = np.eye(4) if step.camera_motion is None else step.camera_motion
+        motion = step.camera_motion
         if observation.camera_from_output is not None and self._camera_from_output is not None:
-            motion = observation.camera_from_output @ motion @ np.linalg.inv(self._camera_from_output)
-        elif step.camera_motion is None:
-            return None
-        return motion if np.abs(motion - np.eye(4)).max() > _STILL else None
+            output_from_last = np.linalg.inv(self._camera_from_output)
+            motion = observation.camera_from_output @ (
+                output_from_last if motion is None else motion @ output_from_last
+            )
+        return motion if motion is not None and np.abs(motion - np.eye(4)).max() > _STILL else None
 
     def _infer(self, observation: Observation, track: Track, everyone: Mapping[Track, Prediction]) -> Keypoints | None:
         """None if the network sees one of the others there, as when they pass in front."""
         if self._networks is None or everyone[track].points[:, 2].max() < 0.1:
             return None
-        keypoints = self._networks.infer_keypoints(observation, everyone[track])
+        keypoints = self._views[track].aim.infer(self._networks, observation, everyone[track], track.turn_votes)
         found_m = keypoints.centre_m
         nearest = min(everyone, key=lambda other: math.dist(everyone[other].centre_m, found_m))
         return keypoints if nearest is track else None

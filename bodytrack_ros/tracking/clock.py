@@ -53,9 +53,11 @@ class Clock:
             if step.fixed_from_output is not None and last.fixed_from_output is not None:
                 motion = np.linalg.solve(step.fixed_from_output, last.fixed_from_output)
             elapsed_s = max(-back_ns / 1e9, 1e-3) if back_ns < 0 else last.elapsed_s
-            step = replace(step, is_first=False, elapsed_s=elapsed_s, camera_motion=motion)
-        self._floor = FloorMemory() if step.is_first else self._floor
-        step = replace(step, floor=self._floor.update(observations, step.camera_motion, step.elapsed_s))
+            floor = self._floor.update(observations, motion, elapsed_s)
+            step = replace(step, is_first=False, elapsed_s=elapsed_s, camera_motion=motion, floor=floor)
+        else:
+            self._floor = FloorMemory()
+            step = replace(step, floor=self._floor.update(observations, None, step.elapsed_s))
         self.last, self._skipped = step, 0
         return step
 
@@ -65,6 +67,8 @@ def _first_step(observations: Sequence[Observation]) -> TimeStep:
     output_ids = {each.mount.output_frame_id if each.mount else each.cloud.frame_id for each in observations}
     if len(output_ids) > 1 or len(set(cameras)) < len(cameras):
         raise InputError(f"the cameras {', '.join(cameras)} need frame ids of their own, and mounts in one frame")
-    output_from_first = first.mount.output_from_camera if first.mount else np.eye(4)
-    fixed = None if first.fixed_from_camera is None else first.fixed_from_camera @ np.linalg.inv(output_from_first)
-    return TimeStep(first.cloud.stamp_ns, output_ids.pop(), cameras, output_from_first[:3, :3] @ first.up, fixed)
+    up, fixed = first.up, first.fixed_from_camera
+    if first.mount:
+        up = first.mount.output_from_camera[:3, :3] @ up
+        fixed = None if fixed is None else fixed @ first.camera_from_output
+    return TimeStep(first.cloud.stamp_ns, output_ids.pop(), cameras, up, fixed)

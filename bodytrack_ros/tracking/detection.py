@@ -4,36 +4,36 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import cv2
 import numpy as np
 
 from bodytrack_ros.body.skeleton import moved
 from bodytrack_ros.network.detector import Detection
 from bodytrack_ros.network.keypoints import Keypoints
-from bodytrack_ros.tracking.association import Prediction
+from bodytrack_ros.tracking.changes import Changes
 from bodytrack_ros.tracking.inference import Networks
 from bodytrack_ros.tracking.observation import Observation
+from bodytrack_ros.tracking.prediction import Prediction, free_of
 
 _SEARCH_EVERY_S, _SEARCH_EVERY_FRAMES = 0.16, 5  # whichever comes first
-_LONGEST_REUSE_S = 0.65  # of detections. Someone may be revealed, or be seen better, with nothing coming nearer.
-_SAMPLES = 80  # across the image, to tell whether it has changed
-_NEARER = 0.96  # of its last depth, below which a pixel shows something new
-_PATCH = np.ones((3, 3), np.uint8)  # of such samples; smaller ones are the sensor's flicker
+# Of detections, with no one in view and with someone. A person may be revealed with nothing coming nearer.
+_LONGEST_REUSE_S = 0.65, 1.3
+_LONGEST_WAIT_S = 0.05  # for a frame in which no network has run yet
 _OWN_MOTION_M = 0.3  # from a track, within which a change is its own
-_ON_A_BODY_M = 0.12
+_ON_A_BODY_M, _NEAR_CHANGE_M = 0.12, 0.5
 
 _BUDGET = 2  # inferences a frame; the second only after a find, or with no one in view
 _WORTH_A_TRACK, _SURELY_A_PERSON = 0.3, 0.9  # scores
-_COUNT_EVERY_S = 2.0  # how often those who are too far away to get a place are counted
+_COUNT_EVERY_S, _WORTH_COUNTING = 2.0, 0.3  # how often those who are too far away to get a place are counted; a score
 _CLEAR = 0.5  # a detection's score, above which the nearest go first when places are short
 _SAME_PERSON_M, _SAME_PLACE_M = 0.3, 0.25
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before a place is checked again
+_EMPTY, _EMPTY_PAUSES_S = 0.03, (0.4, 8.0)  # a score that leaves no doubt, and the pauses after one and two of them
 _DOUBTFUL, _DOUBTFUL_PAUSE_S = 0.1, 0.6  # a score at which the place may hold someone after all
 _BRIGHTER = 0.15  # a detection whose score rose by this much is checked again at once
 # Noise on a far wall scores this low, and ever in new places. So may someone half hidden, so such checks are rationed.
-_FAINT, _FAINT_CHECKS, _FAINT_CHECKS_PER_S = 0.3, 6.0, 1.5
+_FAINT, _FAINT_CHECKS, _FAINT_CHECKS_PER_S = 0.4, 6.0, 2.0
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,8 @@ class _Checked:
     """A detection that the keypoint network has seen, and need not see again for a while."""
 
     detection: Detection
+    score: float
+    was_mirrored: bool
     pause_s: float
     until_s: float
 
@@ -64,7 +66,7 @@ class Detector:
     def __init__(self, networks: Networks) -> None:
         self._networks = networks
         self._now_s, self._searched_s, self._frames_unsearched = 0.0, -np.inf, 0
-        self._detected_s, self._detected_on_m = -np.inf, np.zeros((0, 0), np.float32)
+        self._detected_s, self._room, self._has_waited = -np.inf, Changes(), False
         self._detections: list[Detection] = []
         self._queue: list[Detection] = []
         self._checked: list[_Checked] = []
@@ -77,17 +79,24 @@ class Detector:
         return len(self._left_out_m)
 
     def find(
-        self, observation: Observation, elapsed_s: float, known: Sequence[Prediction], vacancy: Vacancy
+        self, observation: Observation, elapsed_s: float, known: Sequence[Prediction], vacancy: Vacancy, is_busy: bool
     ) -> list[Keypoints]:
-        """The keypoints of people other than those `known`, as far as there are places for them."""
+        """The keypoints of people other than those `known`, as far as there are places for them.
+
+        A frame `is_busy` if the network runs on those. The work then waits for the next, so that no frame is slow.
+        """
         self._now_s += elapsed_s
         self._frames_unsearched += 1
         self._checked = [each for each in self._checked if self._now_s < each.until_s + _LONGEST_PAUSE_S]
         self._faint_checks = min(self._faint_checks + _FAINT_CHECKS_PER_S * elapsed_s, _FAINT_CHECKS)
         is_due = self._now_s - self._searched_s > _SEARCH_EVERY_S or self._frames_unsearched >= _SEARCH_EVERY_FRAMES
-        if vacancy.count > 0 and is_due:
+        may_wait = bool(known) and elapsed_s < _LONGEST_WAIT_S and not self._has_waited
+        if vacancy.count > 0 and is_due and not (may_wait and is_busy):
             self._search(observation, known, vacancy)
+        self._has_waited = may_wait and (is_busy or self._detected_s == self._now_s)
+        return [] if self._has_waited else self._check_queue(observation, known, vacancy)
 
+    def _check_queue(self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy) -> list[Keypoints]:
         found: list[Keypoints] = []
         checks = 0
         while self._queue and checks < (_BUDGET if found or not known else 1) and len(found) < vacancy.count:
@@ -108,14 +117,15 @@ class Detector:
     def _search(self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy) -> None:
         """Queue the detections that are on no known body. The last ones serve again while nothing comes nearer."""
         self._searched_s, self._frames_unsearched = self._now_s, 0
-        is_full, step = vacancy.within_m < math.inf, max(1, observation.cloud.camera.width // _SAMPLES)
+        is_full = vacancy.within_m < math.inf
         is_counting = is_full and self._now_s - self._counted_s > _COUNT_EVERY_S
-        is_stale = is_counting if is_full else self._now_s - self._detected_s > _LONGEST_REUSE_S
-        if is_stale or self._has_changed(observation, step, known, vacancy):
-            self._detected_s, self._detected_on_m = self._now_s, observation.cloud.depth_m[::step, ::step].copy()
-            self._detections = self._networks.detect(observation, lambda at_m: _clear_of(known, at_m, _ON_A_BODY_M))
+        is_stale = is_counting if is_full else self._now_s - self._detected_s > _LONGEST_REUSE_S[bool(known)]
+        if self._has_changed(observation, known, vacancy) or is_stale:
+            self._detected_s = self._now_s
+            self._room.take(observation.cloud)
+            self._detections = self._networks.detect(observation, lambda at_m: free_of(known, at_m, _ON_A_BODY_M))
         elif self._detections:
-            free = _clear_of(known, np.array([each.surface_m for each in self._detections]), _ON_A_BODY_M)
+            free = free_of(known, np.array([each.surface_m for each in self._detections]), _ON_A_BODY_M)
             self._detections = [each for each, is_free in zip(self._detections, free.tolist()) if is_free]
         if is_counting or not is_full:
             self._counted_s = self._now_s if is_full else -np.inf
@@ -125,14 +135,19 @@ class Detector:
         if sum(each.score > _CLEAR for each in self._queue) > vacancy.count:
             self._queue.sort(key=lambda each: math.hypot(*each.aim_m) if each.score > _CLEAR else math.inf)
 
-    def _has_changed(self, observation: Observation, step: int, known: Sequence[Prediction], vacancy: Vacancy) -> bool:
-        depth_m, before_m = observation.cloud.depth_m[::step, ::step].copy(), self._detected_on_m
-        if depth_m.shape != before_m.shape:
+    def _has_changed(self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy) -> bool:
+        """Whether something has come nearer. A place that was empty is then no longer known to be."""
+        if (points_m := self._room.nearer_m(observation.cloud)) is None:
             return True
-        nearer = (depth_m > 0) & ((depth_m < _NEARER * before_m) | (before_m == 0))
-        rows, columns = cv2.erode(nearer.view(np.uint8), _PATCH).nonzero()
-        points_m = observation.cloud.camera.back_project(columns * step, rows * step, depth_m[rows, columns])
-        return bool((_clear_of(known, points_m, _OWN_MOTION_M) & vacancy.admits(points_m, observation)).any())
+        if not len(points_m := points_m[free_of(known, points_m, _OWN_MOTION_M)]):
+            return False
+        self._checked = [
+            replace(each, until_s=min(each.until_s, self._now_s + _EMPTY_PAUSES_S[0]))
+            if each.score < _EMPTY and np.linalg.norm(points_m - each.detection.aim_m, axis=1).min() < _NEAR_CHANGE_M
+            else each
+            for each in self._checked
+        ]
+        return bool(vacancy.admits(points_m, observation).any())
 
     def _last_check(self, detection: Detection) -> _Checked | None:
         near = (c for c in self._checked if math.dist(c.detection.aim_m, detection.aim_m) < _SAME_PLACE_M)
@@ -140,7 +155,7 @@ class Detector:
 
     def _is_worth_a_check(self, detection: Detection, has_place: bool) -> bool:
         if not has_place:
-            return detection.score > _FAINT and not _is_among(detection.aim_m, self._left_out_m)
+            return detection.score > _WORTH_COUNTING and not _is_among(detection.aim_m, self._left_out_m)
         last = self._last_check(detection)
         if last and self._now_s < last.until_s and detection.score < last.detection.score + _BRIGHTER:
             return False
@@ -149,11 +164,15 @@ class Detector:
     def _check(self, observation: Observation, detection: Detection) -> Keypoints:
         """The place then rests, also if it holds someone: should that come to nothing, it must not crowd out others."""
         self._faint_checks -= detection.score < _FAINT
-        keypoints, last = self._networks.infer_keypoints(observation, detection), self._last_check(detection)
+        last = self._last_check(detection)
+        mirrored = last is not None and not last.was_mirrored
+        keypoints = self._networks.infer_keypoints(observation, detection.aim_m, detection.headward, mirrored)
         longest_s = _DOUBTFUL_PAUSE_S if keypoints.score > _DOUBTFUL else _LONGEST_PAUSE_S
         pause_s = min(2 * last.pause_s, longest_s) if last else _FIRST_PAUSE_S
+        if keypoints.score < _EMPTY:
+            pause_s = _EMPTY_PAUSES_S[last is not None and last.score < _EMPTY]
         self._checked = [each for each in self._checked if each is not last]
-        self._checked.append(_Checked(detection, pause_s, self._now_s + pause_s))
+        self._checked.append(_Checked(detection, keypoints.score, mirrored, pause_s, self._now_s + pause_s))
         return keypoints
 
 
@@ -166,10 +185,3 @@ def _is_of(person: Prediction, keypoints: Keypoints, observation: Observation) -
     joints_m = person.points[person.skeleton.reported, :3]
     shown_m = joints_m[np.abs(observation.cloud.depths_at(joints_m) - joints_m[:, 2]) < 2 * _ON_A_BODY_M]
     return len(shown_m) > 3 and keypoints.owns(shown_m).mean() > 0.5
-
-
-def _clear_of(known: Sequence[Prediction], points_m: np.ndarray, gap_m: float) -> np.ndarray:
-    clear = np.ones(len(points_m), bool)
-    for prediction in known:
-        clear &= prediction.distance_m(points_m, 2 * gap_m) > gap_m
-    return clear

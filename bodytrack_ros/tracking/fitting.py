@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,7 +18,6 @@ from bodytrack_ros.cues.motion import MotionCue
 from bodytrack_ros.cues.size import SizeCue
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.gauss_newton import SEARCHING, TRACKING, descend
-from bodytrack_ros.kernels.cholesky import marginals
 from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
 from bodytrack_ros.tracking.inference import output_positions
@@ -27,6 +27,7 @@ from bodytrack_ros.tracking.track import Fit, Status, Track
 
 _FIRST_POSE_CUES = ("depth", "free_space", "keypoints")
 _SETTLING_FRAMES = 2
+_MEASURING_FRAMES, _MEASURE_EVERY = 30, 4  # the sizes are solved in a track's first frames, and then in one of so many
 _ASTRAY_M = 0.04  # beyond the network's own uncertainty
 _LIMB_MARGIN, _PATCH_MARGIN, _BODY_MARGIN = 1.0, 2.0, 3.0  # of cost, by which a second hypothesis must win
 # Each inference votes for or against turning a confirmed body round, with a weight of up to one.
@@ -60,7 +61,7 @@ class Fitter:
             is_inconsistent = bool(astray[skeleton.reported].any())
             vote = surest[0].score / (1 + (sigma_m[skeleton.trunk].mean() / _HALF_VOTE_M) ** 4)
             if astray[skeleton.trunk].any():
-                free = Problem(skeleton, {name: cue for name, cue in problem.cues.items() if name != "motion"}, views)
+                free = replace(problem, cues={name: cue for name, cue in problem.cues.items() if name != "motion"})
                 estimate, turn_votes = self._restart_body(track, free, estimate, positions_m, step, vote)
             else:
                 turn_votes = max(turn_votes - vote, -_TURN_VOTES)
@@ -73,14 +74,14 @@ class Fitter:
         patches = limbs_to_patch(skeleton, posed.points[0], fullest, track.height_m) if self._repairs else ()
         if (patched := self._best(problem, estimate, patches, _PATCH_MARGIN)) is not estimate:
             estimate, (posed, qualities) = patched, self._measure(patched, views)
-        assert posed.jacobian is not None
-        information = np.ascontiguousarray(estimate.information)
-        of_size, of_points = marginals(information, self._least_information, skeleton.sizes.start, posed.jacobian[0])
-        vector, score = estimate.pose.vectors[0], max(view.score for view in views)
-        return Fit(vector, posed, of_points, of_size, qualities, score, error_m, is_inconsistent, turn_votes)
+        solved = slice(skeleton.sizes.start if problem.holds_sizes else None)
+        heading, vector, information = estimate.pose.headings[0], estimate.pose.vectors[0], estimate.information
+        marginals = skeleton.tree.marginals(heading, vector, information[solved, solved], self._least_information)
+        score, surprise_m = max(view.score for view in views), np.abs(posed.points[0] - track.points).max()
+        return Fit(vector, posed, *marginals, qualities, score, error_m, surprise_m, is_inconsistent, turn_votes)
 
     def _measure(self, estimate: Estimate, views: Sequence[View]) -> tuple[Posed, dict[str, FitQuality]]:
-        posed = self._skeleton.place(estimate.pose.rebased(), with_jacobian=True)
+        posed = self._skeleton.place(estimate.pose.rebased())
         return posed, {view.cloud.frame_id: measure_quality(self._skeleton, posed.points[0], view) for view in views}
 
     def _solve(self, track: Track, views: Sequence[View], step: TimeStep) -> tuple[Problem, Estimate]:
@@ -89,13 +90,15 @@ class Fitter:
         is_settling = track.status is Status.TENTATIVE or track.frames < _SETTLING_FRAMES
         names = _FIRST_POSE_CUES if is_settling else parameters.cue_names
         cues: dict[str, Cue] = image_cues(skeleton, parameters, views, (*names, "floor")) | self._anatomy
-        cues["size"] = SizeCue(skeleton, track.size)
+        holds_sizes = track.frames > _MEASURING_FRAMES and track.frames % _MEASURE_EVERY != 0
+        if not holds_sizes:
+            cues["size"] = SizeCue(skeleton, track.size)
         if track.start and not track.frames:
             cues["start"] = track.start
         frames = min(max(step.elapsed_s / FRAME_S, 0.5), 6) if track.frames else 1
         sigma = skeleton.pace[: skeleton.sizes.start] * frames
         cues["motion"] = MotionCue(track.pose.vectors[0], 4 * sigma if is_settling else sigma, parameters.motion_weight)
-        problem = Problem(skeleton, cues, views)
+        problem = Problem(skeleton, cues, views, holds_sizes)
         if is_settling:
             return problem, descend(problem, track.pose, SEARCHING)
         return problem, track.estimator.estimate(problem, track.pose)

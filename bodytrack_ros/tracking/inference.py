@@ -11,7 +11,7 @@ from bodytrack_ros.body.skeleton import moved
 from bodytrack_ros.network.crop import aim_point
 from bodytrack_ros.network.detector import Detection, DetectionNetwork
 from bodytrack_ros.network.keypoints import AIMED_AT, KEYPOINTS, TRUNK, KeypointNetwork, Keypoints
-from bodytrack_ros.tracking.association import Prediction
+from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.tracking.observation import Observation
 
 _ASKEW = math.radians(35)
@@ -29,21 +29,27 @@ class Networks:
         """Each possible person in the image, best first, by the points that `is_free` accepts."""
         return self._detection.detect(observation.cloud.depth_m, observation.cloud.camera, observation.up, is_free)
 
-    def infer_keypoints(self, observation: Observation, target: Detection | Prediction) -> Keypoints:
-        """The keypoints and mask of whoever is at the target.
+    def infer_keypoints(
+        self, observation: Observation, aim_m: np.ndarray, headward: np.ndarray, mirrored: bool
+    ) -> Keypoints:
+        """The keypoints and mask of whoever is there, as `KeypointNetwork.infer` gives them.
 
         The network is far better with the head at the top of its crop. If it finds the head elsewhere, it looks again.
         """
         cloud = observation.cloud
-        aim_m = target.aim_m if isinstance(target, Detection) else target.aim_m(cloud.camera)
-        first = self._keypoints.infer(cloud.depth_m, cloud.camera, aim_m, target.headward)
+        first = self._keypoints.infer(cloud.depth_m, cloud.camera, aim_m, headward, mirrored)
         across_m, down_m, _ = first.headward @ first.crop.optical_from_crop
         is_askew = abs(math.atan2(across_m, -down_m)) > _ASKEW and math.hypot(across_m, down_m) > _END_ON_M
         if not is_askew or first.score < _HOPELESS:
             return first
-        aim_m = aim_point(first.keypoints_m[TRUNK], first.keypoints_m[AIMED_AT], cloud.camera)
-        second = self._keypoints.infer(cloud.depth_m, cloud.camera, aim_m, first.headward)
+        aim_m = aim_of(first, cloud.camera)
+        second = self._keypoints.infer(cloud.depth_m, cloud.camera, aim_m, first.headward, mirrored)
         return min(first, second, key=lambda each: each.sigma_m.sum())
+
+
+def aim_of(keypoints: Keypoints, camera: Camera) -> np.ndarray:
+    """Where to look for the same person again."""
+    return aim_point(keypoints.keypoints_m[TRUNK], keypoints.keypoints_m[AIMED_AT], camera)
 
 
 def output_positions(keypoints: Keypoints, camera_from_output: np.ndarray | None) -> dict[str, np.ndarray]:

@@ -27,6 +27,9 @@ class Thresholds:
     half_seen_s: float = 0.5  # the same while its pose is unsure, as at the image's edge: its colours mean little yet
     half_seen_confidence: float = 0.7  # the mean of its joints
     confirm_score: float = 0.85  # the mean of a tentative track's scores, of which one may be left out
+    walking_score: float = 0.7  # the same for one that walks, which furniture does not
+    walking_m_s: float = 0.5
+    both_score: float = 0.8  # of two inferences in a row, so for the image and its mirror image: a chair fools one
     certain_score: float = 0.96  # below it, some of the pose must be sure too: no joint of a ghost is
     confirm_confidence: float = 0.8  # the mean of the four surest joints
     beside_m: float = 0.6  # a known person, who raises the score of their own sofa: there a body must also stand out
@@ -75,7 +78,7 @@ class TrackManager:
         tracks = self.having(Status.CONFIRMED, Status.TENTATIVE)
         if len(tracks) < max_people:
             return Vacancy(max_people - len(tracks))
-        return Vacancy(max_people + 1 - len(tracks), max(map(_range_m, tracks)) - _LIMITS.nearer_by_m)
+        return Vacancy(max_people + 1 - len(tracks), max(each.range_m for each in tracks) - _LIMITS.nearer_by_m)
 
     def start(self, track: Track) -> Track:
         """Add a track. One from a given pose is confirmed at once."""
@@ -96,7 +99,7 @@ class TrackManager:
         self._drop_doubles()
         self._confirm_or_drop(max_people)
         while len(known := self.having(Status.CONFIRMED, Status.OCCLUDED)) > max_people:
-            self._end(max(known, key=_range_m))
+            self._end(max(known, key=lambda track: track.range_m))
         return {track: track not in vanished for track in known}
 
     def _score(self, track: Track, elapsed_s: float) -> None:
@@ -153,7 +156,7 @@ class TrackManager:
             if not identity and self._memory.identities and track.age_s < _LIMITS.half_seen_s and _is_half_seen(track):
                 continue
             others = [each for each in self.tracks if each.id and not (identity and each.id == identity.id)]
-            if len(others) >= max_people and _range_m(track) > max(map(_range_m, others)):
+            if len(others) >= max_people and track.range_m > max(each.range_m for each in others):
                 self._end(track)
             else:
                 self._confirm(track, identity)
@@ -185,10 +188,18 @@ def _is_convincing(track: Track, known: Sequence[Track]) -> bool:
     scores = sorted(track.first_scores)[len(track.first_scores) > _LIMITS.confirm_frames :]
     if not track.fit or len(scores) < _LIMITS.confirm_frames or _explained(track) <= _LIMITS.confirm_explained:
         return False
-    is_made_out = fmean(sorted(track.trust(track.fit)[0])[-4:]) > _LIMITS.confirm_confidence
-    if is_made_out and any(math.dist(track.centre_m, other.centre_m) < _LIMITS.beside_m for other in known):
-        is_made_out = any(quality.stands_out for quality in track.fit.qualities.values())
-    return fmean(scores) > (_LIMITS.confirm_score if is_made_out else _LIMITS.certain_score)
+    if min(track.first_scores) < _LIMITS.keep_score and len(track.first_scores) < _LIMITS.give_up_frames:
+        return False  # the score that is left out was a flat no, which a few others do not outweigh
+    if max(map(min, itertools.pairwise(track.first_scores[1:]))) < _LIMITS.both_score:
+        return False
+    is_walking = math.hypot(*track.walking_velocity) > _LIMITS.walking_m_s
+    if not (_LIMITS.walking_score if is_walking else _LIMITS.confirm_score) < fmean(scores) <= _LIMITS.certain_score:
+        return fmean(scores) > _LIMITS.certain_score
+    if any(math.dist(track.centre_m, other.centre_m) < _LIMITS.beside_m for other in known) and not any(
+        quality.stands_out for quality in track.fit.qualities.values()
+    ):
+        return False
+    return fmean(sorted(track.trust(track.fit)[0])[-4:]) > _LIMITS.confirm_confidence
 
 
 def _is_half_seen(track: Track) -> bool:
@@ -197,7 +208,3 @@ def _is_half_seen(track: Track) -> bool:
 
 def _explained(track: Track) -> float:
     return max(quality.explained for quality in track.fit.qualities.values()) if track.fit else 0.0
-
-
-def _range_m(track: Track) -> float:
-    return math.hypot(*track.centre_m)

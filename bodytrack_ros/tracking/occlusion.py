@@ -8,13 +8,14 @@ from enum import IntEnum
 import numpy as np
 
 from bodytrack_ros.body.skeleton import moved
+from bodytrack_ros.kernels import share_inside
 from bodytrack_ros.sensing.frames import Cloud
 from bodytrack_ros.tracking.observation import Observation
-from bodytrack_ros.tracking.relief import spheres_along
 from bodytrack_ros.tracking.track import Track
 
 _THICKNESS_M = 0.25  # from a joint, within which a reading may be the body's own surface
 _SLACK_M = 0.01
+_ALONGS = np.array([0.2, 0.5, 0.8])  # each capsule, where bodies are compared
 
 
 class Visibility(IntEnum):
@@ -40,10 +41,5 @@ def _vote(points_m: np.ndarray, cloud: Cloud) -> Visibility:
 
 def overlap(first: Track, second: Track) -> float:
     """The share of one body that is inside the other, for whichever it is larger."""
-    bodies = (spheres_along(track.points, track.skeleton.ends) for track in (first, second))
-    (first_m, first_radii_m), (second_m, second_radii_m) = ((spheres[:, :3], spheres[:, 3]) for spheres in bodies)
-    gaps_m = np.linalg.norm(first_m[:, None] - second_m, axis=2)
-    return max(
-        np.average((gaps_m < second_radii_m + _SLACK_M).any(axis=1), weights=first_radii_m),
-        np.average((first_radii_m + _SLACK_M > gaps_m.T).any(axis=1), weights=second_radii_m),
-    )
+    one, other = ((track.points, track.skeleton.ends) for track in (first, second))
+    return max(share_inside(*one, *other, _ALONGS, _SLACK_M), share_inside(*other, *one, _ALONGS, _SLACK_M))

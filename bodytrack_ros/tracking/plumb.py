@@ -14,8 +14,8 @@ import numpy as np
 from bodytrack_ros.body.rotations import cross, unit
 from bodytrack_ros.sensing.floor import find_floor, mark_floor
 from bodytrack_ros.sensing.frames import IMAGE_TOP, Cloud
-from bodytrack_ros.tracking.association import Prediction
 from bodytrack_ros.tracking.observation import Observation
+from bodytrack_ros.tracking.prediction import Prediction
 
 _TILTED, _INVERTED = np.cos(np.radians([50, 130]))
 _PATIENCE_S = 0.5

@@ -64,6 +64,8 @@ class PoseStage:
             self._plumbs[observation.cloud.frame_id].update(observation.cloud, sure, step.elapsed_s)
         for track in self.manager.tracks:
             track.update(self._fitter.fit(track, views[track], step), step)
+        for frame_id in step.cameras:
+            self._cameras[frame_id].take_fits(frame_id)
         is_shown = self.manager.review(observations, step, self.parameters.max_people)
         return self.primary.report(is_shown, step, self.parameters.primary)
 

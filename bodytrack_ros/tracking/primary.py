@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -45,16 +44,12 @@ class Primary:
 
     def _choose_nearest(self, tracks: Sequence[Track], elapsed_s: float) -> None:
         """It changes only to someone clearly and lastingly nearer, and not while the person is hidden."""
-        nearest = min(tracks, key=_range_m, default=None)
+        nearest = min(tracks, key=lambda track: track.range_m, default=None)
         present = next((track for track in tracks if track.id == self.id), None)
         if nearest is None or present is None:
             self.id, self._outrun_s = nearest.id if nearest else 0, 0.0
         elif not present.unseen_s:
-            is_outrun = not nearest.unseen_s and _range_m(nearest) < _range_m(present) - _NEARER_BY_M
+            is_outrun = not nearest.unseen_s and nearest.range_m < present.range_m - _NEARER_BY_M
             self._outrun_s = self._outrun_s + elapsed_s if is_outrun else 0.0
             if self._outrun_s > _NEARER_FOR_S:
                 self.id, self._outrun_s = nearest.id, 0.0
-
-
-def _range_m(track: Track) -> float:
-    return math.hypot(*track.centre_m)

@@ -11,8 +11,6 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton, moved
 from bodytrack_ros.cues.cue import View
-from bodytrack_ros.kernels import samples, surface
-from bodytrack_ros.sensing.cluster import samples_of
 from bodytrack_ros.tracking.relief import relief_share
 
 _ON_SURFACE_M = 0.04
@@ -51,14 +49,13 @@ class FitQuality:
 def measure_quality(skeleton: Skeleton, points: np.ndarray, view: View) -> FitQuality:
     """`points` are those of one pose, in the output frame."""
     points, cluster = moved(points, view.camera_from_output), view.cluster
-    rays, count = samples_of(cluster.points_m), max(len(cluster.points_m), 1)
-    capsule, _, gap_m = surface.nearest(rays, points[None], skeleton.ends)
+    count = max(len(cluster.points_m), 1)
     cell_m2, slack_m = cluster.area_m2 / count, 2 * cluster.noise_m
-    on_surface_m = _ON_SURFACE_M + slack_m
-    covered, on_body, residual_m = samples.coverage(capsule[0], gap_m[0], points, skeleton.ends, on_surface_m, cell_m2)
+    limits_m = _ON_SURFACE_M + slack_m, _STRAY_M + slack_m
+    covered, on_body, residual_m, strays = cluster.samples.survey(points, skeleton.ends, *limits_m, cell_m2)
     across_m = math.sqrt(_AROUND_JOINT_M**2 + cell_m2)
-    seen = samples.seen(rays, points, skeleton.reported, across_m, _BELOW_SKIN_M + slack_m)
-    strays_m, explained = cluster.points_m[gap_m[0] > _STRAY_M + slack_m], on_body / count
+    seen = cluster.samples.seen(points, skeleton.reported, across_m, _BELOW_SKIN_M + slack_m)
+    strays_m, explained = cluster.points_m.take(strays, axis=0), on_body / count
     if view.camera_from_output is not None:
         strays_m = moved(strays_m, np.linalg.inv(view.camera_from_output))
     relief = partial(relief_share, points, skeleton.ends, view.cloud, cluster.noise_m)

@@ -14,7 +14,7 @@ import numpy as np
 
 from bodytrack_ros.body.size import SizeBelief
 from bodytrack_ros.body.skeleton import moved
-from bodytrack_ros.color.histograms import Signature
+from bodytrack_ros.color.histograms import Signature, bins_after_gain
 from bodytrack_ros.tracking.clock import TimeStep
 from bodytrack_ros.tracking.track import Track
 
@@ -53,6 +53,7 @@ class Memory:
 
     def __init__(self) -> None:
         self.identities: dict[int, Identity] = {}  # by id, the longest unseen first
+        bins_after_gain()  # now, or making this table would hold up the frame in which the first person is lost
 
     def advance(self, step: TimeStep, remember_s: float) -> None:
         """Move on to a new frame, and forget those who have been away too long."""

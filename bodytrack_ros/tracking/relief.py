@@ -13,11 +13,12 @@ _ALONGS = np.array([0.2, 0.5, 0.8])[:, None, None]
 _OFF_SURFACE_M = 0.06  # from a capsule, beyond the noise, at which a reading is of something else
 _OCCLUDER_M = 0.35  # before it, from which a reading hides it. Nearer, the capsule has sunk into something.
 _ASIDE_M = 0.05  # from a capsule's outline, where its surroundings are read
+_SMEAR = 0.6  # of the noise, by which that is further: a noisy camera blurs the outline too
 _LEAST_RISE = 0.5  # of its radius, by which a capsule must be nearer than they are
 _LEAST_SHOWN = 0.12  # share of the body. Less is too little to judge.
 
 
-def spheres_along(points: np.ndarray, ends: np.ndarray) -> np.ndarray:
+def _spheres_along(points: np.ndarray, ends: np.ndarray) -> np.ndarray:
     """Three spheres (N, 4) for each capsule."""
     first, last = points[ends[:, 0]], points[ends[:, 1]]
     return (first + _ALONGS * (last - first)).reshape(-1, 4)
@@ -25,12 +26,12 @@ def spheres_along(points: np.ndarray, ends: np.ndarray) -> np.ndarray:
 
 def relief_share(points: np.ndarray, ends: np.ndarray, cloud: Cloud, noise_m: float) -> float:
     """Of the body's area that nothing hides, the share that is there and stands out. `points` are the camera's."""
-    spheres, axes_m = spheres_along(points, ends), points[ends[:, 1], :3] - points[ends[:, 0], :3]
+    spheres, axes_m = _spheres_along(points, ends), points[ends[:, 1], :3] - points[ends[:, 0], :3]
     centres_m, radii_m = spheres[:, :3], spheres[:, 3]
     across = np.cross(np.tile(axes_m, (len(_ALONGS), 1)), centres_m)
     spans = np.linalg.norm(across, axis=1) + 1e-9
     areas = radii_m * (spans / np.linalg.norm(centres_m, axis=1) + radii_m)
-    aside_m = across * ((radii_m + _ASIDE_M) / spans)[:, None]
+    aside_m = across * ((radii_m + _ASIDE_M + _SMEAR * noise_m) / spans)[:, None]
     depths_m = cloud.depths_at(np.array([centres_m, centres_m + aside_m, centres_m - aside_m]))
 
     behind_m, slack_m = depths_m[0] - (centres_m[:, 2] - radii_m), _OFF_SURFACE_M + 2 * noise_m

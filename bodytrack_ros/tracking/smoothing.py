@@ -8,15 +8,14 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import POSITION, Posed, Poses, Skeleton
 from bodytrack_ros.gestures.snapshot import Snapshot
-from bodytrack_ros.kernels import terms
-from bodytrack_ros.kernels.cholesky import bounded_steps
-from bodytrack_ros.kernels.point_filter import PointFilter
+from bodytrack_ros.kernels import Descent, PointFilter, StudentTerm, TargetsTerm
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.clock import TimeStep
 
 _SIZE_STEP_M = 0.004  # the URDF is renewed when a size is off by more, but ever more seldom
 _LONGEST_SIZE_PAUSE_S = 3.0
 _LEAST_SIGMA_M = 0.002
+_NOISE_SHARE = 0.65  # of a fit's deviation. The rest is the same in every frame, and no filter takes it out.
 _ON_POINT_M = 0.003  # how closely the published pose keeps to the filtered points
 _NO_TAIL = 1e6
 _NEAR_M, _MOST_STEPS = 0.04, 3  # for a pose that is to pass through given points
@@ -33,10 +32,9 @@ class Smoother:
         bare = [name for name, point in skeleton.description.points.items() if not point.place[3].any()]
         self._markers = skeleton.point_indices(bare)
         self._on_point = np.tile(np.eye(3) / _ON_POINT_M**2, (len(bare), 1, 1))
-        self._stiffness = skeleton.pace**-2
-        self._stiffness[skeleton.sizes] *= 1e9
-        self._longest_step = 3 * skeleton.pace
-        self._longest_step[skeleton.sizes] = np.inf
+        self._pace, self._longest_step = skeleton.pace[: skeleton.sizes.start], 3 * skeleton.pace
+        limits = np.zeros(skeleton.width), self._longest_step, skeleton.lower, skeleton.upper
+        self._descent = Descent(skeleton.tree, skeleton.ends[:0], *limits, self._markers[:0], 0.0)
         self._filter: PointFilter | None = None
         self._pose: Poses | None = None
         self._size = np.zeros(0)
@@ -59,12 +57,12 @@ class Smoother:
             self._pose = self._pose.transformed(new_from_old)
 
     def update(self, posed: Posed, sigma_m: np.ndarray, size_m: np.ndarray, step: TimeStep, amount: float) -> None:
-        """Take a solution with its Jacobian, each of its points' standard deviation, and the size as believed now."""
+        """Take a solution, each of its points' standard deviation, and the size as believed now."""
         elapsed_s = self._advance(size_m, step)
         measured_m = posed.points[0].take(self._markers, axis=0)[:, :3]
         self._filter = self._filter or PointFilter(measured_m)
-        sigma_m = amount * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
-        self._take(self._fitted(posed, self._filter.update(measured_m, sigma_m, elapsed_s), amount), elapsed_s)
+        sigma_m = _NOISE_SHARE * amount * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
+        self._take(self._fitted(posed.poses, self._filter.update(measured_m, sigma_m, elapsed_s), amount), elapsed_s)
 
     def pass_through(self, points_m: np.ndarray, measured: Poses, size_m: np.ndarray, step: TimeStep) -> None:
         """In place of `update`: take a body's points, smoothed elsewhere, and the solution that they came from."""
@@ -75,7 +73,7 @@ class Smoother:
 
         pose = measured if self._pose is None or miss_m(measured) < _NEAR_M else min(measured, self._pose, key=miss_m)
         for _ in range(_MOST_STEPS):
-            pose = self._fitted(self._skeleton.place(pose.rebased(), with_jacobian=True), targets_m, 1.0)
+            pose = self._fitted(pose.rebased(), targets_m, 1.0)
             if miss_m(pose) < _NEAR_M / 4:
                 break
         self._take(pose, elapsed_s)
@@ -99,22 +97,19 @@ class Smoother:
             self._velocities += (change - self._velocities * elapsed_s) / (elapsed_s + _VELOCITY_MEMORY_S)
         self._pose, self._angles = pose, angles
 
-    def _fitted(self, solved: Posed, targets_m: np.ndarray, amount: float) -> Poses:
+    def _fitted(self, solved: Poses, targets_m: np.ndarray, amount: float) -> Poses:
         """The pose at the published size that passes through the targets, and else lags a little behind `solved`."""
-        skeleton, poses = self._skeleton, solved.poses
-        wanted = np.zeros_like(poses.vectors)
+        start = solved.vectors.copy()
+        start[0, self._skeleton.sizes], wanted = self._size, solved.vectors[0]
         if self._pose is not None and amount:
-            back = self._pose.rebased(poses.headings[0]).vectors - poses.vectors
-            wanted = _ANGLE_MEMORY * back / (1 + (back / self._longest_step) ** 2)
-        # The damping is what holds the pose to the wanted change. One Newton step does it, since the targets are near.
-        wanted[0, skeleton.sizes] = self._size - poses.vectors[0, skeleton.sizes]
-        hessian, gradient = np.zeros((1, skeleton.width, skeleton.width)), -self._stiffness * wanted
-        goals = self._markers, targets_m, self._on_point
-        terms.targets(solved.points, *goals, _NO_TAIL, 1.0, solved.jacobian, hessian, gradient)
-        limits = self._stiffness, self._longest_step, skeleton.lower, skeleton.upper
-        vectors = bounded_steps(poses.vectors, hessian, gradient, *limits)
-        vectors[0, skeleton.sizes] = self._size
-        return poses.with_vectors(vectors)
+            back = self._pose.rebased(solved.headings[0]).vectors[0] - wanted
+            wanted = wanted + _ANGLE_MEMORY * back / (1 + (back / self._longest_step) ** 2)
+        terms = [
+            TargetsTerm(self._markers, targets_m, self._on_point, _NO_TAIL, 1.0),
+            StudentTerm(wanted, self._pace, _NO_TAIL, 1.0),
+        ]
+        # One step does it, since the targets are near.
+        return solved.with_vectors(self._descent.run(terms, None, solved.headings, start, [1.0], len(self._pace))[0])
 
     def body(
         self, body_id: int, step: TimeStep, confidence: np.ndarray, seen: np.ndarray, spread: np.ndarray | None = None

@@ -6,7 +6,7 @@ import itertools
 import math
 from dataclasses import dataclass
 from enum import Enum, auto
-from functools import cached_property
+from functools import reduce
 
 import numpy as np
 
@@ -45,19 +45,16 @@ class Fit:
     """One frame's measurement of a track."""
 
     vector: np.ndarray  # the solution, about the predicted heading
-    posed: Posed  # the same about its own, with the Jacobian
+    posed: Posed  # the same about its own
     covariances: np.ndarray  # of each point, 3 x 3
-    size_information: np.ndarray  # with the pose marginalised
+    sigma_m: np.ndarray  # each point's standard deviation, as the root mean square over the axes
+    size_information: np.ndarray  # with the pose marginalised; empty if the sizes were held
     qualities: dict[str, FitQuality]  # by the camera's frame id
     score: float  # the network's, at its last inference
     keypoint_error_m: np.ndarray  # for each point, by that inference
+    surprise_m: float  # the most by which a point is off its prediction, on any axis
     is_inconsistent: bool  # whether this frame's keypoints contradicted the estimator
     turn_votes: float  # of the network, for turning the body round, less those against
-
-    @cached_property
-    def sigma_m(self) -> np.ndarray:
-        """Each point's standard deviation, as the root mean square over the axes."""
-        return np.sqrt(np.einsum("pii->p", self.covariances) / 3)
 
 
 class Track:
@@ -77,7 +74,7 @@ class Track:
         self.walking_velocity = np.zeros(3)  # of the root, averaged
         self.residual_m = 0.0  # the median distance of the points from the body, averaged
         self.coverage: dict[str, np.ndarray] = {}  # of each capsule, in each camera's last frame
-        self.keypoint_error_m, self.is_inconsistent, self.turn_votes = np.zeros(len(skeleton.point_index)), False, 0.0
+        self.keypoint_error_m, self.turn_votes = np.zeros(len(skeleton.point_index)), 0.0
         self._velocity, self._smoother = np.zeros(skeleton.width), Smoother(skeleton)
         self._since_fit_s, self._coasted_m = 0.0, np.zeros(3)
         self._colours: np.ndarray | None = None  # a histogram for each capsule
@@ -95,6 +92,11 @@ class Track:
     def height_m(self) -> float:
         """The standing height as measured so far."""
         return self.skeleton.description.height_m(self.size.mean_m)
+
+    @property
+    def range_m(self) -> float:
+        """From the output frame's origin to the trunk."""
+        return math.hypot(*self.centre_m.tolist())
 
     @property
     def is_sure(self) -> bool:
@@ -139,12 +141,12 @@ class Track:
         self.walking_velocity += gain * (self._velocity[POSITION] - self.walking_velocity)
         self._since_fit_s, self._coasted_m = 0.0, np.zeros(3)
         self._place(fit.posed)
-        self.size.update(fit.vector[skeleton.sizes], fit.size_information)
+        if fit.size_information.size:
+            self.size.update(fit.vector[skeleton.sizes], fit.size_information)
         self.frames += 1
         self.residual_m += _RESIDUAL_GAIN * (min(each.residual_m for each in fit.qualities.values()) - self.residual_m)
         self.coverage |= {camera: quality.coverage for camera, quality in fit.qualities.items()}
-        self.keypoint_error_m, self.is_inconsistent = fit.keypoint_error_m, fit.is_inconsistent
-        self.turn_votes = fit.turn_votes
+        self.keypoint_error_m, self.turn_votes = fit.keypoint_error_m, fit.turn_votes
 
     def add_colours(self, entries: np.ndarray) -> None:
         """Take the HISTOGRAM_ENTRYs that a silhouette stage has of this track."""
@@ -179,7 +181,7 @@ class Track:
 
     def trust(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
         """Each reported point's confidence in this fit, and whether it is seen."""
-        seen = np.logical_or.reduce([quality.seen for quality in fit.qualities.values()])
+        seen = reduce(np.logical_or, (quality.seen for quality in fit.qualities.values()))
         return confidences(self.skeleton, fit.sigma_m, self.keypoint_error_m, seen), seen
 
     def _place(self, posed: Posed) -> None:

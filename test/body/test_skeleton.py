@@ -6,7 +6,7 @@ from bodytrack_ros.body import rotations
 from bodytrack_ros.body.chain import link_poses
 from bodytrack_ros.body.inverse import pose_from_positions
 from bodytrack_ros.body.size import SizeBelief
-from bodytrack_ros.body.skeleton import Poses, load_skeleton
+from bodytrack_ros.body.skeleton import SWING, Poses, load_skeleton
 
 SKELETON = load_skeleton()
 DESCRIPTION = SKELETON.description
@@ -39,6 +39,8 @@ def test_the_jacobian_matches_finite_differences(seed):
 def test_the_published_chain_arrives_where_the_compiled_one_does(seed):
     pose = random_pose(seed)
     vector, size = pose.vectors[0], pose.vectors[0, SKELETON.sizes]
+    for side in "lr":
+        vector[SKELETON.slots[f"{side}_wrist{SWING}"]] = 0
     links = link_poses(DESCRIPTION, size, SKELETON.published_angles(vector, {}))
     for name, at in positions(pose).items():
         point = DESCRIPTION.points[name]
@@ -126,3 +128,14 @@ def test_the_size_belief_settles_on_what_is_measured_and_infers_the_rest():
         information = belief.information + measured
         belief.update(np.linalg.solve(information, belief.information @ belief.mean_m + measured @ truth), information)
     np.testing.assert_allclose(belief.mean_m, truth, atol=0.012)
+
+
+def test_a_hand_swings_about_its_wrist_and_no_joint_is_published_for_it():
+    straight = SKELETON.pose(np.eye(4), {}, DESCRIPTION.sizes.typical_m)
+    bent = straight.with_vectors(straight.vectors.copy())
+    bent.vectors[0, SKELETON.slots[f"l_wrist{SWING}"]] = 0.3, -0.4
+    before, after = positions(straight), positions(bent)
+    assert {name for name in before if (before[name] != after[name]).any()} == {"l_hand", "l_fingers"}
+    old, new = (at["l_fingers"] - at["l_wrist"] for at in (before, after))
+    assert old @ new == pytest.approx(np.cos(0.5) * old @ old)
+    assert SKELETON.published_angles(bent.vectors[0], {}) == SKELETON.published_angles(straight.vectors[0], {})

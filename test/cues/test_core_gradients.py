@@ -17,15 +17,15 @@ from bodytrack_ros.cues.cue import Equations, View
 from bodytrack_ros.cues.motion import MotionCue
 from bodytrack_ros.cues.size import SizeCue
 from bodytrack_ros.estimators.estimator import Problem
-from bodytrack_ros.estimators.gauss_newton import SEARCHING, descend
-from bodytrack_ros.kernels import surface
+from bodytrack_ros.estimators.gauss_newton import SEARCHING, descend, step
+from bodytrack_ros.kernels import SurfaceTerm
 from bodytrack_ros.network.keypoints import KeypointNetwork
-from bodytrack_ros.sensing.cluster import samples_of
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.floor import marked_floor, upward
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT, Contour, joined
 from bodytrack_ros.simulation.scene import camera_pose
-from bodytrack_ros.tracking.association import Gate, Prediction
+from bodytrack_ros.tracking.association import Gate
+from bodytrack_ros.tracking.prediction import Prediction
 
 SKELETON = load_skeleton()
 
@@ -114,13 +114,49 @@ def test_a_hole_is_free_space_unless_the_person_wears_dark_clothes(view, truth):
     assert dark < 0.2 * light
 
 
-def test_the_depth_cue_with_its_pairs_held(view, truth, monkeypatch):
-    pose = disturbed(truth, 1)
-    pairs = surface.nearest(samples_of(view.cluster.points_m), SKELETON.place(pose).points, SKELETON.ends)
-    monkeypatch.setattr(surface, "nearest", lambda _, at, __, toll: [np.repeat(a, len(at), axis=0) for a in pairs])
+def test_the_depth_cue_with_its_pairs_held(view, truth):
     barred = np.random.default_rng(0).integers(0, 2**20, len(view.cluster.points_m)).astype(np.uint32)
-    labelled = dataclasses.replace(view, cluster=dataclasses.replace(view.cluster, barred=barred))
-    check_gradient(IMAGE_CUES["depth"](SKELETON, labelled, 1.0), pose)
+    samples, points_m = dataclasses.replace(view.cluster, barred=barred).samples, view.cluster.points_m.astype(float)
+    pose, scales_m = disturbed(truth, 1), np.linspace(0.01, 0.03, len(SKELETON.ends))
+    (capsule,), (along,), _ = samples.nearest(SKELETON.place(pose).points, SKELETON.ends, toll=0.07)
+    rays, tolls = points_m / np.linalg.norm(points_m, axis=1, keepdims=True), 0.07**2 * (barred >> capsule & 1)
+    term = SurfaceTerm(samples, SKELETON.ends, scales_m, 0.0, 0.07, 0.2)
+
+    class Held:
+        def evaluate(self, posed, equations, loss_scale):
+            if equations is not None:
+                return term.evaluate(posed, equations, loss_scale)
+            start, end = (posed.points[:, ends] for ends in SKELETON.ends[capsule].T)
+            spheres = start + along[:, None] * (end - start)
+            behind = ((points_m - spheres[..., :3]) * rays).sum(axis=2).clip(0)
+            gaps = np.linalg.norm(points_m - spheres[..., :3] - behind[..., None] * rays, axis=2) - spheres[..., 3]
+            return 0.2 * np.log1p((gaps**2 + behind**2 + tolls) / scales_m[capsule] ** 2).sum(axis=1)
+
+    check_gradient(Held(), pose)
+
+
+@pytest.mark.parametrize("holds_sizes", [False, True])
+def test_the_compiled_descent_takes_the_steps_that_python_would(view, truth, holds_sizes):
+    class InPython:
+        def __init__(self, cue):
+            self.evaluate = cue.evaluate
+
+    cues = {name: IMAGE_CUES[name](SKELETON, view, 1.0) for name in ("depth", "free_space", "silhouette", "keypoints")}
+    cues |= anatomy_cues(SKELETON, Parameters()) | {"size": SizeCue(SKELETON, SizeBelief(SKELETON.description, 1.75))}
+    problem, start, schedule = Problem(SKELETON, cues, [view], holds_sizes), disturbed(truth, 1), (3.0, 2.0, 1.0)
+    expected, solved = start, slice(SKELETON.sizes.start if holds_sizes else None)
+    for loss_scale in schedule:
+        equations = problem.linearise(expected, loss_scale)
+        equations.hessian, equations.gradient = (
+            equations.hessian[:, solved, solved].copy(),
+            equations.gradient[:, solved].copy(),
+        )
+        expected = step(SKELETON, expected, equations)
+    assert (expected.vectors == start.vectors)[0, SKELETON.sizes].all() == holds_sizes
+    for mixed in ({}, {name: InPython(cues[name]) for name in ("depth", "prior")}):
+        estimate = descend(dataclasses.replace(problem, cues=cues | mixed), start, schedule)
+        np.testing.assert_allclose(estimate.pose.vectors, expected.vectors, atol=1e-6)
+        np.testing.assert_allclose(estimate.information, equations.hessian[0], rtol=1e-4, atol=1e-2)
 
 
 def test_a_cue_of_another_camera(view, truth):

@@ -1,8 +1,10 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
 from bodytrack_ros.body.priors.parzen import fit_parzen, load_parzen, save_samples
-from bodytrack_ros.body.skeleton import Poses, load_skeleton
+from bodytrack_ros.body.skeleton import SWING, Poses, load_skeleton
 from bodytrack_ros.cues.parzen import ParzenCue
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.estimators.estimator import Problem
@@ -48,6 +50,13 @@ def test_a_full_bodys_file_serves_the_upper_body_but_not_the_reverse(tmp_path):
     save_samples(tmp_path / "upper", upper, SAMPLES[:, columns])
     with pytest.raises(InputError, match="lacks the joint l_y_hip"):
         load_parzen(SKELETON, tmp_path / "upper")
+
+
+def test_a_file_from_a_body_whose_hands_did_not_swing_holds_them_straight(tmp_path):
+    joints = [name for name in SKELETON.angle_names if SWING not in name]
+    save_samples(tmp_path / "prior", SimpleNamespace(angle_names=joints), SAMPLES[:, : len(joints)])
+    expected = np.pad(SAMPLES[:, : len(joints)], ((0, 0), (0, 4)))
+    assert load_parzen(SKELETON, tmp_path / "prior").samples == pytest.approx(expected)
 
 
 @pytest.mark.parametrize(

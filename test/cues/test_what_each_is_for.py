@@ -9,6 +9,7 @@ import pytest
 from benchmarks.experiments.clips import Clip
 from benchmarks.experiments.trial import SKELETON, follow
 from bodytrack_ros import Tracker
+from bodytrack_ros.body.skeleton import Poses
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues import darkness
 from bodytrack_ros.cues.collision import CollisionCue
@@ -88,8 +89,8 @@ def test_collision_keeps_a_hidden_forearm_out_of_the_trunk():
     clip.truths[0] = replace(clip.truths[0], positions=given | {"l_wrist": given["waist"]})
 
     def overlap(weight):
-        pose = last_track(clip, collision_weight=weight, prior_weight=0).pose
-        return CollisionCue(SKELETON, 1.0).evaluate(SKELETON.place(pose), None, 1.0)[0]
+        poses = [track.pose for track in follow(clip, Parameters(collision_weight=weight, prior_weight=0))][1:]
+        return CollisionCue(SKELETON, 1.0).evaluate(SKELETON.place(Poses.joined(poses)), None, 1.0).sum()
 
     assert overlap(1) < 1 < 4 < overlap(0)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from bodytrack_ros.io.messages.point_clouds import CLOUD_POINT
-from bodytrack_ros.kernels import cloud_points
+from bodytrack_ros.kernels import pack_cloud, unpack_cloud
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (7, 13), (24, 32)])
@@ -15,10 +15,10 @@ def test_points_are_packed_and_unpacked_as_numpy_does_it(shape):
     expected["z"], expected["floor"] = np.where(depth_m > 0, depth_m, np.nan), floor
     expected["x"], expected["y"] = expected["z"] * x_slopes, expected["z"] * y_slopes[:, None]
 
-    packed = cloud_points.pack(depth_m, floor.view(np.uint8), x_slopes, y_slopes)
+    packed = pack_cloud(depth_m, floor.view(np.uint8), x_slopes, y_slopes)
     for name in CLOUD_POINT.names:
         np.testing.assert_array_equal(packed.view(CLOUD_POINT)[name], expected[name])
-    unpacked_m, unpacked_floor = cloud_points.unpack(packed)
+    unpacked_m, unpacked_floor = unpack_cloud(packed)
     np.testing.assert_array_equal(unpacked_m, np.fmax(depth_m, 0))
     np.testing.assert_array_equal(unpacked_floor, floor)
 
@@ -26,4 +26,4 @@ def test_points_are_packed_and_unpacked_as_numpy_does_it(shape):
 def test_arrays_of_another_size_are_refused():
     slopes = np.zeros(4, np.float32)
     with pytest.raises(ValueError, match="must fit"):
-        cloud_points.pack(np.zeros((4, 4), np.float32), np.zeros((4, 3), np.uint8), slopes, slopes)
+        pack_cloud(np.zeros((4, 4), np.float32), np.zeros((4, 3), np.uint8), slopes, slopes)

@@ -3,8 +3,7 @@
 import numpy as np
 import pytest
 
-from bodytrack_ros.kernels import crop_image
-from bodytrack_ros.kernels.colour_search import BinnedImage
+from bodytrack_ros.kernels import BinnedImage, window_sums
 from bodytrack_ros.network.crop import CENTRE_PIXEL, DEPTH_RANGE_M, HEIGHT, PIXEL_M, WIDTH, Crop, grid_m
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import CONTOUR_POINT, MATCH_POINT
@@ -47,7 +46,7 @@ def test_window_sums(random):
     )
     weights = mask * np.exp(-(across**2 + down**2) / 2)
     expected = np.stack([(weights * each).sum(axis=(2, 3)) for each in (1, values, across, down)], axis=2)
-    np.testing.assert_allclose(crop_image.window_sums(mask, values, pixels, sigmas), expected, atol=2e-3)
+    np.testing.assert_allclose(window_sums(mask, values, pixels, sigmas), expected, atol=2e-3)
 
 
 def upright_outline(ys):

@@ -1,6 +1,6 @@
 import numpy as np
 
-from bodytrack_ros.kernels.point_filter import PointFilter
+from bodytrack_ros.kernels import PointFilter
 
 SIGMA_M, STEP_S = np.full(50, 0.005), 1 / 30
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from bodytrack_ros.kernels import lens, planes, samples
+from bodytrack_ros import kernels
 from bodytrack_ros.sensing.camera import Camera
 
 CAMERA = Camera(64, 48, 60, 66, 31, 25)
@@ -12,7 +12,7 @@ COLUMNS, ROWS = np.meshgrid(np.arange(64), np.arange(48))
 
 
 def region(*points, margin=0.2, cell=0.08):
-    return samples.Region(np.array(points, float), CAMERA.matrix, 48, 64, margin, cell)
+    return kernels.Region(np.array(points, float), CAMERA.matrix, 48, 64, margin, cell)
 
 
 def test_a_region_gives_the_points_in_its_box_that_are_neither_floor_nor_foreign(random):
@@ -43,10 +43,11 @@ def test_regions_touch_within_their_margins():
     assert not region((0, 0, 3)).touches(region((0, 0, 2)))
 
 
-def in_box(box):
+def in_box(box, band=0):
     inside = np.zeros((48, 64), bool)
     rows, columns = (
-        slice(span.start, span.start + count * span.step) for span, count in zip((box.rows, box.columns), box.shape)
+        slice(max(span.start - band * span.step, 0), span.start + (count + band) * span.step)
+        for span, count in zip((box.rows, box.columns), box.shape)
     )
     inside[rows, columns] = True
     return inside
@@ -56,8 +57,8 @@ def in_box(box):
 def test_the_room_takes_what_is_beside_or_behind_a_region(random, point):
     depth, room = (random.uniform(1.5, 3.5, (2, 48, 64)) * (random.random((2, 48, 64)) < 0.8)).astype(np.float32)
     box = region(point)
-    expected = np.where(depth > 2.8 * in_box(box), depth, room)
-    box.remember_room(depth, room)
+    expected = np.where((depth > 2.8 * in_box(box)) & in_box(box, 3), depth, room)
+    box.remember_room(depth, room, 3)
     np.testing.assert_array_equal(room, expected)
 
 
@@ -77,33 +78,46 @@ def test_readings(random):
     depth, points = random.uniform(1, 4, (48, 64)).astype(np.float32), random.uniform((-2, -2, -1), (2, 2, 4), (300, 3))
     u, v = np.rint(CAMERA.project(points).clip(0, (63, 47))).astype(int).T
     assert 30 < CAMERA.sees(points).sum() < 270
-    np.testing.assert_array_equal(lens.readings(depth, points, CAMERA.lens), depth[v, u] * CAMERA.sees(points))
+    np.testing.assert_array_equal(kernels.readings(depth, points, CAMERA.lens), depth[v, u] * CAMERA.sees(points))
 
 
-def test_like_neighbours(random):
-    image, indices = random.uniform(1, 4, (48, 64)).astype(np.float32), random.choice(48 * 64, 300)
-    values, padded = random.uniform(1, 4, 300).astype(np.float32), np.pad(image, 6, constant_values=np.inf)
+def test_spread_clutter(random):
+    image, indices = random.uniform(1, 4, (48, 64)).astype(np.float32), random.permutation(48 * 64)[:300]
+    points, distances = random.uniform(1, 4, (300, 3)).astype(np.float32), random.random(300, np.float32)
+    padded, off = np.pad(image, 6, constant_values=np.inf), (distances > 0.2) & (distances < 0.7)
     windows = np.array([padded[v : v + 13 : 3, u : u + 13 : 3] for v, u in zip(*divmod(indices, 64))])
-    expected = (np.abs(windows - values[:, None, None]) < 0.05).any(axis=(1, 2))
-    np.testing.assert_array_equal(samples.like_neighbours(image, indices, values, 3, 0.05), expected)
+    joins = off & (np.abs(windows - points[:, 2, None, None]) < 0.05).any(axis=(1, 2))
+    expected, near = image.copy(), np.count_nonzero((distances < 0.7) & ~joins)
+    expected.put(indices[joins], points[joins, 2])
+    others, count = kernels.spread_clutter(image, indices, points, distances, 0.2, 0.7, 3, 0.05)
+    assert (others.tolist(), count) == (np.flatnonzero(off & ~joins).tolist(), near)
+    np.testing.assert_array_equal(image, expected)
+    np.testing.assert_array_equal(np.isinf(distances), joins)
+
+
+def test_lasting_bars(random):
+    barred, depth = random.integers(0, 8, (48, 64), np.uint32), random.uniform(2, 2.1, (48, 64)).astype(np.float32)
+    pixels, points = random.choice(48 * 64, 100), random.uniform(2, 2.1, (100, 3)).astype(np.float32)
+    then, ends = np.zeros((4, 4)), np.int32([[0, 1], [1, 2], [2, 3]])
+    body = then + np.array([[0.01], [0.03], [0.02], [0.05]])
+    expected = (barred.take(pixels) & 0b011) * (np.abs(depth.take(pixels) - points[:, 2]) < 0.02)
+    np.testing.assert_array_equal(
+        kernels.lasting_bars(barred, depth, pixels, points, 0.02, body, then, ends, 0.04), expected
+    )
+
+
+def test_count_on_plane(random):
+    plane, centre, offsets = np.array([0, -1.0, 0, 0.6]), np.array([0, 0, 2.5]), random.uniform(-1, 1, (80, 3))
+    depth = (0.6 * 66 / (ROWS - 25).clip(0.1) * random.choice([1, 1.2], ROWS.shape)).astype(np.float32)
+    probes = (centre + offsets) * (1, 0, 1) + (0, 0.6, 0)
+    expected = np.count_nonzero(0.6 * np.abs(kernels.readings(depth, probes, CAMERA.lens) / probes[:, 2] - 1) < 0.03)
+    assert 10 < kernels.count_on_plane(depth, CAMERA.lens, plane, centre, offsets, 0.03) == expected < 70
 
 
 def test_depth_sums(random):
     points = random.uniform(1, 4, (50, 3)).astype(np.float32)
     z = points[:, 2]
-    assert samples.depth_sums(points) == pytest.approx((z.sum(), z @ z, z.max()))
-
-
-def test_coverage(random):
-    points, ends = (
-        np.array([[0, 0, 2, 0.1], [0, 0.48, 2, 0.1], [0.98, 0, 2, 0.3]]),
-        np.array([[0, 1], [0, 2]], np.int32),
-    )
-    capsule, gap = random.integers(0, 2, 101, np.int32), random.normal(0, 0.03, 101).astype(np.float32)
-    share, count, median = samples.coverage(capsule, gap, points, ends, 0.04, 0.001)
-    counts = np.bincount(capsule[np.abs(gap) < 0.04])
-    np.testing.assert_allclose(share, 0.001 * counts / (0.5 * 0.2, 1.0 * 0.4))
-    assert (count, median) == (counts.sum(), np.median(np.abs(gap)))
+    assert kernels.depth_sums(points) == pytest.approx((z.sum(), z @ z, z.max()))
 
 
 def test_the_grids_plane_is_the_least_squares_fit_to_its_marked_points(random):
@@ -111,7 +125,7 @@ def test_the_grids_plane_is_the_least_squares_fit_to_its_marked_points(random):
     rays = CAMERA.back_project(COLUMNS, ROWS, np.ones(1)) @ level_from_camera.T
     marked = rays[..., 1] > 0.15
     depth = (marked * (1.2 / rays[..., 1].clip(0.1) + random.normal(0, 0.02, marked.shape))).astype(np.float32)
-    grid = planes.Grid(depth, CAMERA.matrix, level_from_camera, 2, 0.5)
+    grid = kernels.PlaneGrid(depth, CAMERA.matrix, level_from_camera, 2, 0.5)
     grid.choose_marked(marked.view(np.uint8))
     x, y, z = (rays * depth[..., None])[1::2, 1::2][marked[1::2, 1::2]].T
     a, b, c = np.linalg.lstsq(np.c_[x, z, np.ones_like(x)], y, rcond=None)[0]
@@ -125,4 +139,4 @@ def test_the_grids_plane_is_the_least_squares_fit_to_its_marked_points(random):
 def test_mark_under(random):
     depth, plane = random.choice(np.float32([0, 1, 2.5, 4]), (48, 64)), np.array([0.1, -0.95, -0.3, 1.1])
     expected = (CAMERA.back_project(COLUMNS, ROWS, depth) @ plane[:3] + plane[3] < 0.0353) & (depth > 0)
-    np.testing.assert_array_equal(planes.mark_under(depth, CAMERA.matrix, plane, 0.0353), expected)
+    np.testing.assert_array_equal(kernels.mark_under(depth, CAMERA.matrix, plane, 0.0353), expected)

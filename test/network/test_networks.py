@@ -96,6 +96,18 @@ def test_both_engines_agree():
     assert all(engine in with_engine(engine, runtime.describe_engine).split(";")[0] for engine in engines)
 
 
+def test_a_mirrored_inference_means_the_same_but_is_another_opinion(network):
+    place_m = (0.4, 0, 2.6)
+    depth_m = photograph(figure(place_m))
+    plain, mirrored = (network.infer(depth_m, CAMERA, trunk_m(place_m), UP, each) for each in (False, True))
+    assert 0.003 < np.linalg.norm(plain.keypoints_m - mirrored.keypoints_m, axis=1).mean() < 0.06
+    points_m = points_of(depth_m)[plain.owns(points_of(depth_m)) > 0.9]
+    assert (mirrored.owns(points_m) > 0.5).mean() > 0.95
+    assert (
+        plain.part_logits_at(points_m).argmax(axis=1) == mirrored.part_logits_at(points_m).argmax(axis=1)
+    ).mean() > 0.8
+
+
 def test_onnxruntime_keeps_no_record_of_the_machine(tmp_path):
     """With its telemetry on, it would write a device id into the home folder."""
     variables = {name: value for name, value in os.environ.items() if not name.startswith(("ORT_", "XDG_"))}

@@ -32,7 +32,7 @@ def allowed(bits):
 
 def test_a_label_allows_its_part_and_the_neighbours_until_something_moves():
     parts, body = BodyParts(SKELETON, (4, 4)), SKELETON.place(pose_of()).points[0]
-    points_m, pixels = np.array([[0, 0, 2.0], [0, 0, 2.1]]), np.array([3, 9])
+    points_m, pixels = np.float32([[0, 0, 2.0], [0, 0, 2.1]]), np.array([3, 9])
     parts.label(seen_as(["l_hand"], ["l_hand", "r_foot"]), points_m, pixels, body)
     sure, torn = map(allowed, parts.barred(points_m, pixels, body))
     assert sure == {"l_hand", "l_forearm"}

@@ -11,9 +11,9 @@ from bodytrack_ros.network.detector import Detection, DetectionNetwork
 from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork, Keypoints
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import Box
-from bodytrack_ros.tracking.association import Prediction
 from bodytrack_ros.tracking.camera_state import CameraState
-from bodytrack_ros.tracking.scheduling import PrefetchedKeypoints
+from bodytrack_ros.tracking.prediction import Prediction
+from bodytrack_ros.tracking.track_view import PrefetchedKeypoints
 
 
 def standing(x_m, y_m, from_s=0.0):
@@ -36,7 +36,7 @@ def test_furniture_that_touches_a_person_is_remembered(film):
     cupboard = Box((2.76, -0.8, 0), (3.2, 0.8, 1.3))
     looks, bodies = calls("infer", film([standing(2.6, 0)], 60, furniture=[cupboard]))
     assert bodies[15:].all()
-    assert 5 <= looks[15:].sum() <= 15
+    assert 2 <= looks[15:].sum() <= 6
 
 
 def test_a_crowd_shares_the_looks(film):
@@ -68,15 +68,15 @@ def routine_looks(shots):
 
 
 def test_a_person_in_the_open_never_waits_for_a_look(film):
-    assert routine_looks(film([standing(2.6, 0)], 45)) == (0, 5)
+    assert routine_looks(film([standing(2.6, 0)], 75)) == (0, 4)
 
 
 @pytest.mark.parametrize(
     "scene", [{"rate_hz": 10}, {"furniture": [Box((2.72, -0.8, 0), (3.2, 0.8, 1.3))]}], ids=["slow camera", "clutter"]
 )
 def test_a_look_stays_in_its_frame_where_an_early_one_would_not_do(film, scene):
-    before, after = routine_looks(film([standing(2.6, 0)], 45, **scene))
-    assert before >= 5 and after == 0
+    before, after = routine_looks(film([standing(2.6, 0)], 75, **scene))
+    assert before >= 3 and after == 0
 
 
 @pytest.mark.parametrize("body", ["full", "upper"])
@@ -111,3 +111,37 @@ def test_faint_places_are_rationed(film):
     with patch.object(DetectionNetwork, "detect", faint):
         looks, _ = calls("infer", film([], 90))
     assert 6 <= looks.sum() <= 11
+
+
+def test_a_place_that_was_empty_is_checked_again_when_someone_comes_there(film):
+    place_m = np.array([0, -0.1, 2.6])
+    with patch.object(
+        DetectionNetwork, "detect", lambda *_: [Detection(place_m, np.array([0, -1.0, 0]), place_m, 0.9)]
+    ):
+        looks, bodies = calls("infer", film([standing(2.6, 0, from_s=2.05)], 35, rate_hz=10))
+    assert looks[:20].sum() == 2
+    assert bodies[-1] == 1
+
+
+def test_a_hidden_joint_keeps_the_looks_coming(film):
+    table = Box((1.7, -0.8, 0), (2.1, 0.8, 0.75))
+    plain, hidden = (
+        calls("infer", film([standing(2.6, 0)], 75, furniture=each))[0][15:].sum() for each in ([], [table])
+    )
+    assert 2 <= plain <= 5 and 9 <= hidden <= 14
+
+
+def test_no_frame_has_both_a_routine_look_and_a_search(film):
+    shots = film([standing(2.6, 0)], 130, furniture=[Box((1.7, -0.8, 0), (2.1, 0.8, 0.75))])
+    with patch("bodytrack_ros.tracking.detection._LONGEST_REUSE_S", (0.1, 0.1)):
+        looks, searches = (calls(method, shots)[0][15:] for method in ("infer", "detect"))
+    assert min(looks.sum(), searches.sum()) > 15
+    assert not (looks * searches).any()
+
+
+def test_the_sizes_are_seldom_solved_once_they_are_known(film):
+    tracker, measured = Tracker(), []
+    for shot in film([standing(2.6, 0)], 50):
+        tracker.track(shot.frame)
+        measured.append(tracker._pose.manager.tracks[0].fit.size_information.size > 0)
+    assert all(measured[:30]) and sum(measured[34:]) == 4

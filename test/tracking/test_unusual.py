@@ -3,12 +3,15 @@
 from dataclasses import replace
 from unittest.mock import patch
 
+import cv2
 import numpy as np
 import pytest
 
 from bodytrack_ros import Tracker
-from bodytrack_ros.body.description import TRUNK
+from bodytrack_ros.body import rotations
+from bodytrack_ros.body.description import LIMB_JOINTS, TRUNK
 from bodytrack_ros.gestures.posture import posture
+from bodytrack_ros.network.detector import Detection, DetectionNetwork
 from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork
 from bodytrack_ros.simulation.people import Person, Pose, fall
 from bodytrack_ros.simulation.scene import ROOM, Box, camera_pose
@@ -88,6 +91,59 @@ def test_a_person_stays_whatever_the_network_thinks_and_their_seat_does_not(run,
 def test_one_weak_look_does_not_block_a_new_person(run, exercise_shots, weak):
     with scored(lambda look: 0.4 if look == weak else 0.9):
         assert run(exercise_shots[:6]).bodies[-1]
+
+
+@pytest.mark.parametrize(("last", "is_reported"), [(0.6, False), (0.99, True)])
+def test_after_a_flat_no_a_new_person_needs_all_six_looks(run, film, last, is_reported):
+    detect = DetectionNetwork.detect
+    with (
+        scored(lambda look: 0.05 if look == 1 else 0.99 if look < 4 else last),
+        patch.object(DetectionNetwork, "detect", lambda *a: detect(*a)[:1] if a[4](np.array([[0, 0, 2.5]])) else []),
+    ):
+        assert any(run(film([Person()], 6)).bodies) == is_reported
+
+
+def test_what_looks_like_a_person_only_unmirrored_is_none(run, film):
+    infer = KeypointNetwork.infer
+    with patch.object(KeypointNetwork, "infer", lambda *a: replace(infer(*a), score=0.7 if a[5] else 0.99)):
+        assert not any(run(film([Person()], 12)).bodies)
+
+
+@pytest.mark.parametrize("speed_m_s", [0, 1])
+def test_someone_who_walks_needs_a_lower_score(run, film, speed_m_s):
+    with scored(lambda look: 0.82):
+        bodies = run(film([Person(lambda t: Pose(x_m=3.4 - speed_m_s * t))], 8, rate_hz=10)).bodies
+    assert any(body.camera_from_body[2, 3] < 3.6 for each in bodies for body in each) == bool(speed_m_s)
+
+
+def test_a_lying_person_who_was_taken_head_for_feet_is_put_right(run, film):
+    lying = Person(lambda t: Pose(heading=HALF, tilt=-HALF))
+    shots = film([lying], 30, room_from_camera=LOOKING_DOWN)
+    infer, middle_m = KeypointNetwork.infer, shots[0].truths[0].positions["body"]
+    headward = shots[0].truths[0].positions["torso"] - middle_m
+
+    def echo(network, depth_m, camera, aim_m, guess, mirrored):
+        """It sees the head at the top of its crop, but is less sure of that when it is wrong."""
+        found = infer(network, depth_m, camera, middle_m + headward / 2, headward, mirrored)
+        if guess @ headward > 0.7 * np.linalg.norm(guess) * np.linalg.norm(headward):
+            return replace(found, sigma_m=0 * found.sigma_m + 0.03)
+        turned_m = middle_m + (found.keypoints_m - middle_m) @ rotations.from_vector(np.pi * LOOKING_DOWN[2, :3])
+        return replace(found, keypoints_m=turned_m, sigma_m=0 * found.sigma_m + 0.07)
+
+    wrong = Detection(middle_m - headward / 2, -headward, middle_m, 0.9)
+    with patch.object(KeypointNetwork, "infer", echo), patch.object(DetectionNetwork, "detect", lambda *_: [wrong]):
+        assert run(shots).errors_m(first=20, joints=TRUNK).max() < 0.15
+
+
+def test_a_person_stays_on_a_camera_that_smears_their_outline(run, film):
+    shots = film([Person()], 30, rate_hz=10)
+    for shot in shots:
+        pixels = shot.frame.depth.pixels
+        pixels[:] = 1 / cv2.GaussianBlur(1 / cv2.dilate(pixels, np.ones((2, 2))).clip(500).astype(float), (0, 0), 3.5)
+    stage, truth = (tracker := Tracker())._pose, shots[0].truths[0].positions
+    stage._waiting = stage._given = [(None, {name: truth[name] for name in LIMB_JOINTS})]
+    with scored(lambda look: 0.1):
+        assert all(run(shots, tracker).bodies)
 
 
 @pytest.mark.parametrize(("score", "is_reported"), [(0.9, False), (0.99, True)])

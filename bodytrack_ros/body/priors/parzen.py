@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bodytrack_ros.body.skeleton import Skeleton
+from bodytrack_ros.body.skeleton import SWING, Skeleton
 from bodytrack_ros.errors import InputError
 
 FORMAT_VERSION = 1
@@ -67,6 +67,7 @@ def load_parzen(skeleton: Skeleton, path: str | Path) -> Parzen:
         or not np.isfinite(samples).all()
     ):
         raise InputError(f"prior:={path} is damaged: {remedy}")
-    if missing := [name for name in skeleton.angle_names if name not in names]:
+    if missing := [name for name in skeleton.angle_names if name not in names and SWING not in name]:
         raise InputError(f"prior:={path} lacks the joint {missing[0].split('/')[0]}: {remedy} and the same body:=")
-    return fit_parzen(skeleton, samples[:, [names.index(name) for name in skeleton.angle_names]])
+    columns = dict(zip(names, samples.T))
+    return fit_parzen(skeleton, np.array([columns.get(name, 0 * samples[:, 0]) for name in skeleton.angle_names]).T)

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
-from bodytrack_ros.body.skeleton import Skeleton
+from bodytrack_ros.body.skeleton import SWING, Skeleton
 
 FILE = Path(__file__).with_name("pose_mixture.npz")
 FORMAT_VERSION = 1
-_UNKNOWN_SIGMA = np.radians(30)
+_UNKNOWN_SIGMA, _SWING_SIGMA = np.radians([30, 14])
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,7 @@ def load_mixture(skeleton: Skeleton, path: Path = FILE) -> PoseMixture:
     names = list(dict.fromkeys([*names.tolist(), *skeleton.angle_names]))
     added = np.arange(means.shape[1], len(names))
     means, covariances = np.pad(means, ((0, 0), (0, len(added)))), np.pad(covariances, ((0, 0), *[(0, len(added))] * 2))
-    covariances[:, added, added] = _UNKNOWN_SIGMA**2
+    covariances[:, added, added] = [(_SWING_SIGMA if SWING in names[each] else _UNKNOWN_SIGMA) ** 2 for each in added]
     columns = [names.index(name) for name in skeleton.angle_names]
     covariances = covariances[:, columns][:, :, columns].astype(float)
     costs = np.linalg.slogdet(covariances)[1] / 2 - np.log(shares)

@@ -9,7 +9,7 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from bodytrack_ros.kernels import pixel_map
+from bodytrack_ros.kernels import pixel_gaps, project_discs
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import ColorImage
 
@@ -66,7 +66,7 @@ class Picture:
 
     def discs(self, points: np.ndarray) -> np.ndarray:
         """A batch of poses' points as u, v and radius in pixels."""
-        return pixel_map.project(points, self.projection, self.focal_px)
+        return project_discs(points, self.projection, self.focal_px)
 
     def pixel_m(self, points: np.ndarray) -> float:
         """How wide a pixel is at one pose's distance."""
@@ -102,4 +102,4 @@ class Picture:
         """How far each pixel lies outside one pose's silhouette. It is negative inside."""
         height, width = self.rgb.shape[:2]
         pixels = np.indices((height, width), np.float32)[::-1].reshape(2, -1)
-        return pixel_map.gaps(np.ascontiguousarray(pixels), self.discs(points[None]), ends).reshape(height, width)
+        return pixel_gaps(np.ascontiguousarray(pixels), self.discs(points[None]), ends).reshape(height, width)

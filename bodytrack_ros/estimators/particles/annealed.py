@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.body.priors.parzen import load_parzen
-from bodytrack_ros.body.skeleton import POSITION, Poses, Skeleton
+from bodytrack_ros.body.skeleton import POSITION, SWING, Poses, Skeleton
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.particles import sampling
@@ -31,7 +31,8 @@ def _places_along_limbs(skeleton: Skeleton) -> np.ndarray:
     links = skeleton.description.links
 
     def path(link: str) -> tuple[str, ...]:
-        return (*path(links[link].parent), link) if link in links else ()
+        parent = links[link].parent if link in links else link.removesuffix(SWING)
+        return () if parent == link else (*path(parent), link)
 
     slots = [POSITION, *(skeleton.slots[link] for link in sorted(skeleton.frames, key=path))]
     return np.argsort([entry for slot in slots for entry in range(slot.start, slot.stop)])

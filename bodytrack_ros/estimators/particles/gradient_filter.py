@@ -10,7 +10,7 @@ from bodytrack_ros.body.skeleton import Poses, Skeleton
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.motion import ANGULAR_INERTIA, VELOCITY_GAIN, MotionCue
 from bodytrack_ros.estimators.estimator import Estimate, Problem
-from bodytrack_ros.estimators.gauss_newton import descend, step
+from bodytrack_ros.estimators.gauss_newton import descend, descend_all
 from bodytrack_ros.estimators.particles import sampling
 from bodytrack_ros.estimators.particles.particle_filter import ParticleFilter
 from bodytrack_ros.estimators.particles.rivals import Rivals
@@ -23,7 +23,7 @@ _POLISH = (1.0, 1.0)  # for the best particle, on all points
 _DEPTH_POINTS = 512
 _SHRINK = 0.9  # of a covariance, each frame
 _FLOOR = 0.3  # of the first covariance. A few merged particles span only a few of the directions.
-_BATCH = 10
+_BATCH = 20  # particles. Fewer are not worth a thread.
 _KEPT_SHARE, _NEW_SHARE = 0.35, 0.35  # of the particles: rivals that live on, at most, and new ones
 _MEMORY = 0.8  # of the cost by which a hypothesis is behind, from frame to frame
 _FASTEST = 3.0  # paces a frame. A larger change is a correction, not a movement.
@@ -125,11 +125,8 @@ class GradientFilter(ParticleFilter):
         return brood, search.confined(before)
 
     def _descend(self, search: Search, particles: np.ndarray, expected: np.ndarray) -> np.ndarray:
-        problem = _expecting(search.problem, expected)
-        for loss_scale in _ROUNDS:
-            poses = search.poses(particles)
-            particles = search.particles(step(self._skeleton, poses, problem.linearise(poses, loss_scale)).vectors)
-        return particles
+        problem = replace(_expecting(search.problem, expected), holds_sizes=True)
+        return search.particles(descend_all(problem, search.poses(particles), _ROUNDS)[0].vectors)
 
 
 def _expecting(problem: Problem, expected: np.ndarray) -> Problem:

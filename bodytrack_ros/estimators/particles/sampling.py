@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-_BISECTIONS = 14
+_ROUNDS, _GRID = 4, np.linspace(0, 1, 9)  # of the search for beta, which narrows its range to an eighth each time
 _LOG_BETA_RANGE = (-14.0, 6.0)
 
 
@@ -14,17 +14,20 @@ def weights_of(costs: np.ndarray, beta: float = 1.0) -> np.ndarray:
     return weights / weights.sum()
 
 
-def survival_rate(weights: np.ndarray) -> float:
-    """The effective share of the particles (Deutscher and Reid 2005, equations 11 and 12)."""
-    return float(1 / (weights @ weights) / len(weights))
+def survival_rate(weights: np.ndarray) -> np.ndarray:
+    """The effective share of the particles, for each row of weights (Deutscher and Reid 2005, equations 11 and 12)."""
+    return weights.sum(axis=-1) ** 2 / (weights * weights).sum(axis=-1) / weights.shape[-1]
 
 
 def beta_for_survival(costs: np.ndarray, rate: float) -> float:
     """The inverse temperature at which this share of the particles survives."""
     low, high = _LOG_BETA_RANGE
-    for _ in range(_BISECTIONS):
-        middle = (low + high) / 2
-        low, high = (middle, high) if survival_rate(weights_of(costs, np.exp(middle))) > rate else (low, middle)
+    gains = (costs.min() - costs).astype(np.float32)
+    for _ in range(_ROUNDS):
+        logs = low + (high - low) * _GRID
+        weights = np.exp(np.maximum(np.exp(logs[1:-1, None], dtype=np.float32) * gains, -30))
+        above = np.count_nonzero(survival_rate(weights) > rate)
+        low, high = logs[above : above + 2]
     return float(np.exp((low + high) / 2))
 
 

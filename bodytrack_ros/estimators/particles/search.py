@@ -13,7 +13,7 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Poses, Skeleton
 from bodytrack_ros.config.parameters import COLOR_CUES, Parameters
-from bodytrack_ros.cues.cameras import OverCameras
+from bodytrack_ros.cues.cameras import over_cameras
 from bodytrack_ros.cues.cue import Cue, View
 from bodytrack_ros.cues.depth import DepthCue
 from bodytrack_ros.estimators.estimator import Estimate, Problem
@@ -21,7 +21,7 @@ from bodytrack_ros.estimators.gauss_newton import step
 from bodytrack_ros.estimators.particles.workers import in_batches
 
 DepthMaker = Callable[[Skeleton, View, float], Cue]
-_BATCH = 150
+_BATCH = 200  # particles. Fewer are not worth a thread.
 
 
 def sparse_depth(points: int) -> DepthMaker:
@@ -42,7 +42,7 @@ class Search:
         skeleton, cues = problem.skeleton, dict(problem.cues)
         if "depth" in cues:
             weight = parameters.depth_weight
-            cues["depth"] = OverCameras([(depth(skeleton, v, weight), v.camera_from_output) for v in problem.views])
+            cues["depth"] = over_cameras([(depth(skeleton, v, weight), v.camera_from_output) for v in problem.views])
         self.problem, self._whole = replace(problem, cues=cues), problem
         self._predicted, self._threads = predicted, parameters.threads
         self._moving = slice(0, skeleton.sizes.start)
@@ -72,7 +72,8 @@ class Search:
         """This pose as it is, with its information, and with the sizes that a Gauss-Newton step from it finds."""
         skeleton, pose = self.problem.skeleton, self.poses(particle[None])
         equations = self._whole.linearise(pose)
-        pose.vectors[:, skeleton.sizes] = step(skeleton, pose, equations).vectors[:, skeleton.sizes]
+        if not self.problem.holds_sizes:
+            pose.vectors[:, skeleton.sizes] = step(skeleton, pose, equations).vectors[:, skeleton.sizes]
         equations.diagonal[0, self._moving] += self._curvature(particle)
         return Estimate(pose, equations.hessian[0])
 

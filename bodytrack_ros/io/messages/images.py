@@ -44,10 +44,10 @@ def decode_depth(message: Message, scale_m: float = 0.0) -> np.ndarray:
         raise InputError(f"the encoding {message.encoding} {_NOT_DEPTH}")
     else:
         raise InputError(f"the depth encoding '{message.encoding}' is unknown: publish 16UC1, mono16 or 32FC1")
+    if not scale_m and pixels.dtype != np.float64:
+        return pixels
     with np.errstate(over="ignore", invalid="ignore"):
-        if scale_m:
-            return pixels.astype(np.float32) * np.float32(scale_m)
-        return pixels.astype(np.float32) if pixels.dtype == np.float64 else pixels
+        return pixels.astype(np.float32) * np.float32(scale_m or 1)
 
 
 def decode_color(message: Message) -> np.ndarray:
@@ -76,4 +76,4 @@ def _raw_pixels(message: Message, kind: str, channels: int) -> np.ndarray:
             "correct what publishes it"
         )
     pixels = np.ndarray((height, width, channels), stored, data, strides=(step, pixel_bytes, stored.itemsize))
-    return np.require(pixels, np.dtype(kind), ["C", "A"])
+    return np.ascontiguousarray(pixels, kind) if pixels.flags.aligned else pixels.astype(kind, order="C")

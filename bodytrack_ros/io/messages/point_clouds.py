@@ -7,9 +7,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from bodytrack_ros import kernels
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.io.messages.headers import Message, bytes_of
-from bodytrack_ros.kernels import cloud_points
 from bodytrack_ros.sensing.camera import Camera
 from bodytrack_ros.sensing.frames import Cloud
 
@@ -78,7 +78,7 @@ def pack_cloud(cloud: Cloud) -> np.ndarray:
     x_slopes = ((np.arange(width) - camera.cx) / camera.fx).astype(np.float32)
     y_slopes = ((np.arange(height) - camera.cy) / camera.fy).astype(np.float32)
     depth_m, floor = np.ascontiguousarray(cloud.depth_m), np.ascontiguousarray(cloud.floor).view(np.uint8)
-    points = cloud_points.pack(depth_m, floor, x_slopes, y_slopes).view(CLOUD_POINT)
+    points = kernels.pack_cloud(depth_m, floor, x_slopes, y_slopes).view(CLOUD_POINT)
     numbers = np.array([_CLOUD_VERSION, camera.fx, camera.fy, camera.cx, camera.cy, *cloud.up], "<f8")
     points.reshape(-1)["calibration"][:_CALIBRATION_WORDS] = numbers.view("<u2")
     return points
@@ -90,6 +90,6 @@ def unpack_cloud(stamp_ns: int, frame_id: str, points: np.ndarray) -> Cloud:
     version, *numbers = words.view("<f8").tolist() if len(words) == _CALIBRATION_WORDS else [0.0]
     if version != _CLOUD_VERSION or not 0.99 < math.hypot(*numbers[4:]) < 1.01:
         raise InputError("the cloud carries no calibration: it must come unchanged from this version's depth_node")
-    depth_m, floor = cloud_points.unpack(np.ascontiguousarray(points).view(np.uint8))
+    depth_m, floor = kernels.unpack_cloud(np.ascontiguousarray(points).view(np.uint8))
     camera = Camera(points.shape[1], points.shape[0], *numbers[:4])
     return Cloud(stamp_ns, frame_id, camera, depth_m, floor, tuple(numbers[4:]))

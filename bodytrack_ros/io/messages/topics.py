@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 IMAGE = "sensor_msgs/msg/Image"
 COMPRESSED_IMAGE = "sensor_msgs/msg/CompressedImage"
@@ -42,7 +43,7 @@ class Stream:
     kind: str
     info_topic: str | None = None
 
-    @property
+    @cached_property
     def is_rectified(self) -> bool:
         """Whether the name says that lens distortion is already taken out."""
         return re.search(r"(^|[/_])rect", self.topic) is not None

@@ -56,8 +56,8 @@ def test_follows_moving_arms_without_the_network(exercise_shots, start, paramete
 @pytest.mark.parametrize(
     "parameters",
     [
-        {"estimator": "gradient_pf"},
-        {"estimator": "annealed_pf", "cues": "edges,foreground", "layers": 2},
+        {"estimator": "gradient_pf", "particles": 40},
+        {"estimator": "annealed_pf", "cues": "edges,foreground", "layers": 2, "particles": 300},
         {"estimator": "cloud_apf", "layers": 2},
         {"estimator": "condensation", "particles": 400},
     ],

@@ -1,0 +1,144 @@
+# Keeps a body out of the space that the camera sees to be empty.
+
+cdef enum:  # in hundredths of a pixel, since a chain of integer minima is much the faster
+    STRAIGHT = 96  # with DIAGONAL, the chamfer steps that come closest to Euclidean distances
+    DIAGONAL = 137
+    BORDER = -50  # it runs between two pixels
+    FAR = 30000
+
+
+cdef vectorised sweep(short* distance, Py_ssize_t height, Py_ssize_t width, Py_ssize_t way) nogil:
+    """One pass of a chamfer transform over two interleaved images, which have a margin of one pixel."""
+    cdef Py_ssize_t v, u, k, row = 2 * width * way
+    cdef short* at
+    cdef int first, second
+    for v in range(1, height - 1):
+        at = distance + 2 * width * (v if way > 0 else height - 1 - v)
+        for k in range(2, 2 * width - 2):
+            at[k] = min(at[k], <short> (at[k - row] + STRAIGHT),
+                        <short> (min(at[k - row - 2], at[k - row + 2]) + DIAGONAL))
+        at, first, second = at + (2 if way > 0 else 2 * width - 4), FAR, FAR
+        for u in range(width - 2):
+            first, second = min(at[0], first + STRAIGHT), min(at[1], second + STRAIGHT)
+            at[0], at[1] = first, second
+            at += 2 * way
+
+
+cdef vectorised seed_row(const float* depth, const unsigned char* taken, Py_ssize_t width, short* distance) nogil:
+    """`taken` points into an image with a margin of one pixel."""
+    cdef Py_ssize_t u
+    cdef unsigned char allowed
+    for u in range(width):
+        allowed = taken[u] | ((depth[u] == 0) & (
+            (taken[u - 1] & taken[u + 1]) | (taken[u - width - 2] & taken[u + width + 2])))
+        distance[2 * u], distance[2 * u + 1] = BORDER if allowed else FAR, FAR if allowed else BORDER
+
+
+cdef vectorised take_row(const float* depth, const float* limits, Py_ssize_t width, unsigned char* taken) nogil:
+    cdef Py_ssize_t u
+    for u in range(width):
+        taken[u] = (depth[u] > <float> 0) & (depth[u] < limits[u])
+
+
+cdef vectorised signed_row(const short* pairs, Py_ssize_t width, float* out) nogil:
+    cdef Py_ssize_t u
+    for u in range(width):
+        out[u] = <float> 0.01 * (pairs[2 * u] - pairs[2 * u + 1] + (-BORDER if pairs[2 * u] == BORDER else BORDER))
+
+
+def borders(const float[:, ::1] depth, const unsigned char[:, ::1] owned, double cells_per_pixel, float middle,
+            float far):
+    """Each pixel's distance to the region where a body may be, negative inside it.
+
+    That is where the reading is before `far` in and next to the `owned` cells, and before `middle` elsewhere; and in
+    holes with no reading between two such pixels.
+    """
+    cdef Py_ssize_t v, u, k, height = depth.shape[0], width = depth.shape[1]
+    result = np.empty((height, width), np.float32)
+    cdef float[:, ::1] out = result
+    cdef Py_ssize_t row = -1, area = (height + 2) * (width + 2), cells = owned.shape[1] + 2
+    memory = bytearray(8 * width + 5 * area + (owned.shape[0] + 2) * cells)
+    cdef float* limits = <float*> <char*> memory
+    cdef int* columns = <int*> (limits + width)
+    cdef short* distance = <short*> (columns + width)
+    cdef unsigned char* taken = <unsigned char*> (distance + 2 * area)
+    cdef unsigned char* near_person = taken + area
+    with nogil:
+        for v in range(owned.shape[0]):
+            for u in range(owned.shape[1]):
+                if owned[v, u]:
+                    for k in range(3):
+                        memset(near_person + (v + k) * cells + u, 1, 3)
+        for u in range(width):
+            columns[u] = <int> (u * cells_per_pixel) + 1
+        for v in range(height):
+            if row != <Py_ssize_t> (v * cells_per_pixel) + 1:
+                row = <Py_ssize_t> (v * cells_per_pixel) + 1
+                for u in range(width):
+                    limits[u] = max(middle, far * near_person[row * cells + columns[u]])
+            take_row(&depth[v, 0], limits, width, taken + (v + 1) * (width + 2) + 1)
+        for k in range(2 * area):
+            distance[k] = FAR
+        for v in range(height):
+            seed_row(&depth[v, 0], taken + (v + 1) * (width + 2) + 1, width, distance + 2 * (v + 1) * (width + 2) + 2)
+        sweep(distance, height + 2, width + 2, 1)
+        sweep(distance, height + 2, width + 2, -1)
+        for v in range(height):
+            signed_row(distance + 2 * (v + 1) * (width + 2) + 2, width, &out[v, 0])
+    return result
+
+
+cdef class FreeSpaceTerm(Term):
+    """A Cauchy cost over spheres at `alongs` on every capsule.
+
+    The images have the intrinsics fx, fy, cx, cy. A sphere pays for reaching over the border that `outside` measures
+    (by the factor `unsure` where there is no reading), and for standing before the `depth`, each by over `slack`.
+    """
+
+    cdef const float[:, ::1] outside, depth
+    cdef const int[:, ::1] ends
+    cdef const double[::1] alongs
+    cdef double fx, fy, cx, cy, slack, scale, weight, unsure
+
+    def __init__(self, outside, depth, intrinsics, ends, alongs, double slack, double scale, double weight,
+                 double unsure):
+        self.outside, self.depth, self.ends, self.alongs = outside, depth, ends, alongs
+        self.fx, self.fy, self.cx, self.cy = intrinsics
+        self.slack, self.scale, self.weight, self.unsure = slack, scale, weight, unsure
+
+    cdef double add(self, const Figure* figure, Sums* sums, double loss_scale) nogil:
+        cdef Py_ssize_t c, s
+        cdef double cost = 0
+        cdef double sphere[4]
+        for c in range(self.ends.shape[0]):
+            for s in range(self.alongs.shape[0]):
+                sphere_at(figure.points + 4 * self.ends[c, 0], figure.points + 4 * self.ends[c, 1], self.alongs[s],
+                          sphere)
+                cost += self.add_sphere(figure, sphere, self.alongs[s], self.scale * loss_scale, block_of(sums, c))
+        return cost
+
+    cdef inline double add_sphere(self, const Figure* figure, const double* sphere, double along, double scale,
+                                  double* block) nogil:
+        cdef double z = sphere[2], u = self.fx * sphere[0] / z + self.cx, v = self.fy * sphere[1] / z + self.cy
+        cdef double slope[4]
+        if not (z > 0.1 and 0 <= u < self.outside.shape[1] - 1 and 0 <= v < self.outside.shape[0] - 1):
+            return 0
+        cdef Py_ssize_t column = <Py_ssize_t> u, row = <Py_ssize_t> v
+        cdef const float* above = &self.outside[row, column]
+        cdef const float* below = &self.outside[row + 1, column]
+        cdef double right = u - column, down = v - row, cost = 0
+        cdef double measured = self.depth[row + (down > 0.5), column + (right > 0.5)]
+        cdef double top = above[0] + right * (above[1] - above[0])
+        cdef double by_v = (1 - right) * below[0] + right * below[1] - top, pixels = top + down * by_v
+        cdef double by_u = (1 - down) * (above[1] - above[0]) + down * (below[1] - below[0])
+        cdef double residual = pixels * z / self.fx + sphere[3] - self.slack
+        if residual > 0 and not (pixels > 0 and 0 < measured < z):
+            slope[0], slope[1], slope[3] = by_u, by_v * self.fy / self.fx, 1
+            slope[2] = (pixels - by_u * (u - self.cx) - by_v * (v - self.cy)) / self.fx
+            cost += cauchy(figure, residual, scale, self.weight * (1 if measured > 0 else self.unsure), block, along,
+                           slope)
+        residual = measured - z + sphere[3] - 2 * self.slack
+        if pixels < 0 and measured > 0 and residual > 0:
+            slope[0], slope[1], slope[2], slope[3] = 0, 0, -1, 1
+            cost += cauchy(figure, residual, scale, self.weight, block, along, slope)
+        return cost

@@ -1,3 +1,0 @@
-import numpy as np
-
-def of_body(points: np.ndarray, body: int) -> bytearray: ...

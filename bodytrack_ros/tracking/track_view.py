@@ -1,0 +1,102 @@
+"""What one camera remembers of one track."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from bodytrack_ros.body.skeleton import Skeleton
+from bodytrack_ros.cues.darkness import Darkness
+from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
+from bodytrack_ros.sensing.frames import Cloud
+from bodytrack_ros.tracking.aiming import Aim
+from bodytrack_ros.tracking.association import Gate, carried_clutter
+from bodytrack_ros.tracking.body_parts import BodyParts
+from bodytrack_ros.tracking.prediction import Prediction
+from bodytrack_ros.tracking.scheduling import Timer
+from bodytrack_ros.tracking.track import Status, Track
+
+_USABLE = 0.05  # score, below which keypoints and their mask are not used
+_MOST_UNEXPLAINED = 0.02  # of the points around a track, before the network must say whose they are
+_ROOM_EVERY_S = 0.09
+_LONGEST_USE_NS = 75 * 10**6  # of prefetched keypoints: one frame may be dropped
+_MOST_MASKED = 0.05  # share of the points. With more, the fit needs a mask of its own frame.
+
+
+@dataclass(frozen=True)
+class PrefetchedKeypoints:
+    """Keypoints that were inferred after one frame's fit, for use in the next."""
+
+    keypoints: Keypoints
+    stamp_ns: int
+    fitted: np.ndarray  # the pose's points in that frame
+
+    def carried_to(self, stamp_ns: int, prediction: Prediction) -> Keypoints | None:
+        """Each keypoint moves as its point is predicted to, or else with the body's centre. The mask stays behind."""
+        if stamp_ns - self.stamp_ns > _LONGEST_USE_NS:
+            return None
+        shifts_m, index = (prediction.points - self.fitted)[:, :3], prediction.skeleton.point_index
+        whole_m = prediction.centre_m - prediction.skeleton.centre_m(self.fitted)
+        moves_m = np.array([shifts_m[index[name]] if name in index else whole_m for name in KEYPOINTS])
+        return replace(self.keypoints, keypoints_m=self.keypoints.keypoints_m + moves_m)
+
+
+class TrackView:
+    """The room around the person, and what the network last made of them."""
+
+    def __init__(self, skeleton: Skeleton, cloud: Cloud, uses_keypoints: bool) -> None:
+        self.clutter_depth_m = np.zeros_like(cloud.depth_m)  # see Gate
+        self.is_cluttered = False  # whether the last mask kept much out
+        self.darkness, self.parts = Darkness(), BodyParts(skeleton, cloud.depth_m.shape)
+        self.timer, self.aim = Timer(), Aim()
+        self._uses_keypoints, self._since_room_s = uses_keypoints, np.inf
+        self._prefetched: PrefetchedKeypoints | None = None
+
+    def _is_guided(self, track: Track) -> bool:
+        """Whether the network's keypoints and mask enter the fit."""
+        return (self._uses_keypoints or track.status is Status.TENTATIVE) and self.timer.score > _USABLE
+
+    def needs_mask(self, track: Track, gates: Mapping[Track, Gate]) -> bool:
+        """Whether there are points around the track of which only the network can tell whose they are."""
+        return self._is_guided(track) and gates[track].unexplained_share([*gates.values()]) > _MOST_UNEXPLAINED
+
+    def advance(self, cloud: Cloud, prediction: Prediction, elapsed_s: float, motion: np.ndarray | None = None) -> Gate:
+        """Move on to a new frame, to which `motion` maps the camera's last. Gives the points around the prediction."""
+        self.timer.advance(elapsed_s)
+        if motion is not None:
+            self.clutter_depth_m = carried_clutter(self.clutter_depth_m, cloud, prediction, motion)
+        gate = Gate(cloud, prediction, None, self.clutter_depth_m)
+        self._since_room_s += elapsed_s
+        if self._since_room_s > _ROOM_EVERY_S or motion is not None:
+            gate.remember_room(self.clutter_depth_m)
+            self._since_room_s = 0.0
+        return gate
+
+    def update(self, track: Track, cloud: Cloud, prediction: Prediction, keypoints: Keypoints | None) -> Gate | None:
+        """Take an inference. Gives the points that it selects, if it is to guide the fit."""
+        self.timer.restart(keypoints.score if keypoints else 0.0)
+        self._prefetched = None
+        if keypoints and keypoints.score > _USABLE:
+            self.darkness.take_mask(keypoints, cloud)
+        if not self._is_guided(track):
+            return None
+        gate = Gate(cloud, prediction, keypoints, self.clutter_depth_m)
+        self.is_cluttered = gate.masked_share() >= _MOST_MASKED
+        if keypoints and self._uses_keypoints:
+            gate.label(self.parts)
+        return gate
+
+    def prefetch(
+        self, track: Track, cloud: Cloud, fitted: Prediction, keypoints: Keypoints | None, by_s: float
+    ) -> None:
+        """Take an inference that stands for the one that is due after `by_s`."""
+        if self.update(track, cloud, fitted, keypoints) and keypoints:
+            self._prefetched = PrefetchedKeypoints(keypoints, cloud.stamp_ns, fitted.points)
+        self.timer.since_s = -by_s
+
+    def take_keypoints(self, gate: Gate, stamp_ns: int) -> Keypoints | None:
+        """Those for this frame's fit. Prefetched ones serve once."""
+        prefetched, self._prefetched = self._prefetched, None
+        return prefetched.carried_to(stamp_ns, gate.prediction) if prefetched else gate.keypoints
