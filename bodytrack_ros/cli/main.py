@@ -37,7 +37,7 @@ class _Version(argparse.Action):
 def _parser() -> argparse.ArgumentParser:
     parser = _Parser(prog="bodytrack", description="People's 3D body pose from a depth camera.", allow_abbrev=False)
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="{track,view,live,demo,doctor,prior}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="{track,view,live,demo,doctor,prior,score}")
 
     def command(name: str, usage: str, summary: str) -> argparse.ArgumentParser:
         return commands.add_parser(
@@ -81,6 +81,11 @@ def _parser() -> argparse.ArgumentParser:
     prior.epilog = "body:=NAME learns it for another body than full."
     prior.add_argument("motions", metavar="BVH", type=Path, nargs="+", help="motion capture files, or folders of them")
     prior.add_argument("--out", metavar="FILE", type=Path, required=True, help="the prior to write")
+    score = command("score", "", "Compare tracked joints with your own reference.")
+    score.usage, score.epilog = "%(prog)s CSV REFERENCE [--tolerance M]", None
+    score.add_argument("csv", metavar="CSV", type=Path, help="what bodytrack track --csv wrote")
+    score.add_argument("reference", metavar="REFERENCE", type=Path, help="the true joints, in the same columns")
+    score.add_argument("--tolerance", metavar="M", type=float, default=0.1, help="in metres (%(default)s)")
     return parser
 
 

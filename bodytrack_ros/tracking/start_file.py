@@ -1,25 +1,13 @@
-"""Reads the first pose for `start:=` from a CSV of joints, as we write it or as a spreadsheet saved it."""
+"""Reads the first pose for `start:=` from a CSV of joints."""
 
 from __future__ import annotations
 
-import csv
-import math
 import os
-import re
-from collections.abc import Iterator
-from decimal import Decimal
 
 import numpy as np
 
-from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.errors import InputError
-from bodytrack_ros.text import read_text
-
-CSV_FORMAT_VERSION = 1
-
-_NO_VALUE = {"", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-"}
-_FARTHEST_M = 50.0
-_LATEST_S = 2**32
+from bodytrack_ros.tracking.joint_table import positions_in, read_rows, stamp_in
 
 GivenPose = tuple[int | None, dict[str, np.ndarray]]
 
@@ -30,87 +18,15 @@ def read_start(path: str | os.PathLike[str]) -> list[GivenPose]:
     A file without stamps gives its first row, with None for the stamp.
     """
     people: list[GivenPose] = []
-    for place, row in _rows(path):
-        if _number(place, row, "format_version") > CSV_FORMAT_VERSION:
-            raise InputError(f"{path} has format_version {row['format_version']}: update bodytrack to read it")
-        stamp_ns = _stamp_ns(place, row)
+    for place, row in read_rows(path):
+        stamp_ns = stamp_in(place, row)
         first_ns = people[0][0] if people else None
         if people and (stamp_ns is None) != (first_ns is None):
             raise InputError(f"{place}: some rows have a stamp and others none: give each row its stamp")
         if people and (stamp_ns is None or first_ns is None or stamp_ns > first_ns):
             continue
-        if joints := _positions(place, row):
+        if joints := positions_in(place, row):
             people = [*(people if stamp_ns == first_ns else []), (stamp_ns, joints)]
     if not people:
         raise InputError(f"{path} has no row with a joint position: give x, y and z of the joints in metres")
     return people
-
-
-def _column_name(cell: str) -> str:
-    return re.sub(r"[\s.-]+", "_", cell.strip().strip("'\"#").strip().lower())
-
-
-def _rows(path: str | os.PathLike[str]) -> Iterator[tuple[str, dict[str, str]]]:
-    """Each row below the header, by column name, with its place for messages."""
-    lines = read_text(path).split("\n")
-    try:
-        first, separator, names = _find_header(path, lines)
-        table = csv.reader(lines[first + 1 :], delimiter=separator, skipinitialspace=True)
-        for cells in table:
-            place = f"{path}, line {first + 1 + table.line_num}"
-            if not "".join(cells).strip() or _column_name(cells[0]) == names[0] != "":
-                continue  # an empty row, or the header again
-            if cells[0].startswith("#") and len(cells) < len(names):
-                continue  # a comment; a full row that starts so holds a spreadsheet's error
-            if "".join(cells[len(names) :]).strip():
-                raise InputError(f"{place} has more cells than the header: write decimals with a point")
-            yield place, dict(zip(names, cells))
-    except csv.Error as error:
-        raise InputError(f"{path} is not a CSV file ({error}): save it as one") from None
-
-
-def _find_header(path: str | os.PathLike[str], lines: list[str]) -> tuple[int, str, list[str]]:
-    wanted = {f"{joint}_x" for joint in LIMB_JOINTS}
-    for index, line in enumerate(lines[:100]):
-        for separator in ",;\t| ":
-            cells = next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
-            names = [_column_name(cell) for cell in cells]
-            if wanted & set(names):
-                if twice := [name for name in names if name and names.count(name) > 1]:
-                    raise InputError(f"{path} has the column {twice[0]} twice: remove one")
-                return index, separator, names
-    raise InputError(f"{path} has no joint columns: give a header with l_shoulder_x, l_shoulder_y and so on")
-
-
-def _numeral(row: dict[str, str], column: str) -> str:
-    text = "".join(row.get(column, "").split()).strip("'").replace("\N{MINUS SIGN}", "-")
-    if text.lower() in _NO_VALUE:
-        return "nan"
-    if "," in text and "." in text:  # the last of the two is the decimal mark, the other groups digits
-        text = text.replace(min(",.", key=text.rindex), "")
-    return text.replace(",", ".")
-
-
-def _number(place: str, row: dict[str, str], column: str) -> float:
-    try:
-        return float(_numeral(row, column))
-    except ValueError:
-        raise InputError(f"{place}: {column} is '{row[column]}': give a number, or leave it empty") from None
-
-
-def _stamp_ns(place: str, row: dict[str, str]) -> int | None:
-    if _LATEST_S < abs(_number(place, row, "stamp")) < math.inf:
-        raise InputError(f"{place}: stamp is {row['stamp'].strip()}: give it in seconds")
-    # A float holds today's stamps only to 0.2 microseconds.
-    return int(Decimal(_numeral(row, "stamp")) * 10**9) if math.isfinite(_number(place, row, "stamp")) else None
-
-
-def _positions(place: str, row: dict[str, str]) -> dict[str, np.ndarray]:
-    # Reference files carry the trunk's centre, which is no joint.
-    joints = [column[:-2] for column in row if column.endswith("_x") and column != "centre_x"]
-    positions = {joint: np.array([_number(place, row, f"{joint}_{axis}") for axis in "xyz"]) for joint in joints}
-    positions = {joint: xyz for joint, xyz in positions.items() if np.isfinite(xyz).all()}
-    for joint, xyz in positions.items():
-        if (distance := np.abs(xyz).max()) > _FARTHEST_M:
-            raise InputError(f"{place}: {joint} is {distance:g} from the camera: give positions in metres")
-    return positions
