@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from benchmarks.bodies import stranger
 from benchmarks.experiments.motions import STAGE_M, gesture, walk
 from bodytrack_ros.sensing.frames import Frame, Mount
 from bodytrack_ros.simulation.demo import FURNITURE, RATE_HZ
@@ -26,8 +27,9 @@ class Clip:
 
 
 def _person(motion: Callable[[float], Pose], seed: int) -> Person:
-    height_m, girth, start_s = np.random.default_rng(seed).uniform((1.6, 0.92, 0), (1.85, 1.1, 10))
-    return Person(lambda time_s: motion(start_s + time_s), height_m, girth)
+    random = np.random.default_rng(seed)
+    start_s = random.uniform(0, 10)
+    return stranger(lambda time_s: motion(start_s + time_s), random)
 
 
 def _record(scenes: list[Scene], count: int) -> Clip:

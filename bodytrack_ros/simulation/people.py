@@ -10,6 +10,7 @@ import numpy as np
 
 from bodytrack_ros.body import rotations
 from bodytrack_ros.body.chain import link_poses
+from bodytrack_ros.body.description import Description
 from bodytrack_ros.body.description_file import load_description
 from bodytrack_ros.simulation.figure import MATERIALS, Figure, make_figure
 from bodytrack_ros.simulation.rendering import Color, Mesh
@@ -49,18 +50,19 @@ class Person:
     skin: Color = (205, 155, 125)
     hair: Color = (60, 42, 30)
     shoes: Color = (35, 35, 38)
+    description: Description = field(default_factory=load_description)  # their skeleton
 
     @cached_property
     def _size(self) -> np.ndarray:
-        return load_description("full").typical_size(self.height_m)
+        return self.description.typical_size(self.height_m)
 
     @cached_property
     def _figure(self) -> Figure:
-        return make_figure(link_poses(load_description("full"), self._size, {}), self.height_m, self.girth)
+        return make_figure(link_poses(self.description, self._size, {}), self.height_m, self.girth)
 
     def place(self, pose: Pose) -> tuple[Mesh, dict[str, np.ndarray]]:
         """The surface, and each link's 4 x 4 pose, in the room."""
-        body_from_link = link_poses(load_description("full"), self._size, pose.angles)
+        body_from_link = link_poses(self.description, self._size, pose.angles)
         vertices_m = self._figure.posed(body_from_link)
         room_from_body = np.eye(4)
         room_from_body[:3, :3] = rotations.compose(np.eye(3)[[2, 1, 2]], np.array([pose.heading, pose.tilt, pose.roll]))
