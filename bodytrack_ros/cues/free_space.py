@@ -15,7 +15,6 @@ _WEIGHT = 1.0  # of each sphere
 _SLACK_M = 0.005
 _SCALE_M = 0.03
 _NO_READING = 0.4  # how surely a pixel with no reading is empty: it may be far away, or in a shadow
-_FINENESS = 1  # pixels of the region's image, at most, for each cell of the cluster
 
 
 class FreeSpaceCue(FreeSpaceTerm):
@@ -23,8 +22,8 @@ class FreeSpaceCue(FreeSpaceTerm):
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
         cluster, camera = view.cluster, view.cloud.camera
-        rows, columns, stride = cluster.rows, cluster.columns, -(-cluster.rows.step // _FINENESS)
-        depth_m = view.cloud.depth_m[rows.start : rows.stop : stride, columns.start : columns.stop : stride].copy()
+        rows, columns, stride = cluster.rows, cluster.columns, cluster.rows.step
+        depth_m = view.cloud.depth_m[rows, columns].copy()
         fx, fy = camera.fx / stride, camera.fy / stride
         intrinsics = fx, fy, (camera.cx - columns.start) / stride, (camera.cy - rows.start) / stride
 
@@ -33,7 +32,7 @@ class FreeSpaceCue(FreeSpaceTerm):
         readings_m, no_reading = depth_m, _NO_READING
         if view.blank is not None:  # any hole may be their clothes, so it counts as something in front of them
             readings_m, no_reading = np.maximum(readings_m, np.float32(1e-3)), 1.0
-        outside_px = borders(readings_m, owned, stride / rows.step, middle_m, farthest_m + 0.05)
+        outside_px = borders(readings_m, owned, middle_m, farthest_m + 0.05)
         slack_m, scale_m = _SLACK_M + cluster.noise_m / 2 + 0.5 * middle_m / fx, math.hypot(_SCALE_M, cluster.noise_m)
         loss = slack_m, scale_m, weight * _WEIGHT, no_reading
         super().__init__(outside_px, depth_m, intrinsics, skeleton.ends, _ALONGS, *loss)

@@ -34,10 +34,11 @@ cdef vectorised seed_row(const float* depth, const unsigned char* taken, Py_ssiz
         distance[2 * u], distance[2 * u + 1] = BORDER if allowed else FAR, FAR if allowed else BORDER
 
 
-cdef vectorised take_row(const float* depth, const float* limits, Py_ssize_t width, unsigned char* taken) nogil:
+cdef vectorised take_row(const float* depth, const unsigned char* near_person, Py_ssize_t width, float middle,
+                         float far, unsigned char* taken) nogil:
     cdef Py_ssize_t u
     for u in range(width):
-        taken[u] = (depth[u] > <float> 0) & (depth[u] < limits[u])
+        taken[u] = (depth[u] > <float> 0) & ((depth[u] < middle) | ((depth[u] < far) & near_person[u]))
 
 
 cdef vectorised signed_row(const short* pairs, Py_ssize_t width, float* out) nogil:
@@ -46,37 +47,30 @@ cdef vectorised signed_row(const short* pairs, Py_ssize_t width, float* out) nog
         out[u] = <float> 0.01 * (pairs[2 * u] - pairs[2 * u + 1] + (-BORDER if pairs[2 * u] == BORDER else BORDER))
 
 
-def borders(const float[:, ::1] depth, const unsigned char[:, ::1] owned, double cells_per_pixel, float middle,
-            float far):
+def borders(const float[:, ::1] depth, const unsigned char[:, ::1] owned, float middle, float far):
     """Each pixel's distance to the region where a body may be, negative inside it.
 
-    That is where the reading is before `far` in and next to the `owned` cells, and before `middle` elsewhere; and in
+    That is where the reading is before `far` in and next to the `owned` pixels, and before `middle` elsewhere; and in
     holes with no reading between two such pixels.
     """
-    cdef Py_ssize_t v, u, k, height = depth.shape[0], width = depth.shape[1]
+    cdef Py_ssize_t v, u, k, height = depth.shape[0], width = depth.shape[1], area = (height + 2) * (width + 2)
+    if owned.shape[0] != height or owned.shape[1] != width:
+        raise ValueError("the owned pixels must fit the depth image")
     result = np.empty((height, width), np.float32)
     cdef float[:, ::1] out = result
-    cdef Py_ssize_t row = -1, area = (height + 2) * (width + 2), cells = owned.shape[1] + 2
-    memory = bytearray(8 * width + 5 * area + (owned.shape[0] + 2) * cells)
-    cdef float* limits = <float*> <char*> memory
-    cdef int* columns = <int*> (limits + width)
-    cdef short* distance = <short*> (columns + width)
+    memory = bytearray(6 * area)
+    cdef short* distance = <short*> <char*> memory
     cdef unsigned char* taken = <unsigned char*> (distance + 2 * area)
     cdef unsigned char* near_person = taken + area
     with nogil:
-        for v in range(owned.shape[0]):
-            for u in range(owned.shape[1]):
+        for v in range(height):
+            for u in range(width):
                 if owned[v, u]:
                     for k in range(3):
-                        memset(near_person + (v + k) * cells + u, 1, 3)
-        for u in range(width):
-            columns[u] = <int> (u * cells_per_pixel) + 1
+                        memset(near_person + (v + k) * (width + 2) + u, 1, 3)
         for v in range(height):
-            if row != <Py_ssize_t> (v * cells_per_pixel) + 1:
-                row = <Py_ssize_t> (v * cells_per_pixel) + 1
-                for u in range(width):
-                    limits[u] = max(middle, far * near_person[row * cells + columns[u]])
-            take_row(&depth[v, 0], limits, width, taken + (v + 1) * (width + 2) + 1)
+            k = (v + 1) * (width + 2) + 1
+            take_row(&depth[v, 0], near_person + k, width, middle, far, taken + k)
         for k in range(2 * area):
             distance[k] = FAR
         for v in range(height):

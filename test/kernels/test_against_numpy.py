@@ -140,7 +140,7 @@ def test_borders_are_distances_and_pinholes_are_mended():
     expected = np.where(
         inside, 0.5 - ndimage.distance_transform_edt(inside), ndimage.distance_transform_edt(~inside) - 0.5
     )
-    outside = kernels.borders(depth, np.ones((20, 25), np.uint8), 0.5, 1.9, 2.2)
+    outside = kernels.borders(depth, np.ones((40, 50), np.uint8), 1.9, 2.2)
     np.testing.assert_allclose(outside, expected, rtol=0.05, atol=0.05)
 
 
