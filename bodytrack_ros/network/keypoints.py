@@ -25,11 +25,12 @@ PARTS = (
 )
 
 
-def _other_side(names: tuple[str, ...]) -> np.ndarray:
+def other_side(names: tuple[str, ...]) -> np.ndarray:
+    """For each name, the index of its twin on the other side of the body, or else its own."""
     return np.array([names.index({"l_": "r_", "r_": "l_"}.get(name[:2], name[:2]) + name[2:]) for name in names])
 
 
-MIRRORED, MIRRORED_PARTS = _other_side(KEYPOINTS), _other_side(PARTS)
+MIRRORED, MIRRORED_PARTS = other_side(KEYPOINTS), other_side(PARTS)
 # For each pixel of the crop, where the network's output has its body part, counted from 1.
 _PART_CELLS = unfold(np.arange(WIDTH * HEIGHT // PART_CELL**2, dtype=np.float32) + 1, CELL // PART_CELL)[0]
 _PART_CELLS = _PART_CELLS.repeat(PART_CELL, axis=0).repeat(PART_CELL, axis=1)

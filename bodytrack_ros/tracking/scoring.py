@@ -10,13 +10,14 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from bodytrack_ros.body.description import LIMB_JOINTS, TRUNK
+from bodytrack_ros.network.keypoints import other_side
 
 TOLERANCE_M = 0.1
 _SURE, _MISLEADING = 0.7, 1.5  # a confidence; tolerances
 _SAME_PERSON_M = 0.5
 _FLIPPED = 0.8  # of the error, that is left when the sides are exchanged
 _TRUNK = [LIMB_JOINTS.index(name) for name in TRUNK]
-_OTHER_SIDE = [LIMB_JOINTS.index({"l": "r", "r": "l"}[name[0]] + name[1:]) for name in LIMB_JOINTS]
+_OTHER_SIDE = other_side(LIMB_JOINTS)
 
 
 @dataclass(frozen=True)
