@@ -11,17 +11,20 @@ from bodytrack_ros.network.crop import Crop
 from training.samples import LEAST_EXPOSURE, Sample, crop_sample, draw_up, guess_crop, is_vacant, overview_sample, stack
 from training.scenes.shot import Shot
 
-Place = tuple[Shot, Crop]
+Place = tuple[Shot, Crop, int | None]  # and who is there
 _WELL_EXPOSED = 0.09
+_MISSED_SHARE, _FEWEST_MISTAKES = 0.08, 50
+_AT_A_BUST_M = 0.55
 
 
 class Library:
-    """The newest `capacity` shots, and the empty places at which a network has lately seen someone."""
+    """The newest `capacity` shots, and lately made mistakes: empty places taken for a person, and the reverse."""
 
     def __init__(self, shoot: Callable[[], Shot], capacity: int, rng: np.random.Generator) -> None:
         self._shoot, self._rng = shoot, rng
         self._shots: deque[Shot] = deque(maxlen=capacity)
         self._ghosts: deque[tuple[Shot, np.ndarray, np.ndarray]] = deque(maxlen=capacity // 2)
+        self._missed: deque[tuple[Shot, int]] = deque(maxlen=capacity // 5)
 
     def render(self, count: int) -> None:
         """Add new shots."""
@@ -29,15 +32,17 @@ class Library:
 
     def report_ghost(self, shot: Shot, aim_m: np.ndarray, headward: np.ndarray) -> None:
         """Show this place again in later batches, unless someone really is there."""
-        if 0.4 < aim_m[2] < 7.5 and is_vacant(shot, aim_m):
+        if 0.4 < aim_m[2] < 7.5 and _is_plainly_vacant(shot, aim_m):
             self._ghosts.append((shot, aim_m, headward / (np.linalg.norm(headward) + 1e-3)))
 
+    def report_missed(self, shot: Shot, person: int) -> None:
+        """Show this person again in later batches."""
+        self._missed.append((shot, person))
+
     def crops(self, people: int, vacant: int) -> tuple[Sample, list[Place]]:
-        """A batch of crops on people followed by crops on nobody, and where the latter were taken."""
-        samples = [self._person_sample() for _ in range(people)]
-        places = [self._vacant_place() for _ in range(vacant)]
-        samples += [crop_sample(shot, crop, None, self._rng.random() < 0.5) for shot, crop in places]
-        return stack(samples), places
+        """A batch of crops on people followed by crops on nobody, and where each was taken."""
+        places = [self._person_place() for _ in range(people)] + [self._vacant_place() for _ in range(vacant)]
+        return stack([crop_sample(*place, self._rng.random() < 0.5) for place in places]), places
 
     def overviews(self, count: int) -> tuple[Sample, list[tuple[Shot, np.ndarray]]]:
         """A batch of overviews, and the shot and `up` of each."""
@@ -47,8 +52,11 @@ class Library:
     def _any_shot(self) -> Shot:
         return self._shots[self._rng.integers(len(self._shots))]
 
-    def _person_sample(self) -> Sample:
+    def _person_place(self) -> Place:
         rng = self._rng
+        if len(self._missed) > _FEWEST_MISTAKES and rng.random() < _MISSED_SHARE:
+            shot, person = self._missed[rng.integers(len(self._missed))]
+            return shot, guess_crop(shot, person, rng), person
         while True:
             shot, person = self._any_shot(), (0, 0, 0, 1, 1, 2, 3, 4)[rng.integers(8)]
             if person >= len(shot.subjects) or shot.subjects[person].aim_m[2] < 0.2:
@@ -57,14 +65,14 @@ class Library:
             subject = shot.subjects[person]
             is_exposed = subject.exposure > LEAST_EXPOSURE + rng.random() * _WELL_EXPOSED
             if is_exposed and (subject.dark or subject.visible.mean() > rng.uniform(-0.25, 0.6)):
-                return crop_sample(shot, guess_crop(shot, person, rng), person, rng.random() < 0.5)
+                return shot, guess_crop(shot, person, rng), person
 
     def _vacant_place(self) -> Place:
         rng = self._rng
         while True:
             shot, kind = self._any_shot(), rng.random()
             headward = shot.up if rng.random() < 0.6 else rng.normal(size=3)
-            if kind < 0.65 and len(self._ghosts) > 50:
+            if kind < 0.65 and len(self._ghosts) > _FEWEST_MISTAKES:
                 shot, aim_m, headward = self._ghosts[rng.integers(len(self._ghosts))]
             elif kind > 0.9 and shot.subjects:  # beside someone, or where someone is wholly hidden
                 subject = shot.subjects[rng.integers(len(shot.subjects))]
@@ -74,5 +82,10 @@ class Library:
             else:
                 continue
             aim_m = aim_m + rng.normal(0, 0.05, 3)
-            if aim_m[2] > 0.4 and is_vacant(shot, aim_m):
-                return shot, Crop.aimed_at(aim_m, headward + rng.normal(0, 0.15, 3))
+            if aim_m[2] > 0.4 and _is_plainly_vacant(shot, aim_m):
+                return shot, Crop.aimed_at(aim_m, headward + rng.normal(0, 0.15, 3)), None
+
+
+def _is_plainly_vacant(shot: Shot, aim_m: np.ndarray) -> bool:
+    """To insist that a head and shoulders may be a dummy would teach the network to doubt half-hidden people."""
+    return is_vacant(shot, aim_m) and not (np.linalg.norm(shot.busts_m - aim_m, axis=1) < _AT_A_BUST_M).any()

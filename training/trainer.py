@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from bodytrack_ros.network.keypoints import TRUNK
+from bodytrack_ros.network.keypoints import MIRRORED, TRUNK
 from bodytrack_ros.network.overview import Overview
 from training.int8 import write_int8
 from training.library import Library
@@ -27,9 +27,10 @@ from training.weights import read_weights, write_weights
 
 _PEOPLE, _VACANT, _OVERVIEWS = 78, 18, 32
 _NEW_SHOTS_A_STEP = 6
+_MADE_OUT_M = 0.13
 _STEPS_AN_OVERVIEW_STEP = 2
 _STEPS_A_CHECKPOINT, _STEPS_A_VALIDATION = 100, 1000
-_WARM_UP_STEPS, _COOLING_SHARE = 100, 0.3
+_WARM_UP_STEPS, _COOLING_SHARE = 100, 0.5
 _STEPS_AN_AVERAGING, _AVERAGED_STEPS, _CALIBRATION_BATCHES = 10, 800, 20
 
 
@@ -87,11 +88,15 @@ class Trainer:
         self._crop_optimizer.step(loss, rate)
         for name, value in {"training loss": loss, **terms}.items():
             self._losses[name].append(value.item())
-        # A tracker looks again where the network saw a trunk, so that is where a ghost must be refuted.
-        for (shot, crop), logit, ghost_m in zip(places, logits[_PEOPLE:], keypoints_m[_PEOPLE:].numpy()):
-            if logit > -1:
-                trunk_m = ghost_m[TRUNK].mean(axis=0, keepdims=True) * (0, 1, 1)  # `across` may be mirrored
+        for (shot, crop, person), logit, found_m, true_m in zip(
+            places, logits, keypoints_m.numpy(), batch["keypoints_m"]
+        ):
+            if person is None and logit > -1:
+                # A tracker looks again where the network saw a trunk, so that is where a ghost must be refuted.
+                trunk_m = found_m[TRUNK].mean(axis=0, keepdims=True) * (0, 1, 1)  # `across` may be mirrored
                 library.report_ghost(shot, crop.to_optical(trunk_m)[0], -crop.optical_from_crop[:, 1])
+            elif person is not None and logit < 1.5 and _is_made_out(found_m, true_m):
+                library.report_missed(shot, person)
 
     def _learn_overviews(self, library: Library, rate: float) -> None:
         batch, views = library.overviews(_OVERVIEWS)
@@ -145,6 +150,14 @@ class Trainer:
         state |= {"progress": asdict(self.progress), "cold_step": self._cold_step}  # type: ignore[dict-item, unused-ignore]
         torch.save(state, self._folder / "checkpoint.part")
         (self._folder / "checkpoint.part").replace(self._folder / "checkpoint.pt")
+
+
+def _is_made_out(found_m: np.ndarray, true_m: np.ndarray) -> bool:
+    """Whether the trunk is in its place, whichever way it faces."""
+    return any(
+        np.linalg.norm(at_m[TRUNK] - true_m[TRUNK], axis=1).mean() < _MADE_OUT_M
+        for at_m in (found_m, found_m[MIRRORED])
+    )
 
 
 def _tensors(batch: Sample) -> dict[str, torch.Tensor]:

@@ -11,6 +11,7 @@ _UPPER_ARM_M, _FOREARM_M = 0.27, 0.24
 # For the left arm, from the shoulder in the chest's frame: the wrist's place, its spread, and where the elbow points.
 GESTURES = {
     "hanging": [(0.07, -0.49, 0.05), (0.03, 0.02, 0.06), (0.3, 0, -1)],
+    "at the sides": [(0.04, -0.49, 0.02), (0.015, 0.02, 0.04), (0.1, 0, -1)],
     "swinging": [(0.07, -0.49, 0.05), (0.05, 0.02, 0.1), (0.3, 0, -1)],
     "on the hip": [(0.02, -0.37, 0.04), (0.02, 0.04, 0.03), (1, 0, -0.4)],
     "in a pocket": [(-0.01, -0.43, 0.08), (0.02, 0.02, 0.03), (0.6, 0, -1)],

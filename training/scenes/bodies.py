@@ -122,7 +122,7 @@ class Tailor:
     def _clothe(self, bare_m: np.ndarray, materials: np.ndarray, size: float, rng: np.random.Generator) -> np.ndarray:
         a, b, c = bare_m[self._faces.T]
         normals = unit(self._smooth @ (self._vertex_faces @ np.cross(b - a, c - a)))
-        looseness = rng.choice([0.012, 0.022, 0.04], p=[0.35, 0.45, 0.2])
+        looseness = rng.choice([0.012, 0.022, 0.04, 0.06], p=[0.3, 0.4, 0.22, 0.08])
         thickness_m = size * rng.uniform(0.15, 1, 5) * (0.004, looseness, min(looseness, 0.028), 0.03, 0.018)
         cloth = (materials == Material.TOP) | (materials == Material.BOTTOM)
         offset_m = self._smooth @ thickness_m[materials]
@@ -167,6 +167,10 @@ def _extras(
             0.7,
         )
         rigid.append((hair, BONE["Head"], Material.HAIR))
+    if rng.random() < 0.1:
+        extent_m = rng.uniform((0.17, 0.07, 0.16), (0.28, 0.16, 0.24)) * size
+        collar = block(extent_m, joints_m[BONE["Neck1"]] - (0, 0.02, rng.uniform(0, 0.07)), 0.8)  # or a hood or scarf
+        rigid.append((crumpled(collar, 0.008, rng), CHEST, Material.TOP))
     if rng.random() < 0.07:
         hat = block(
             rng.uniform((0.18, 0.05, 0.22), (0.32, 0.13, 0.34)) * size, np.add(skull_m, (0, 0.08 * size, 0.02)), 0.9

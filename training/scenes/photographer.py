@@ -15,11 +15,12 @@ from training.poses.rig import unit
 from training.scenes import raster
 from training.scenes.bodies import Material
 from training.scenes.room import Room
-from training.scenes.sensors import Sensors
+from training.scenes.sensors import BLURRING, Sensors
 from training.scenes.shot import BACKDROP, FLOOR, PART_BITS, SEAT, SURFACES_A_PERSON, WALL, Shot, Subject
 from training.scenes.viewpoints import Viewpoint
 
 _FAR_M = 20
+_FOOT_M = 0.4  # before a post, from which a surface is of something else
 # A joint counts as hidden when the surface on its ray is further in front of it than this.
 _FLESH_M = np.array([0.16, 0.11, 0.09, 0.23, 0.14, 0.14] * 2 + [0.2, 0.06, 0.08, 0.08, 0.1, 0.1])
 _SURFACES, _PARTS = np.divmod(np.arange(256 << PART_BITS), 1 << PART_BITS)
@@ -40,7 +41,8 @@ class Photographer:
         keypoints_m = [(person.keypoints_m - room.eye_m) @ view.optical_from_world.T for person in room.people]
         bare = [_is_bare(at_m, number, true_m, surfaces, view.camera) for number, at_m in enumerate(keypoints_m)]
         facing = all(np.subtract(*person.keypoints_m[TRUNK[1::2], 0]) > -0.03 for person in room.people)
-        cloud, surfaces = self._measure(true_m, surfaces, view, facing)
+        sensor = self._sensors.any_kind(facing, bool(view.backdrop))
+        cloud, surfaces = self._measure(true_m, surfaces, view, sensor)
 
         camera, labels, up = cloud.camera, _SHOT_LABELS.take(surfaces), view.optical_from_world[:, 1]
         on_someone = np.flatnonzero(labels)
@@ -57,13 +59,13 @@ class Photographer:
             headward = unit(np.array([1, -1, 1, -1]) @ at_m[TRUNK])
             dark = bool(readings < 0.65 * pixels)
             subjects.append(Subject(person.posture, at_m, visible, aim_m, headward, exposure, dark, person.covered))
-        decoys_m = self._decoys(cloud, surfaces)
-        return Shot(camera, up, room.eye_m[1], cloud.depth_m, labels, decoys_m, tuple(subjects))
+        decoys_m, busts_m = self._decoys(cloud, surfaces), _busts(room, view, true_m, sensor in BLURRING)
+        return Shot(camera, up, room.eye_m[1], cloud.depth_m, labels, decoys_m, busts_m, tuple(subjects))
 
     def _measure(
-        self, true_m: np.ndarray, surfaces: np.ndarray, view: Viewpoint, facing: bool
+        self, true_m: np.ndarray, surfaces: np.ndarray, view: Viewpoint, sensor: str
     ) -> tuple[Cloud, np.ndarray]:
-        depth_m, surfaces, camera = self._sensors.measure(true_m, surfaces, view.camera, facing, bool(view.backdrop))
+        depth_m, surfaces, camera = self._sensors.measure(true_m, surfaces, view.camera, sensor, bool(view.backdrop))
         if view.backdrop:  # It has a real sensor's faults already, and gets only the shadows of what is before it.
             depth_m = np.where((surfaces == BACKDROP << PART_BITS) & (depth_m > 0), view.backdrop.depth_m, depth_m)
         cloud = self._stage.process(DepthImage(0, depth_m, camera))
@@ -100,6 +102,13 @@ def _pixels(points_m: np.ndarray, camera: Camera) -> tuple[tuple[np.ndarray, np.
     pixels = np.rint(camera.project(points_m))
     inside = np.clip(pixels, 0, (camera.width - 1, camera.height - 1)).astype(int)
     return (inside[:, 1], inside[:, 0]), (pixels == inside).all(axis=1)
+
+
+def _busts(room: Room, view: Viewpoint, true_m: np.ndarray, is_blurred: bool) -> np.ndarray:
+    """The chests of dummies and coat stands whose post does not show."""
+    posts_m, chests_m = ((np.reshape(room.posts_m, (-1, 2, 3)) - room.eye_m) @ view.optical_from_world.T).swapaxes(0, 1)
+    pixels, inside = _pixels(posts_m, view.camera)
+    return chests_m[is_blurred | ~inside | (true_m[pixels] < posts_m[:, 2] - _FOOT_M)]
 
 
 def _is_bare(

@@ -29,6 +29,7 @@ class Room:
     eye_m: np.ndarray
     things: list[tuple[Mesh, np.ndarray, Triple, np.ndarray]] = field(default_factory=list)
     people: list[Occupant] = field(default_factory=list)
+    posts_m: list[np.ndarray] = field(default_factory=list)  # (2, 3): a dummy's or coat stand's post, and its chest
 
     def add(self, mesh: Mesh, linear: np.ndarray, place_m: Triple, surface: int | None = None) -> None:
         """Put in a thing, as a surface of its own unless one is named."""

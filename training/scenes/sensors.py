@@ -13,6 +13,8 @@ from training.scenes.shot import BACKDROP, FIRST_OBJECT, FLOOR, PART_BITS, SEAT,
 _FIELD_PX = 1024
 _KINDS = ("structured_light", "stereo", "filled_stereo", "time_of_flight", "coarse", "noisy")
 _KIND_SHARES = (0.27, 0.19, 0.32, 0.18, 0.025, 0.015)
+_FILLED = ("filled_stereo", "smeared_stereo")
+BLURRING = ("smeared_stereo", "coarse", "noisy")  # They show no more of a person than of a coat stand.
 _BLACK_OUTFITS = (
     [Material.TOP],
     [Material.TOP, Material.HAIR],
@@ -34,18 +36,24 @@ class Sensors:
             field = cv2.resize(coarse, (_FIELD_PX, _FIELD_PX), interpolation=cv2.INTER_CUBIC)
             self._fields[grain] = field / field.std()
 
-    def measure(
-        self, depth_m: np.ndarray, labels: np.ndarray, camera: Camera, facing: bool, plain: bool = False
-    ) -> tuple[np.ndarray, np.ndarray, Camera]:
-        """The measured depth, each pixel's label, and their camera. A `plain` sensor keeps the size and the room.
+    def any_kind(self, facing: bool, plain: bool) -> str:
+        """A kind of sensor. A `plain` one keeps the image's size.
 
-        A hole keeps the label of what it hides. A reading that is far off its surface has the label 0.
-
-        The poorest stereo cannot tell front from back. It mostly gets people who are `facing` the camera, so that the
+        Smeared stereo cannot tell front from back. It mostly gets people who are `facing` the camera, so that the
         network settles on that and does not average left and right.
         """
-        rng, uniform = self._rng, self._rng.uniform
+        rng = self._rng
         kind = _KINDS[rng.integers(4) if plain else rng.choice(len(_KINDS), p=_KIND_SHARES)]
+        return "smeared_stereo" if kind == "filled_stereo" and rng.random() < (0.7 if facing else 0.02) else kind
+
+    def measure(
+        self, depth_m: np.ndarray, labels: np.ndarray, camera: Camera, kind: str, plain: bool
+    ) -> tuple[np.ndarray, np.ndarray, Camera]:
+        """The measured depth, each pixel's label, and their camera. A `plain` sensor does not remove the room.
+
+        A hole keeps the label of what it hides. A reading that is far off its surface has the label 0.
+        """
+        rng, uniform = self._rng, self._rng.uniform
         if kind == "structured_light":
             depth_m, labels = self._fray(depth_m, labels, uniform(0.2, 1), (1, 2, 3, 5), uniform(0, 0.8))
             steps = uniform(300, 700)
@@ -59,9 +67,9 @@ class Sensors:
             depth_m, labels = self._fray(depth_m, labels, uniform(0.2, 1), (1, 2, 3, 5), uniform(0.3, 1.5))
             measured_m = self._undulate(depth_m, labels, uniform(0.001, 0.0055))
             _cast_shadows(depth_m, camera.fx * uniform(0.02, 0.07), measured_m)
-        elif kind == "filled_stereo":
+        elif kind in _FILLED:
             depth_m, labels = self._fray(depth_m, labels, uniform(0.4, 1.5), (5, 8, 14), uniform(0.5, 2.5))
-            poor = rng.random() < (0.7 if facing else 0.02)
+            poor = kind == "smeared_stereo"
             measured_m = self._undulate(self._smear(depth_m, camera.fx, poor), labels, uniform(0.001, 0.006))
             measured_m *= 1 + poor * uniform(0.003, 0.012) * np.minimum(depth_m, 3) * self._field(depth_m, 24, 40)
             blur_px = (uniform(1.7, 5.0) if poor else uniform(0.7, 1.8)) * camera.fx / 300
@@ -79,9 +87,11 @@ class Sensors:
             noise_m = uniform(0.03, 0.16) if kind == "noisy" else depth_m * uniform(0.0005, 0.005)
             measured_m += self._field(depth_m, 1) * noise_m
 
-        tolerance_m = {"noisy": 0.5, "filled_stereo": 0.2}.get(kind, 0.1)
-        edge_m = uniform(0.03, 0.15) if rng.random() < {"noisy": 0, "filled_stereo": 0.3}.get(kind, 0.7) else 1e3
-        erosion = uniform(-1, 2) if kind != "filled_stereo" and rng.random() < 0.3 else 9.0
+        tolerance_m = 0.5 if kind == "noisy" else 0.2 if kind in _FILLED else 0.1
+        edge_m = (
+            uniform(0.03, 0.15) if rng.random() < (0 if kind == "noisy" else 0.3 if kind in _FILLED else 0.7) else 1e3
+        )
+        erosion = uniform(-1, 2) if kind not in _FILLED and rng.random() < 0.3 else 9.0
         holes = self._field(depth_m, 1, 2, 3, 5, 8, 14)
         levels = self._hole_levels(kind, plain)
         measured_m = _drop(measured_m, depth_m, labels, holes, levels, edge_m, erosion, tolerance_m)
@@ -124,8 +134,8 @@ class Sensors:
     def _hole_levels(self, kind: str, plain: bool) -> np.ndarray:
         """For each surface, the level of unit noise above which there is no reading."""
         rng = self._rng
-        levels = np.full(256, 9 if kind == "filled_stereo" or rng.random() < 0.45 else rng.uniform(1.9, 3.3))
-        if kind != "filled_stereo":
+        levels = np.full(256, 9 if kind in _FILLED or rng.random() < 0.45 else rng.uniform(1.9, 3.3))
+        if kind not in _FILLED:
             chances = np.full(256, 0.1)
             chances[:FLOOR] = 0.03
             chances[Material.HAIR : FLOOR : SURFACES_A_PERSON] = 0.25

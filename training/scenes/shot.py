@@ -39,4 +39,5 @@ class Shot:
     depth_m: np.ndarray
     labels: np.ndarray  # uint8: the person's number plus one, shifted by PART_BITS, plus the body part; or zero
     decoys_m: np.ndarray  # (N, 3), places in furniture that could be taken for a person
+    busts_m: np.ndarray  # (N, 3), dummies and coat stands that this image does not tell from a person
     subjects: tuple[Subject, ...]

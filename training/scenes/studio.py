@@ -17,12 +17,14 @@ from training.scenes.room import Occupant, Room
 from training.scenes.shot import FLOOR, SEAT, WALL, Shot
 
 _BODIES, _PIECES = 600, 60
-_BACKDROP_SHARE, _HUG_SHARE, _ROBOT_ARM_SHARE = 0.11, 0.035, 0.06
+_BACKDROP_SHARE, _QUEUE_SHARE, _HUG_SHARE, _ROBOT_ARM_SHARE = 0.11, 0.07, 0.035, 0.06
 _HIPS = TRUNK[1::2]
 _CUBE = block((1, 1, 1), (0, 0.5, 0))
 _ARM_BONES = [BONE[side + bone] for side in SIDES for bone in ("Arm", "ForeArm", "Hand")]
 _UPRIGHT, _SITTING = (Posture.CAPTURED, Posture.STANDING), (Posture.SEATED, Posture.SLUMPED)
 _LYING = (Posture.LYING, Posture.FALLEN)
+_ON_A_POST, _POST_AND_CHEST_M = (furniture.dummy, furniture.coat_stand), np.array([(0, 0.5, 0), (0, 1.2, 0)])
+_AT_EASE = ("at the sides", "at the sides", "hanging", "swinging", "in a pocket", "clasped in front", "holding")
 
 
 class Studio:
@@ -81,7 +83,9 @@ class Studio:
 
     def _add_people(self, room: Room, count: int) -> None:
         rng = self._rng
-        if count and rng.random() < _HUG_SHARE:
+        if count and rng.random() < _QUEUE_SHARE:
+            self._add_queue(room)
+        elif count and rng.random() < _HUG_SHARE:
             facing = yaw(rng.uniform(0, 6.3))
             other_m = facing @ (rng.normal(0, 0.08), 0, rng.uniform(0.24, 0.42))
             self._add_person(room, np.zeros(3), facing, Posture.STANDING, "hugging")
@@ -90,9 +94,19 @@ class Studio:
             x, z = self._free_place(room, rng.random() < 0.5, 0.42) if room.people else (0.0, 0.0)
             posture, gesture = self._poser.any_posture(), None
             if posture in (*_UPRIGHT, Posture.SEATED):
-                gesture = [None, "holding", "on a lap or handle"][rng.choice(3, p=(0.82, 0.15, 0.03))]
+                choices = None, "holding", "on a lap or handle", "at the sides" if posture in _UPRIGHT else None
+                gesture = choices[rng.choice(4, p=(0.72, 0.15, 0.03, 0.1))]
             facing = yaw(rng.normal(0, 0.45) if rng.random() < 0.58 and posture not in _LYING else rng.uniform(0, 6.3))
             self._add_person(room, np.array([x, 0, z]), facing, posture, gesture)
+
+    def _add_queue(self, room: Room) -> None:
+        """People who stand or walk close behind and beside each other. The first is mostly behind the others."""
+        rng, heading = self._rng, self._rng.choice([0, np.pi, self._rng.uniform(0, 6.3)])
+        for number in range(rng.integers(2, 6)):
+            x, z = (rng.normal(0, 0.45), rng.uniform(-0.25, 0.7) * room.eye_m[2]) if number else (0, 0)
+            if not number or room.clearance_m(x, z) > 0.48:
+                posture, gesture = _UPRIGHT[rng.integers(2)], _AT_EASE[rng.integers(len(_AT_EASE))]
+                self._add_person(room, np.array([x, 0, z]), yaw(rng.normal(heading, 0.4)), posture, gesture)
 
     def _add_person(
         self, room: Room, floor_m: np.ndarray, facing: np.ndarray, posture: Posture, gesture: str | None
@@ -209,7 +223,8 @@ class Studio:
         rng = self._rng
         if room.people and z > 0 and abs(x) < 0.7 and rng.random() < 0.7:  # Most people are not hidden.
             return
-        piece = self._piece(*furniture.CLUTTER)
+        make = furniture.CLUTTER[rng.integers(len(furniture.CLUTTER))]
+        piece = self._piece(make)
         linear = yaw(rng.normal(0, 0.5) if rng.random() < 0.5 else rng.uniform(0, 6.3)) * rng.uniform(0.85, 1.2, 3)
         if not room.people and rng.random() < 0.4:  # Real rooms hold more kinds of thing than are modelled.
             linear = turn("xz", *rng.normal(0, 10, 2)) @ linear * rng.uniform(0.6, 1.5, 3)
@@ -220,3 +235,5 @@ class Studio:
             if ((local_m > low_m) & (local_m < high_m))[:, ::2].all(axis=1).any():
                 return
         room.add(piece, linear, (x, 0, z))
+        if make in _ON_A_POST:
+            room.posts_m.append(_POST_AND_CHEST_M @ linear.T + (x, 0, z))

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -27,7 +29,7 @@ def shot():
     subjects = [
         Subject(Posture.STANDING, *each, UP, 0.2, False, False) for each in zip(keypoints_m, visible, CENTRES_M)
     ]
-    return Shot(camera, UP, 1.0, depth_m, labels, np.array([(-2.0, 0, 4.1)]), tuple(subjects))
+    return Shot(camera, UP, 1.0, depth_m, labels, np.array([(-2.0, 0, 4.1)]), np.array([(1.0, 0, 3)]), tuple(subjects))
 
 
 def test_the_mask_is_one_persons_and_lies_on_the_image(shot):
@@ -64,14 +66,26 @@ def test_every_cell_of_a_person_votes_for_their_aim_point_and_head(shot, up):
     np.testing.assert_allclose(votes[:, 3:] @ overview.roll.T - UP[:2], 0, atol=1e-5)
 
 
-def test_empty_crops_are_never_on_a_person(shot):
+def test_empty_crops_are_never_on_a_person_or_on_what_cannot_be_told_from_one(shot):
     library = Library(lambda: shot, 400, np.random.default_rng(0))
     library.render(3)
     for _ in range(60):
         library.report_ghost(shot, CENTRES_M[0], UP)
+        library.report_ghost(shot, shot.busts_m[0], UP)
         library.report_ghost(shot, np.array([2.0, 0, 4]), UP)
     batch, places = library.crops(people=4, vacant=40)
-    centres_m = np.vstack([crop.to_optical(np.zeros((1, 3))) for _, crop in places])
+    centres_m = np.vstack([crop.to_optical(np.zeros((1, 3))) for _, crop, _ in places[4:]])
     assert batch["present"].tolist() == [1] * 4 + [0] * 40
     assert all(is_vacant(shot, centre_m) for centre_m in centres_m)
     assert (centres_m[:, 0] > 1.8).mean() > 0.3
+    assert np.linalg.norm(centres_m - shot.busts_m, axis=1).min() > 0.5
+
+
+def test_someone_who_was_missed_is_shown_again(shot):
+    library, missed = Library(lambda: shot, 400, np.random.default_rng(0)), replace(shot)
+    library.render(3)
+    for _ in range(60):
+        library.report_missed(missed, 1)
+    again = [person for each, _, person in library.crops(people=300, vacant=0)[1] if each is missed]
+    assert set(again) == {1}
+    assert 10 < len(again) < 40

@@ -40,6 +40,8 @@ def test_the_scenes_hold_the_unusual_cases(shots):
         "legs only": [person.visible[[5, 11]].any() and not person.visible[[0, 3, 6, 9]].any() for _, person in first],
         "black": [person.dark for _, person in first],
         "covered": [person.covered for _, person in first],
+        "in a queue": [len(shot.subjects) > 2 and not person.visible[[3, 9]].any() for shot, person in first],
+        "a dummy's bust": [len(shot.busts_m) > 0 for shot in shots],
         "skirt": [(shot.labels == 1 << PART_BITS | PARTS.index("drape")).sum() > 200 for shot, _ in first],
     }
     assert [name for name, holds in cases.items() if sum(holds) < 4] == []

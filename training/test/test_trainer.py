@@ -14,8 +14,8 @@ from training.validation import validate
 
 
 def test_the_rate_is_constant_until_the_one_cool_down():
-    assert [pace(hours, 10) for hours in (0, 3, 6.9)] == [1, 1, 1]
-    assert [pace(hours, 10) for hours in (8.5, 10, 11)] == pytest.approx([0.5, 0, 0])
+    assert [pace(hours, 10) for hours in (0, 3, 4.9)] == [1, 1, 1]
+    assert [pace(hours, 10) for hours in (7.5, 10, 11)] == pytest.approx([0.5, 0, 0])
 
 
 def test_training_goes_on_from_the_shipped_weights_and_then_from_its_checkpoint(shots, tmp_path):
