@@ -42,10 +42,11 @@ def bag(keypoints_m: np.ndarray, rng: Generator) -> Mesh:
     if rng.random() < 0.3:
         top_m, strap_m = keypoints_m[TRUNK[2 * rng.integers(2)]] * (1.25, 1, 1), rng.uniform(0.2, 0.5)
     parts = [
-        block(size_m, (0, -strap_m - size_m[1] / 2, 0), rng.choice([0, 0.3, 0.6])),
+        block(size_m, (0, -strap_m - size_m[1] / 2, 0), rng.choice([0, 0, 0.3, 0.6])),
         rod((0, 0, 0), (0, -strap_m, 0), 0.02),
     ]
-    return crumpled(join(parts), 0.01, rng).moved(turn("y", rng.normal(0, 30)), top_m)
+    spread_deg = (8, rng.choice([25, 25, 180]), 6)
+    return crumpled(join(parts), 0.01, rng).moved(turn("xyz", *rng.normal(0, spread_deg)), top_m)
 
 
 def blanket(under_m: np.ndarray, start_m: float, rest_m: float, rng: Generator) -> Mesh:

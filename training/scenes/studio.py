@@ -139,7 +139,7 @@ class Studio:
                 side = yaw(rng.choice([0, 0, np.pi, np.pi / 2, -np.pi / 2]) + rng.normal(0, 0.2))
                 table_m = floor_m + side @ (rng.normal(0, 0.3), 0, 0.45 + rng.exponential(0.15))
                 room.add(self._piece(furniture.table), side * (1, rng.uniform(0.9, 1.6), 1), table_m)
-            if rng.random() < 0.14:
+            if rng.random() < 0.18:
                 things.append(props.bag(keypoints_m, rng))
 
         place_m = floor_m + np.array([0, raised_m - lowest_m, 0])
