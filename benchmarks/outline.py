@@ -1,4 +1,4 @@
-"""Counts how often the search for the outline is right, with our measure H and with the paper's.
+"""Counts how often the search for the outline is right, by each histogram difference.
 
     .venv/bin/python -m benchmarks.outline BAG...
 
@@ -27,7 +27,7 @@ _STEP_M = Parameters().search_range / _REACH
 _ALONG_M = _STEP_M * (np.arange(2 * (_REACH + _WINDOW)) - _REACH - _WINDOW + 0.5)
 _OFFSETS_M = _STEP_M * np.arange(-_REACH, _REACH + 1)
 _ASTRAY_M, _RIGHT_M, _BEHIND_M = 0.04, 0.02, 0.3
-_MEMORY, _FULL_SHARE, _GRADIENT_SHARE = 0.95, 0.02, 0.6
+_MEMORY, _BESIDE, _GRADIENT_SHARE = 0.85, 0.7, 0.6
 
 
 def _true_outline(cloud: Cloud, contour: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -51,15 +51,15 @@ def _profiles(color: ColorImage, at_m: np.ndarray, outward: np.ndarray, lanes: i
 
 
 def _likeness(bins: np.ndarray, shares: np.ndarray) -> dict[str, np.ndarray]:
-    """For each window along each profile, how like it is to its row of `shares`, by each measure."""
+    """For each window along each profile, how like it is to its segment, whose `shares` are inside and beside it."""
     windows = np.lib.stride_tricks.sliding_window_view(bins, _WINDOW, axis=1)
     windows = windows.reshape(*windows.shape[:2], -1)
-    reference = np.take_along_axis(shares[:, None], windows, axis=2)
+    inside, beside = np.take_along_axis(shares[:, :, None], windows[None], axis=3)
     own = (windows[..., None] == windows[..., None, :]).mean(axis=-1)  # each pixel's bin's share of its window
     return {
-        "ours": np.minimum(reference / _FULL_SHARE, 1).mean(axis=2),
-        "histogram difference, L1": (np.minimum(own, reference) / own).mean(axis=2),
-        "histogram difference, Bhattacharyya": np.sqrt(reference / own).mean(axis=2),
+        "L1": (np.minimum(own, inside) / own).mean(axis=2),
+        "Bhattacharyya": np.sqrt(inside / own).mean(axis=2),
+        "ours": (np.sqrt(inside / own) - _BESIDE * np.sqrt(beside / own)).mean(axis=2),
     }
 
 
@@ -74,20 +74,20 @@ def searches(bag: Path, lanes: int) -> Iterator[tuple[str, np.ndarray]]:
         everyone = pose.contour(cloud.frame_id).points
         for body in np.unique(everyone["body"]):
             contour = everyone[everyone["body"] == body]
-            known = counts.setdefault(body, np.zeros((256, BINS), np.float32))
+            known = counts.setdefault(body, np.zeros((2, 256, BINS), np.float32))
             points, true_m = _true_outline(cloud, contour)
             if known.any() and len(points):
                 outward, astray_m = float_fields(points)[:, 3:6], random.uniform(-_ASTRAY_M, _ASTRAY_M, len(points))
                 rgb = _profiles(color, true_m + astray_m[:, None] * outward, outward, lanes)
                 gradient = np.abs(np.diff((rgb @ (0.3, 0.59, 0.11)).mean(axis=2)))[:, _WINDOW - 1 : 1 - _WINDOW]
                 gain = np.exp(-0.7 * (_OFFSETS_M / _OFFSETS_M[0]) ** 2) * (1 - _GRADIENT_SHARE * 10 / (gradient + 10))
-                shares = known[points["segment"]] / (known[points["segment"]].sum(axis=1, keepdims=True) + 1e-6)
+                shares = (known / (known.sum(axis=2, keepdims=True) + 1e-6))[:, points["segment"]]
                 for name, alike in _likeness(bin_of_colour()[(rgb >> 3) @ (1 << 10, 1 << 5, 1)], shares).items():
                     best = ((alike[:, :-_WINDOW] - alike[:, _WINDOW:]) * gain).argmax(axis=1)
                     yield name, np.abs(_OFFSETS_M[best] + astray_m) < _RIGHT_M
             known *= _MEMORY
             image = BinnedImage(color.pixels, bin_of_colour(), color.camera.lens, color.color_from_depth)
-            image.count_colours(bytearray(contour), known)
+            image.count_colours(bytearray(contour), *known)
 
 
 def main() -> None:

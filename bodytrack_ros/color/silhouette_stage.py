@@ -22,11 +22,12 @@ from bodytrack_ros.sensing.frames import (
 
 _LEARN_EVERY_NS = 90_000_000
 _MEMORY = 0.85  # of a histogram, from one lesson to the next
-_FULL_SHARE = 0.02  # a colour with this share of a segment's histogram belongs to it wholly
+_FEW = 10.0  # samples, with which a histogram counts half
+_BESIDE = 0.7  # how much the colours beside a segment speak against it: some of them are its own
 _GRADIENT_SHARE = 0.6
 _FURTHER = 2  # times that a search goes on outward while it finds only a segment's dark colours
 _MOST_SEGMENTS = 256
-_MIN_CONFIDENCE = 0.5
+_MIN_CONFIDENCE = 0.4
 _FIRST_LESSONS, _SHARE_EVERY = 6, 5  # a new body is learned and handed on in each frame, then handed on more seldom
 _LEAST_COUNT = 0.05  # of a bin that is handed on
 
@@ -38,23 +39,23 @@ def _binned(image: ColorImage) -> BinnedImage:
 
 @dataclass(frozen=True)
 class _Colours:
-    """One body's histograms, a row for each segment, and how wholly each colour belongs to it."""
+    """One body's histograms (2, segments, bins), inside and beside each segment, and what each bin says for it."""
 
     stamp_ns: int
     lessons: int
     counts: np.ndarray
-    membership: np.ndarray
+    contrast: np.ndarray
 
 
 def _learn(known: _Colours | None, image: ColorImage, outline: bytearray) -> _Colours:
     """Colours are taken where the body was solved to be, in the image of that moment, not where it may be now."""
     segments = min(int(np.frombuffer(outline, CONTOUR_POINT)["segment"].max()) + 1, _MOST_SEGMENTS)
-    counts = np.zeros((0, BINS), np.float32) if known is None else _MEMORY * known.counts
-    if segments > len(counts):
-        counts = np.pad(counts, ((0, segments - len(counts)), (0, 0)))
-    _binned(image).count_colours(outline, counts)
-    membership = np.minimum(counts * (1 / (_FULL_SHARE * counts.sum(axis=1, keepdims=True) + 0.5)), 1)
-    return _Colours(image.stamp_ns, known.lessons + 1 if known else 1, counts, membership)
+    counts = np.zeros((2, 0, BINS), np.float32) if known is None else _MEMORY * known.counts
+    if segments > counts.shape[1]:
+        counts = np.pad(counts, ((0, 0), (0, segments - counts.shape[1]), (0, 0)))
+    _binned(image).count_colours(outline, *counts)
+    inside, beside = np.sqrt(counts * (1 / (counts.sum(axis=2, keepdims=True) + _FEW)))
+    return _Colours(image.stamp_ns, known.lessons + 1 if known else 1, counts, inside - _BESIDE * beside)
 
 
 def _entries(body: int, counts: np.ndarray) -> np.ndarray:
@@ -66,7 +67,7 @@ def _entries(body: int, counts: np.ndarray) -> np.ndarray:
 
 
 class SilhouetteStage:
-    """Keeps a colour histogram for each body segment. It knows nothing of the background."""
+    """Keeps colour histograms of each body segment and of what was lately beside it. It needs no still background."""
 
     def __init__(self, parameters: Parameters) -> None:
         self.parameters = parameters
@@ -82,12 +83,12 @@ class SilhouetteStage:
                 continue
             colours = self._colours[body] = _learn(known, image, of_body(contour.points, body))
             if colours.lessons <= _FIRST_LESSONS or colours.lessons % _SHARE_EVERY == 0:
-                entries.append(_entries(body, colours.counts))
+                entries.append(_entries(body, colours.counts[0]))
         return Histograms(image.stamp_ns, contour.frame_id, np.concatenate(entries)) if entries else None
 
     def match(self, image: ColorImage, contour: Contour) -> Matches:
         """Where `image` shows the outline. Points with no clear edge nearby are left out."""
         binned, search = _binned(image), (self.parameters.search_range, _GRADIENT_SHARE, _MIN_CONFIDENCE, _FURTHER)
         outlines = ((of_body(contour.points, body), colours) for body, colours in self._colours.items())
-        found = [binned.search(outline, colours.membership, *search) for outline, colours in outlines if outline]
+        found = [binned.search(outline, colours.contrast, *search) for outline, colours in outlines if outline]
         return Matches(image.stamp_ns, contour.frame_id, joined(found, MATCH_POINT))

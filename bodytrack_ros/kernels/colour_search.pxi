@@ -8,27 +8,48 @@ cdef enum:
     LANES = 3
     DARK = 60  # grey level of 255, under which cloth may return no depth
     SAMPLES = 8  # that a contour point adds to a histogram
+    MOST_BINS = 512
 
-cdef double SHALLOW = 0.4, DEEP = 1.1  # in radii under the outline, where colours are learned
+cdef double SHALLOW = 0.4, DEEP = 1.1  # in radii under the outline, where a segment's colours are learned
+cdef double BESIDE = 0.024, BEYOND = 0.066  # metres outside it, where those of its surroundings are
 cdef double NEARNESS[CANDIDATES]
 NEARNESS[:] = [exp(-0.7 * (k - REACH) * (k - REACH) / (REACH * REACH)) for k in range(CANDIDATES)]
+cdef float ROOT_STEP[WINDOW * LANES]  # by how much the root of a bin's share of a window grows with one more pixel
+ROOT_STEP[:] = [sqrt((k + 1.0) / (WINDOW * LANES)) - sqrt(<double> k / (WINDOW * LANES)) for k in range(WINDOW * LANES)]
+
+
+cdef void slide_window(const unsigned short* bins, const float* contrast, unsigned char* counts, float* alike) nogil:
+    """For each window along a profile: the sum over its histogram of each share's root times the bin's contrast.
+
+    `counts` is the window's histogram, and is empty before and after.
+    """
+    cdef int k, at
+    cdef float total = 0
+    for k in range(STEPS + WINDOW):
+        if k >= WINDOW:
+            for at in range(LANES * (k - WINDOW), LANES * (k - WINDOW + 1)):
+                counts[bins[at]] -= 1
+                total -= contrast[bins[at]] * ROOT_STEP[counts[bins[at]]]
+        if k < STEPS:
+            for at in range(LANES * k, LANES * (k + 1)):
+                total += contrast[bins[at]] * ROOT_STEP[counts[bins[at]]]
+                counts[bins[at]] += 1
+            alike[k] = total  # of the window that ends here
 
 
 cdef double best_edge(const float* alike, const float* grey, double gradient_share, double* offset) nogil:
     """The confidence, from 0 to 1, of a profile's best edge. `offset` gets its steps from the middle.
 
-    H is the fall in histogram likeness from the window inside a candidate to the one outside, and G the grey
+    H is the fall in likeness from the window inside a candidate to the one outside, and G the grey
     gradient, scaled to 0...1. The score is H (1 - gradient_share + gradient_share G), less with distance: a grey
     edge alone, such as a stripe or a shelf, is worth nothing.
     """
     cdef double change[CANDIDATES]
     cdef double score[CANDIDATES]
     cdef double gradient, rival = 0
-    cdef int k, w, best = 0
+    cdef int k, best = 0
     for k in range(CANDIDATES):
-        change[k] = 0
-        for w in range(WINDOW):
-            change[k] += (alike[k + w] - alike[k + WINDOW + w]) / WINDOW
+        change[k] = alike[k + WINDOW - 1] - alike[k + 2 * WINDOW - 1]
         gradient = fabs(grey[k + WINDOW] - grey[k + WINDOW - 1])
         score[k] = max(change[k], 0.0) * NEARNESS[k] * (1 - gradient_share * 10 / (gradient + 10))
     for k in range(CANDIDATES):
@@ -40,7 +61,7 @@ cdef double best_edge(const float* alike, const float* grey, double gradient_sha
             rival = max(rival, score[k])
     offset[0] = best - REACH + (score[best - 1] - score[best + 1]) / (
         2 * (score[best - 1] - 2 * score[best] + score[best + 1] - 1e-12))
-    return change[best] * (1 - rival / score[best])
+    return min(change[best], 1.0) * (1 - rival / score[best])
 
 
 cdef inline bint goes_on(const float* alike, const float* grey) nogil:
@@ -48,7 +69,7 @@ cdef inline bint goes_on(const float* alike, const float* grey) nogil:
     cdef float total = 0
     cdef int k
     for k in range(REACH):
-        total += alike[STEPS // 2 + k] * (grey[STEPS // 2 + k] < DARK)
+        total += (alike[STEPS // 2 + k] > 0) & (grey[STEPS // 2 + k] < DARK)
     return total > 0.8 * REACH
 
 
@@ -96,26 +117,32 @@ cdef class BinnedImage:
     cdef inline int bin_of(self, const unsigned char* rgb) nogil:
         return self.bin_of_colour[(rgb[0] >> 3) << 10 | (rgb[1] >> 3) << 5 | rgb[2] >> 3]
 
-    def count_colours(self, const unsigned char[::1] contour, float[:, ::1] counts):
-        """Add the colours under each point's `last` place to its segment's histogram, by its trust."""
-        cdef const ContourPoint* points = <const ContourPoint*> &contour[0]
-        cdef Py_ssize_t i, k, size = contour.shape[0] // sizeof(ContourPoint)
+    cdef void count_along(self, const ContourPoint* point, double start, double stop, float* counts) nogil:
+        cdef int k
         cdef double u, v
         cdef double first[2]
         cdef double last[2]
-        for i in range(size):
-            self.locate(points[i].last, points[i].normal, -SHALLOW * points[i].radius, first)
-            self.locate(points[i].last, points[i].normal, -DEEP * points[i].radius, last)
-            for k in range(SAMPLES if points[i].place.segment < counts.shape[0] else 0):
-                u = first[0] + k * (last[0] - first[0]) / (SAMPLES - 1)
-                v = first[1] + k * (last[1] - first[1]) / (SAMPLES - 1)
-                if self.shows(u, v):
-                    counts[points[i].place.segment,
-                           self.bin_of(&self.image[<int> (v + 0.5), <int> (u + 0.5), 0])] += points[i].trust
+        self.locate(point.last, point.normal, start, first)
+        self.locate(point.last, point.normal, stop, last)
+        for k in range(SAMPLES):
+            u = first[0] + k * (last[0] - first[0]) / (SAMPLES - 1)
+            v = first[1] + k * (last[1] - first[1]) / (SAMPLES - 1)
+            if self.shows(u, v):
+                counts[self.bin_of(&self.image[<int> (v + 0.5), <int> (u + 0.5), 0])] += point.trust
 
-    cdef bint read_profile(self, const ContourPoint* point, double shift, double step_length, const float* membership,
-                           float* alike, float* grey) nogil:
-        """Along the normal: how well the colours fit the segment, and the grey value. False if it leaves the image."""
+    def count_colours(self, const unsigned char[::1] contour, float[:, ::1] inside, float[:, ::1] beside):
+        """Add the colours on both sides of each point's `last` place to its segment's histograms, by its trust."""
+        cdef const ContourPoint* point
+        cdef Py_ssize_t i
+        for i in range(contour.shape[0] // <Py_ssize_t> sizeof(ContourPoint)):
+            point = <const ContourPoint*> &contour[0] + i
+            if point.place.segment < inside.shape[0]:
+                self.count_along(point, -SHALLOW * point.radius, -DEEP * point.radius, &inside[point.place.segment, 0])
+                self.count_along(point, BESIDE, BEYOND, &beside[point.place.segment, 0])
+
+    cdef bint read_profile(self, const ContourPoint* point, double shift, double step_length, unsigned short* bins,
+                           float* grey) nogil:
+        """For each step along the normal: its lanes' bins, and the grey value. False if it leaves the image."""
         cdef int k, lane, total
         cdef double along
         cdef double centre[2]
@@ -132,10 +159,10 @@ cdef class BinnedImage:
                 return False
         lane_offsets(centre, step, self.image.shape[1], offsets)
         for k in range(STEPS):
-            alike[k], total = 0, 0
+            total = 0
             for lane in range(LANES):
                 rgb = &self.image[0, 0, 0] + offsets[lane * STEPS + k]
-                alike[k] += membership[self.bin_of(rgb)] * <float> (1.0 / LANES)
+                bins[LANES * k + lane] = self.bin_of(rgb)
                 total += 77 * rgb[0] + 150 * rgb[1] + 29 * rgb[2]
             grey[k] = total * <float> (1.0 / (256 * LANES))
         return True
@@ -160,10 +187,12 @@ cdef class BinnedImage:
         match.pixel_size = self.locate(point.at, point.normal, shift, pixel) / self.lens.fx
         match.place = point.place
 
-    def search(self, const unsigned char[::1] contour, const float[:, ::1] membership, double reach,
+    def search(self, const unsigned char[::1] contour, const float[:, ::1] contrast, double reach,
                double gradient_share, double least_confidence, int further=0):
         """The matches of the points that have a clear edge within `reach` along their normals.
 
+        A bin's `contrast` is the root of its share of the segment's histogram, less that of the surroundings'. So a
+        window's likeness is the difference of two Bhattacharyya coefficients.
         Where a segment's dark colours go on beyond that, the search follows them outward, up to `further` times.
         """
         cdef const ContourPoint* points = <const ContourPoint*> &contour[0]
@@ -173,13 +202,16 @@ cdef class BinnedImage:
         cdef double shift, offset = 0, step_length = reach / REACH
         cdef float alike[STEPS]
         cdef float grey[STEPS]
+        cdef unsigned short bins[STEPS * LANES]
+        cdef unsigned char counts[MOST_BINS]
+        memset(counts, 0, MOST_BINS)
         with nogil:
             for i in range(size):
-                for stage in range(further + 1 if points[i].place.segment < membership.shape[0] else 0):
+                for stage in range(further + 1 if points[i].place.segment < contrast.shape[0] else 0):
                     shift = 1.5 * reach * stage
-                    if not self.read_profile(&points[i], shift, step_length, &membership[points[i].place.segment, 0],
-                                             alike, grey):
+                    if not self.read_profile(&points[i], shift, step_length, bins, grey):
                         break
+                    slide_window(bins, &contrast[points[i].place.segment, 0], counts, alike)
                     matches[count].confidence = best_edge(alike, grey, gradient_share, &offset)
                     if matches[count].confidence > least_confidence:
                         self.set_line(&points[i], shift + offset * step_length, &matches[count])

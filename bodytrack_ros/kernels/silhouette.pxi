@@ -5,15 +5,15 @@ cdef class MatchesTerm(Term):
     """A Cauchy cost of the outline's distance in pixels from the matched lines.
 
     A match weighs by the square of its confidence. One that is not finite or is on no capsule counts for nothing.
-    `scale` is in metres, and becomes pixels at each match's own distance.
+    Each capsule has a weight and a scale. That is in metres, and becomes pixels at each match's own distance.
     """
 
     cdef const unsigned char[::1] matches
     cdef const int[:, ::1] ends
-    cdef double scale, weight
+    cdef const double[::1] scales, weights
 
-    def __init__(self, matches, ends, double scale, double weight):
-        self.matches, self.ends, self.scale, self.weight = matches, ends, scale, weight
+    def __init__(self, matches, ends, scales, weights):
+        self.matches, self.ends, self.scales, self.weights = matches, ends, scales, weights
 
     cdef double add(self, const Figure* figure, Sums* sums, double loss_scale) nogil:
         cdef Py_ssize_t i, k, c
@@ -35,12 +35,12 @@ cdef class MatchesTerm(Term):
                 tilt += <double> match.axis[k] * match.normal[k]
             per_pixel = 1 / max(pixel_size, 0.1 * match.pixel_size)
             residual = metres * per_pixel  # Grest et al. 2007, equations 6 and 7
-            share = self.weight * match.confidence * match.confidence
+            share = self.weights[c] * match.confidence * match.confidence
             if not fabs(residual) + fabs(pixel_size) + share < 1e30:
                 continue
             for k in range(3):
                 slope[k] = (match.normal[k] - residual * match.axis[k]) * per_pixel
             slope[3] = (1 - residual * tilt) * per_pixel
-            cost += cauchy(figure, residual, self.scale * loss_scale / match.pixel_size, share, block_of(sums, c),
-                           match.place.along, slope)
+            cost += cauchy(figure, residual, self.scales[c] * loss_scale / match.pixel_size, share,
+                           block_of(sums, c), match.place.along, slope)
         return cost

@@ -53,6 +53,18 @@ def test_the_search_follows_only_a_black_shirt_beyond_its_range(edge_m):
     assert len(follow(edge_m)) == 0
 
 
+def test_a_shirt_is_found_before_a_wall_in_one_of_its_colours():
+    def patched(stamp_ns, edge_m):
+        image = picture(stamp_ns, edge_m, stripe=WALL)
+        image.pixels[np.random.default_rng(0).random((240, 320)) < 0.3] = WALL
+        return image
+
+    stage = SilhouetteStage(Parameters())
+    stage.learn(patched(0, 0.1), contour(0.1))
+    matches = stage.match(patched(33_000_000, 0.13), contour(0.1)).points
+    assert np.count_nonzero(np.abs(matches["x"] - 0.13) < 0.012) >= 9
+
+
 def test_a_shirt_in_the_walls_colour_gives_no_matches():
     assert len(follow(0.07, wall=SHIRT, stripe=SHIRT)) == 0
 

@@ -60,21 +60,33 @@ def upright_outline(ys):
 def test_count_colours(random):
     image, points = random.integers(0, 256, (120, 160, 3), np.uint8), upright_outline(random.uniform(-1.2, 1.2, 40))
     points["segment"], points["trust"] = random.integers(0, 4, 40), random.random(40)
-    counts, expected = np.zeros((2, 3, 32), np.float32)
-    BinnedImage(image, BIN_OF_COLOUR, CAMERA.lens, np.eye(4)).count_colours(bytearray(points), counts)
+    counts, expected = np.zeros((2, 2, 3, 32), np.float32)
+    BinnedImage(image, BIN_OF_COLOUR, CAMERA.lens, np.eye(4)).count_colours(bytearray(points), *counts)
     for point in points[points["segment"] < 3]:
-        u, v = np.rint(CAMERA.project(np.linspace((-0.06, point["y"], 2), (-0.165, point["y"], 2), 8))).astype(int).T
-        if 0 <= v[0] < 120:
-            np.add.at(expected[point["segment"]], image[v, u, 0] >> 3, point["trust"])
+        for side, (first, last) in zip(expected, [(-0.06, -0.165), (0.024, 0.066)]):
+            u, v = np.rint(CAMERA.project(np.linspace((first, point["y"], 2), (last, point["y"], 2), 8))).astype(int).T
+            if 0 <= v[0] < 120:
+                np.add.at(side[point["segment"]], image[v, u, 0] >> 3, point["trust"])
     np.testing.assert_allclose(counts, expected, atol=1e-5)
 
 
+def test_a_match_is_as_sure_as_the_windows_bhattacharyya_coefficients_differ():
+    image, contrast = np.zeros((120, 160, 3), np.uint8), np.zeros((1, 32), np.float32)
+    lanes = 8 * np.array([[20, 21, 20, 22], [20, 20, 21, 20], [22, 20, 20, 20]])
+    image[..., 0] = np.where(np.arange(160) < 83, np.tile(lanes, (40, 40)), 8)
+    contrast[0, [1, 20, 21, 22]] = -0.1, 0.5, 0.3, 0.2
+    binned = BinnedImage(image, BIN_OF_COLOUR, CAMERA.lens, np.eye(4))
+    found = binned.search(bytearray(upright_outline([0.0])), contrast, 12 / 65, 0.6, 0.1)
+    inside = np.sqrt(np.bincount(lanes.ravel() // 8, minlength=32) / lanes.size) @ contrast[0]
+    assert np.frombuffer(found, MATCH_POINT)["confidence"] == pytest.approx([inside + 0.1], abs=1e-4)
+
+
 def test_search_gives_the_edge_as_a_plane_through_the_camera():
-    image, membership = np.zeros((120, 160, 3), np.uint8), np.zeros((1, 32), np.float32)
-    image[:, :83], membership[0, 25] = 200, 1
+    image, contrast = np.zeros((120, 160, 3), np.uint8), np.zeros((1, 32), np.float32)
+    image[:, :83], contrast[0, 25] = 200, 1
     binned = BinnedImage(image, BIN_OF_COLOUR, CAMERA.lens, np.eye(4))
     (match,) = np.frombuffer(
-        binned.search(bytearray(upright_outline([0.0])), membership, 24 / 130, 0.6, 0.5), MATCH_POINT
+        binned.search(bytearray(upright_outline([0.0])), contrast, 24 / 130, 0.6, 0.5), MATCH_POINT
     )
     x = (82.5 - CAMERA.cx) / 65
     assert match.tolist()[:3] == pytest.approx((x, 0, 2), abs=0.5 / 65)
