@@ -16,11 +16,12 @@ Maker = Callable[[Generator], Mesh]
 SEAT_HEIGHT_M = 0.45
 SEAT_BACK_M = 0.22  # A seat's back rest starts this far behind the origin.
 TABLE_HEIGHT_M = 0.74
+_COAT_M = (0.25, 0.5, 0.12), (0.55, 1.15, 0.3)  # the least and greatest size
 _CORNERS = ((-1, -1), (-1, 1), (1, -1), (1, 1))
 
 
-def chair(rng: Generator) -> Mesh:
-    """A dining or office chair, or a stool."""
+def chair(rng: Generator, lifelike: float = 0.0) -> Mesh:
+    """A dining or office chair, or a stool. `lifelike` adds to the chances of a head rest, a jacket and arms."""
     width, soft = rng.uniform(0.38, 0.56), rng.choice([0, 0.3, 0.6])
     parts = [block((width, 0.07, 0.44), (0, SEAT_HEIGHT_M - 0.035, 0), soft)]
     if rng.random() < 0.5:
@@ -31,9 +32,9 @@ def chair(rng: Generator) -> Mesh:
     else:
         parts.append(rod((0, 0.08, 0), (0, 0.4, 0), 0.05))
         parts += [rod((0, 0.1, 0), yaw(spoke * 1.257) @ (0.3, 0.04, 0), 0.04) for spoke in range(5)]
-    if rng.random() < 0.88:
+    if rng.random() < 0.88 + lifelike:
         top, gap = rng.uniform(0.3, 0.75), rng.uniform(0, 0.18)
-        if rng.random() < 0.3:
+        if rng.random() < 0.3 - lifelike:
             back = [rod((x, 0, 0), (x, top, 0), 0.035) for x in np.linspace(-0.46, 0.46, rng.integers(2, 7)) * width]
             back += [block((width, rng.uniform(0.04, 0.12), 0.03), (0, y * top, 0)) for y in (1, rng.uniform(0.3, 0.8))]
         else:
@@ -41,15 +42,38 @@ def chair(rng: Generator) -> Mesh:
                 block((width, top - gap, 0.07), (0, (top + gap) / 2, 0), soft),
                 rod((0, 0, 0), (0, top, -0.01), 0.05),
             ]
-            if rng.random() < 0.3:
-                back.append(block((0.26, 0.17, 0.08), (0, top + 0.1, 0.02), 0.6))
-        if rng.random() < 0.15:  # a jacket over the back
-            back.append(crumpled(block((width + 0.08, 0.65, 0.16), (0, top - 0.28, -0.02), 0.6), 0.02, rng))
+            if rng.random() < 0.3 + lifelike:
+                rest, rise = rng.uniform((0.14, 0.12, 0.05), (0.3, 0.24, 0.14)), top + rng.uniform(0.08, 0.2)
+                back += [block(rest, (0, rise, 0.02), rng.choice([0, 0.3, 0.6])), rod((0, top, 0), (0, rise, 0), 0.04)]
+        if rng.random() < 0.15 + lifelike:
+            size = rng.uniform((width - 0.04, 0.45, 0.1), (width + 0.1, 0.7, 0.2))
+            back.append(_coat(size, rng.choice([0.3, 0.6]), rng).moved(np.eye(3), (0, top + 0.04, -0.02)))
         parts.append(join(back).moved(turn("x", -rng.uniform(0, 16)), (0, SEAT_HEIGHT_M, -SEAT_BACK_M - 0.03)))
-    if rng.random() < 0.4:
+    if rng.random() < 0.4 + lifelike:
         for x in (-width / 2 - 0.03, width / 2 + 0.03):
             parts += [block((0.06, 0.04, 0.34), (x, 0.66, -0.03), soft), rod((x, 0.42, 0.05), (x, 0.66, 0.05), 0.03)]
     return join(parts)
+
+
+def dressed_chair(rng: Generator) -> Mesh:
+    """A chair that looks most like someone sitting."""
+    return chair(rng, 0.5)
+
+
+def _coat(size: np.ndarray, soft: float, rng: Generator) -> Mesh:
+    """One that hangs from the origin."""
+    cloth = [block(size, (0, -size[1] / 2, 0), soft)]
+    if rng.random() < 0.65:
+        sleeve, aside = rng.uniform((0.07, 0.45, 0.07), (0.13, 0.65, 0.13)), size[0] / 2 + rng.uniform(0, 0.06)
+        cloth += [block(sleeve, (x * aside, -0.04 - sleeve[1] / 2, 0), min(soft, 0.6)) for x in (-1, 1)]
+    return crumpled(join(cloth), soft * 0.035, rng)
+
+
+def hung_coats(rng: Generator) -> Mesh:
+    """Coats in a row, as on hooks."""
+    top, soft = rng.uniform(1.3, 1.85), rng.choice([0.3, 0.5, 0.7])
+    coats = [_coat(rng.uniform(*_COAT_M), soft, rng) for _ in range(rng.choice([1, 1, 2, 4]))]
+    return join([coat.moved(yaw(rng.normal(0, 0.3)), (0.3 * place, top, 0)) for place, coat in enumerate(coats)])
 
 
 def sofa(rng: Generator) -> Mesh:
@@ -243,12 +267,8 @@ def coat_stand(rng: Generator) -> Mesh:
     ]
     soft = rng.choice([0, 0.3, 0.5, 0.7, 0.9])
     for coat in range(rng.choice([1, 1, 2, 3])):
-        size, top = rng.uniform((0.25, 0.5, 0.12), (0.55, 1.15, 0.3)), height - rng.uniform(0.05, 0.35)
-        cloth = [block(size, (0, top - size[1] / 2, 0.1 * coat), soft)]
-        if rng.random() < 0.6:
-            sleeve_m = size[0] / 2 + rng.uniform(0, 0.06)
-            cloth += [block((0.1, 0.6, 0.09), (x * sleeve_m, top - 0.36, 0.1 * coat), 0.6) for x in (-1, 1)]
-        parts.append(crumpled(join(cloth), soft * 0.035, rng).moved(yaw(coat * rng.uniform(0, 6.3))))
+        cloth, top = _coat(rng.uniform(*_COAT_M), soft, rng), height - rng.uniform(0.05, 0.35)
+        parts.append(cloth.moved(np.eye(3), (0, top, 0.1 * coat)).moved(yaw(coat * rng.uniform(0, 6.3))))
     if rng.random() < 0.5:
         parts.append(block(rng.uniform((0.15, 0.08, 0.15), (0.3, 0.25, 0.3)), (0, height - 0.05, 0), soft))
     return join(parts)
@@ -320,4 +340,5 @@ CLUTTER: tuple[Maker, ...] = (
     *(chair, chair, chair, sofa, sofa, table, table, dining_set, bed, shelf, cabinet, cabinet),
     *(column, column, coat_stand, coat_stand, plant, plant, heap, heap, frame, stairs, curtain),
     *(couch, unmade_bed, litter, litter, dummy, dummy, coat_stand, wheelchair, cart),
+    *(dressed_chair, dressed_chair, hung_coats),
 )

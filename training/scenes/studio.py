@@ -24,6 +24,7 @@ _ARM_BONES = [BONE[side + bone] for side in SIDES for bone in ("Arm", "ForeArm",
 _UPRIGHT, _SITTING = (Posture.CAPTURED, Posture.STANDING), (Posture.SEATED, Posture.SLUMPED)
 _LYING = (Posture.LYING, Posture.FALLEN)
 _ON_A_POST, _POST_AND_CHEST_M = (furniture.dummy, furniture.coat_stand), np.array([(0, 0.5, 0), (0, 1.2, 0)])
+_SEATS = (*[furniture.chair] * 3, furniture.dressed_chair, *[furniture.sofa] * 4, *[furniture.wheelchair] * 2)
 _AT_EASE = ("at the sides", "at the sides", "hanging", "swinging", "in a pocket", "clasped in front", "holding")
 
 
@@ -173,7 +174,7 @@ class Studio:
                 self._piece(furniture.table), facing * scale, floor_m + facing @ (0, 0, rng.uniform(-0.3, -0.1)), SEAT
             )
             return
-        seat = self._piece(furniture.chair, furniture.chair, furniture.sofa, furniture.sofa, furniture.wheelchair)
+        seat = self._piece(*_SEATS)
         scale = (1, height_m / furniture.SEAT_HEIGHT_M, 1)
         room.add(
             seat, facing @ yaw(rng.normal(0, 0.12)) * scale, floor_m + facing @ (0, 0, rng.uniform(-0.08, 0.1)), SEAT
