@@ -65,12 +65,12 @@ class Sensors:
                 measured_m = cv2.medianBlur(measured_m, int(rng.choice([3, 5])))
         elif kind == "stereo":
             depth_m, labels = self._fray(depth_m, labels, uniform(0.2, 1), (1, 2, 3, 5), uniform(0.3, 1.5))
-            measured_m = self._undulate(depth_m, labels, uniform(0.001, 0.0055))
+            measured_m = self._undulate(depth_m, labels, uniform(0.001, 0.0055), False)
             _cast_shadows(depth_m, camera.fx * uniform(0.02, 0.07), measured_m)
         elif kind in _FILLED:
             depth_m, labels = self._fray(depth_m, labels, uniform(0.4, 1.5), (5, 8, 14), uniform(0.5, 2.5))
             poor = kind == "smeared_stereo"
-            measured_m = self._undulate(self._smear(depth_m, camera.fx, poor), labels, uniform(0.001, 0.006))
+            measured_m = self._undulate(self._smear(depth_m, camera.fx, poor), labels, uniform(0.001, 0.006), poor)
             measured_m *= 1 + poor * uniform(0.003, 0.012) * np.minimum(depth_m, 3) * self._field(depth_m, 24, 40)
             blur_px = (uniform(1.7, 5.0) if poor else uniform(0.7, 1.8)) * camera.fx / 300
             measured_m = 1 / cv2.GaussianBlur(1 / measured_m, (0, 0), blur_px)
@@ -123,10 +123,10 @@ class Sensors:
         share = np.clip(rng.uniform(0.5, 1.2) + 0.4 * self._field(depth_m, 14, 24), 0, 1)
         return depth_m + share * (sloped_m - depth_m)
 
-    def _undulate(self, depth_m: np.ndarray, labels: np.ndarray, per_square_m: float) -> np.ndarray:
+    def _undulate(self, depth_m: np.ndarray, labels: np.ndarray, per_square_m: float, poor: bool) -> np.ndarray:
         """Stereo's waves, which grow with the square of the distance, at least up to 3 m, and on bare walls."""
         gains = np.full(256, per_square_m, np.float32)
-        gains[FLOOR:SEAT] *= self._rng.choice([1, 1, 1, 2, 2, 4])
+        gains[FLOOR:SEAT] *= self._rng.choice([1, 2, 4, 6] if poor else [1, 1, 1, 2, 2, 4])
         waves = 0.8 * self._field(depth_m, 3, 5, 8) + self._rng.uniform(0, 0.8) * self._field(depth_m, 14, 24)
         growth = np.minimum(depth_m, float(self._rng.choice([9, 9, 25, 60])) / depth_m)
         return depth_m * np.exp(waves * gains.take(labels >> PART_BITS) * growth)
