@@ -25,12 +25,12 @@ class SizeBelief:
         self._population = np.linalg.inv(covariance)
         self._population_pull = self._population @ typical_m
         self.information, self.mean_m = self._population, typical_m
-        self._frames = 0
+        self.height_m, self._frames = description.height_m(typical_m), 0
         self._description = description
 
     def build(self) -> tuple[np.ndarray, np.ndarray]:
         """The logs of the height and of the girth for that height, and their variances."""
-        sizes, height_m = self._description.sizes, self._description.height_m(self.mean_m)
+        sizes, height_m = self._description.sizes, self.height_m
         tall = np.array([self._description.height_m(unit) for unit in np.eye(len(self.mean_m))]) / height_m
         weights = sizes.girth**2 / max((sizes.girth**2).sum(), 1e-9)
         rows = np.array([tall, weights / self.mean_m])
@@ -53,3 +53,4 @@ class SizeBelief:
             + _FRAME_SHARE * (information - self.information)
         )
         self.mean_m = solve(self.information, pull)
+        self.height_m = self._description.height_m(self.mean_m)

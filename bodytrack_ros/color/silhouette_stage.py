@@ -20,15 +20,15 @@ from bodytrack_ros.sensing.frames import (
     joined,
 )
 
-_LEARN_EVERY_NS = 90_000_000
-_MEMORY = 0.85  # of a histogram, from one lesson to the next
+_LEARN_EVERY_NS = 290_000_000
+_MEMORY = 0.75  # of a histogram, from one lesson to the next
 _FEW = 10.0  # samples, with which a histogram counts half
 _BESIDE = 0.7  # how much the colours beside a segment speak against it: some of them are its own
 _GRADIENT_SHARE = 0.6
 _FURTHER = 2  # times that a search goes on outward while it finds only a segment's dark colours
 _MOST_SEGMENTS = 256
 _MIN_CONFIDENCE = 0.4
-_FIRST_LESSONS, _SHARE_EVERY = 6, 5  # a new body is learned and handed on in each frame, then handed on more seldom
+_FIRST_LESSONS, _SHARE_EVERY = 6, 2  # a new body is learned and handed on in each frame, then handed on more seldom
 _LEAST_COUNT = 0.05  # of a bin that is handed on
 
 

@@ -15,7 +15,7 @@ _CELL_M = 0.03
 # Points on the visible half of each capsule: the place along it, and the angle round it. The first four are its edges.
 _ALONG, _ROUND = np.array([0.25, 0.25, 0.8, 0.8, 0.15, 0.5, 0.5, 0.9]), np.radians([0, 180, 0, 180, 90, 50, 130, 90])
 _MESH, _EDGES = np.array([_ALONG, np.cos(_ROUND), np.sin(_ROUND)], np.float32), slice(0, 4)
-_CLUSTERS, _POINTS_EACH, _ROUNDS = 21, 6, 3
+_CLUSTERS, _POINTS_EACH, _ROUNDS = 21, 3, 3
 _FULL_CLUSTER = 4  # points. A smaller one may be stray readings, and counts for less.
 _MESH_WEIGHT, _EDGE_WEIGHT, _CLUSTER_WEIGHT = 60.0, 60.0, 300.0  # of each term's mean
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from bodytrack_ros.body.priors.pose_mixture import PoseMixture
 from bodytrack_ros.body.skeleton import Skeleton
 from bodytrack_ros.kernels import GaussiansTerm
@@ -14,3 +16,13 @@ class PriorCue(GaussiansTerm):
 
     def __init__(self, skeleton: Skeleton, mixture: PoseMixture, weight: float) -> None:
         super().__init__(skeleton.angles.start, mixture.means, mixture.information, mixture.costs, weight * _WEIGHT)
+        self._skeleton, self._mixture, self._weight = skeleton, mixture, weight
+
+    def near(self, vector: np.ndarray, count: int) -> PriorCue:
+        """With only the components that are likeliest at one pose. That is enough for the poses around it."""
+        mixture = self._mixture
+        errors = vector[self._skeleton.angles] - mixture.means
+        costs = mixture.costs + (errors[:, None] @ mixture.information @ errors[..., None]).ravel() / 2
+        kept = costs.argsort()[:count]
+        fewer = PoseMixture(mixture.means[kept], mixture.information[kept], mixture.costs[kept])
+        return PriorCue(self._skeleton, fewer, self._weight)

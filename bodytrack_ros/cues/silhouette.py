@@ -20,6 +20,9 @@ class SilhouetteCue(MatchesTerm):
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
         coarseness = min(max(view.predicted[0, 2] / view.cloud.camera.fx / _FINE_PIXEL_M, 1), _MOST_COARSE)
-        blank = np.zeros(len(skeleton.ends)) if view.blank is None else view.blank
-        weights = weight * _WEIGHT * coarseness * (1 + _BLANK_GAIN * blank)
-        super().__init__(view.matches, skeleton.ends, _SCALE_M + _BLANK_SCALE_M * blank, weights)
+        weight *= _WEIGHT * coarseness
+        if view.blank is None:  # then half of the outline is searched in each frame
+            scales_m, weights = np.array([[_SCALE_M] * len(skeleton.ends), [2 * weight] * len(skeleton.ends)])
+        else:
+            scales_m, weights = _SCALE_M + _BLANK_SCALE_M * view.blank, weight * (1 + _BLANK_GAIN * view.blank)
+        super().__init__(view.matches, skeleton.ends, scales_m, weights)

@@ -13,7 +13,8 @@ from bodytrack_ros.cues.cue import Equations
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.kernels import Descent, Term
 
-TRACKING = (2.0, 1.0, 1.0, 1.0, 1.0, 1.0)  # each step's loss scale
+TRACKING = (1.0,) * 5  # each step's loss scale
+RESTARTING = (2.0, *TRACKING)
 SEARCHING = (4.0, 3.0, 2.0, 1.5, 1.0, 1.0, 1.0)
 _DAMPING = 0.3  # over the square of each parameter's pace
 _LONGEST_STEP = 5.0  # paces

@@ -14,7 +14,8 @@ _MEDIAN_TO_SIGMA = 1 / (0.6745 * math.sqrt(6))  # for the second difference of w
 
 @lru_cache(maxsize=8)
 def _scattered(size: int) -> np.ndarray:
-    return np.sort(np.arange(400) * 1_037_389 % size)
+    """In threes, each of which lies in one line of the processor's cache."""
+    return np.sort((np.arange(100)[:, None] * 1_037_389 + (0, 3, 6)) % size, axis=None)
 
 
 def noise_m(pixels: np.ndarray, indices: np.ndarray | None = None, gap: int = 1) -> float:

@@ -110,13 +110,12 @@ class CameraState:
         outlines = []
         for track in tracks:
             if (coverage := track.coverage.get(frame_id)) is not None and track in self._views:
-                pose = track.extrapolated(step.elapsed_s)
-                pose = pose if step.camera_motion is None else pose.transformed(step.camera_motion)
-                predicted, fitted = self._skeleton.place(pose).points[0], track.points
-                both = moved(predicted, self._camera_from_output), moved(fitted, self._camera_from_output)
-                blank = self._views[track].darkness.blank
-                trust = coverage if blank is None else np.maximum(coverage, blank)
-                outlines.append(self._outline.contour(track.key, *both, trust, with_tips=blank is not None))
+                predicted = moved(track.extrapolated(step.elapsed_s).points[0], step.camera_motion)
+                both = moved(predicted, self._camera_from_output), moved(track.points, self._camera_from_output)
+                if (blank := self._views[track].darkness.blank) is None:
+                    outlines.append(self._outline.contour(track.key, *both, coverage, half=track.frames % 2))
+                else:
+                    outlines.append(self._outline.contour(track.key, *both, np.maximum(coverage, blank)))
         return Contour(self._stamp_ns, frame_id, joined(outlines, CONTOUR_POINT))
 
     def _timers(self) -> dict[Track, Timer]:

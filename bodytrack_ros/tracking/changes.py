@@ -11,7 +11,7 @@ _SAMPLES = 80  # across the image
 _NEARER = 0.96  # of its last depth, below which a sample shows something new
 _PATCH = np.ones((3, 3), np.uint8)  # of such samples; smaller ones are noise
 # A stereo camera's walls ripple. So a depth that recedes by less than the first factor is followed only by the second.
-_RIPPLE, _RELAXING = 1.25, 1.01
+_RIPPLE, _RELAXING = 1.25, 1.002
 
 
 class Changes:
@@ -33,7 +33,9 @@ class Changes:
         if depth_m.shape != known_m.shape:
             return None
         nearer = (depth_m > 0) & ((depth_m < _NEARER * known_m) | (known_m == 0))
-        rows, columns = cv2.erode(nearer.view(np.uint8), _PATCH).nonzero()
+        rows, columns = np.divmod(
+            cv2.erode(nearer.view(np.uint8), _PATCH).view(bool).ravel().nonzero()[0], nearer.shape[1]
+        )
         return cloud.camera.back_project(columns * step, rows * step, depth_m[rows, columns])
 
 

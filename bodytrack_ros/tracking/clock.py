@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -43,26 +43,28 @@ class Clock:
 
         A clock has jumped when a second stamp in a row lies far back. A repeated stamp takes as long as the last step.
         """
-        last, step = self.last, _first_step(observations)
-        back_ns = last.stamp_ns - step.stamp_ns if last and step.frame_id == last.frame_id else None
+        last, stamp_ns, (frame_id, cameras, up, fixed) = self.last, observations[0].cloud.stamp_ns, _place(observations)
+        back_ns = last.stamp_ns - stamp_ns if last and frame_id == last.frame_id else None
         if back_ns is not None and back_ns > 0 and self._skipped < (1 if back_ns > _JUMP_NS else _MOST_SKIPPED):
             self._skipped += 1
             return None
+        is_first, elapsed_s, motion = True, FRAME_S, None
         if last and back_ns is not None and back_ns <= _JUMP_NS:
-            motion = None
-            if step.fixed_from_output is not None and last.fixed_from_output is not None:
-                motion = np.linalg.solve(step.fixed_from_output, last.fixed_from_output)
-            elapsed_s = max(-back_ns / 1e9, 1e-3) if back_ns < 0 else last.elapsed_s
-            floor = self._floor.update(observations, motion, elapsed_s)
-            step = replace(step, is_first=False, elapsed_s=elapsed_s, camera_motion=motion, floor=floor)
+            if fixed is not None and last.fixed_from_output is not None:
+                motion = np.linalg.solve(fixed, last.fixed_from_output)
+            is_first, elapsed_s = False, max(-back_ns / 1e9, 1e-3) if back_ns < 0 else last.elapsed_s
         else:
             self._floor = FloorMemory()
-            step = replace(step, floor=self._floor.update(observations, None, step.elapsed_s))
-        self.last, self._skipped = step, 0
-        return step
+        floor = self._floor.update(observations, motion, elapsed_s)
+        self.last, self._skipped = (
+            TimeStep(stamp_ns, frame_id, cameras, up, fixed, is_first, elapsed_s, motion, floor),
+            0,
+        )
+        return self.last
 
 
-def _first_step(observations: Sequence[Observation]) -> TimeStep:
+def _place(observations: Sequence[Observation]) -> tuple[str, list[str], np.ndarray, np.ndarray | None]:
+    """The output frame's id, the cameras, and its `up` and pose."""
     cameras, first = [each.cloud.frame_id for each in observations], observations[0]
     output_ids = {each.mount.output_frame_id if each.mount else each.cloud.frame_id for each in observations}
     if len(output_ids) > 1 or len(set(cameras)) < len(cameras):
@@ -71,4 +73,4 @@ def _first_step(observations: Sequence[Observation]) -> TimeStep:
     if first.mount:
         up = first.mount.output_from_camera[:3, :3] @ up
         fixed = None if fixed is None else fixed @ first.camera_from_output
-    return TimeStep(first.cloud.stamp_ns, output_ids.pop(), cameras, up, fixed)
+    return output_ids.pop(), cameras, up, fixed

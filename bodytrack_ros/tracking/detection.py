@@ -31,6 +31,7 @@ _SAME_PERSON_M, _SAME_PLACE_M = 0.3, 0.25
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before a place is checked again
 _EMPTY, _EMPTY_PAUSES_S = 0.03, (0.4, 8.0)  # a score that leaves no doubt, and the pauses after one and two of them
 _DOUBTFUL, _DOUBTFUL_PAUSE_S = 0.1, 0.6  # a score at which the place may hold someone after all
+_WEARYING = 1.25  # by which its pause grows beyond that
 _BRIGHTER = 0.15  # a detection whose score rose by this much is checked again at once
 # Noise on a far wall scores this low, and ever in new places. So may someone half hidden, so such checks are rationed.
 _FAINT, _FAINT_CHECKS, _FAINT_CHECKS_PER_S = 0.4, 6.0, 2.0
@@ -136,14 +137,14 @@ class Detector:
             self._queue.sort(key=lambda each: math.hypot(*each.aim_m) if each.score > _CLEAR else math.inf)
 
     def _has_changed(self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy) -> bool:
-        """Whether something has come nearer. A place that was empty is then no longer known to be."""
+        """Whether something has come nearer. Places beside it are then soon checked again."""
         if (points_m := self._room.nearer_m(observation.cloud)) is None:
             return True
         if not len(points_m := points_m[free_of(known, points_m, _OWN_MOTION_M)]):
             return False
         self._checked = [
             replace(each, until_s=min(each.until_s, self._now_s + _EMPTY_PAUSES_S[0]))
-            if each.score < _EMPTY and np.linalg.norm(points_m - each.detection.aim_m, axis=1).min() < _NEAR_CHANGE_M
+            if np.linalg.norm(points_m - each.detection.aim_m, axis=1).min() < _NEAR_CHANGE_M
             else each
             for each in self._checked
         ]
@@ -167,8 +168,13 @@ class Detector:
         last = self._last_check(detection)
         mirrored = last is not None and not last.was_mirrored
         keypoints = self._networks.infer_keypoints(observation, detection.aim_m, detection.headward, mirrored)
-        longest_s = _DOUBTFUL_PAUSE_S if keypoints.score > _DOUBTFUL else _LONGEST_PAUSE_S
-        pause_s = min(2 * last.pause_s, longest_s) if last else _FIRST_PAUSE_S
+        pause_s = _FIRST_PAUSE_S
+        if last:
+            is_doubtful = keypoints.score > _DOUBTFUL
+            longest_s = (
+                max(_DOUBTFUL_PAUSE_S, _WEARYING * last.pause_s * (last.score > _DOUBTFUL)) if is_doubtful else math.inf
+            )
+            pause_s = min(2 * last.pause_s, longest_s, _LONGEST_PAUSE_S)
         if keypoints.score < _EMPTY:
             pause_s = _EMPTY_PAUSES_S[last is not None and last.score < _EMPTY]
         self._checked = [each for each in self._checked if each is not last]

@@ -17,8 +17,8 @@ from bodytrack_ros.cues.cue import Cue, View
 from bodytrack_ros.cues.motion import MotionCue
 from bodytrack_ros.cues.size import SizeCue
 from bodytrack_ros.estimators.estimator import Estimate, Problem
-from bodytrack_ros.estimators.gauss_newton import SEARCHING, TRACKING, descend
-from bodytrack_ros.network.keypoints import Keypoints
+from bodytrack_ros.estimators.gauss_newton import RESTARTING, SEARCHING, descend
+from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
 from bodytrack_ros.tracking.inference import output_positions
 from bodytrack_ros.tracking.quality import FitQuality, keypoint_errors_m, measure_quality
@@ -27,7 +27,7 @@ from bodytrack_ros.tracking.track import Fit, Status, Track
 
 _FIRST_POSE_CUES = ("depth", "free_space", "keypoints")
 _SETTLING_FRAMES = 2
-_MEASURING_FRAMES, _MEASURE_EVERY = 30, 4  # the sizes are solved in a track's first frames, and then in one of so many
+_MEASURING_FRAMES, _MEASURE_EVERY = 30, 8  # the sizes are solved in a track's first frames, and then in one of so many
 _ASTRAY_M = 0.04  # beyond the network's own uncertainty
 _LIMB_MARGIN, _PATCH_MARGIN, _BODY_MARGIN = 1.0, 2.0, 3.0  # of cost, by which a second hypothesis must win
 # Each inference votes for or against turning a confirmed body round, with a weight of up to one.
@@ -46,6 +46,9 @@ class Fitter:
     def __init__(self, skeleton: Skeleton, parameters: Parameters, repairs: bool) -> None:
         self._skeleton, self._parameters, self._repairs = skeleton, parameters, repairs
         self._anatomy, self._least_information = anatomy_cues(skeleton, parameters), 1e-3 / skeleton.pace**2
+        self._pace = skeleton.pace[: skeleton.sizes.start]
+        names = [name for name in KEYPOINTS if name in skeleton.point_index]
+        self._shared = skeleton.point_indices(names), np.array([KEYPOINTS.index(name) for name in names])
 
     def fit(self, track: Track, views: Sequence[View], step: TimeStep) -> Fit | None:
         """None if no camera has a view of the track, or the solver fails."""
@@ -66,7 +69,7 @@ class Fitter:
             else:
                 turn_votes = max(turn_votes - vote, -_TURN_VOTES)
                 estimate = self._restart_limbs(problem, estimate, positions_m, astray) if is_inconsistent else estimate
-        if not np.isfinite(estimate.pose.vectors.sum() + estimate.information.sum()):
+        if not math.isfinite(np.vdot(estimate.pose.vectors, estimate.pose.vectors) + estimate.information.trace()):
             return None
 
         posed, qualities = self._measure(estimate, views)
@@ -96,8 +99,8 @@ class Fitter:
         if track.start and not track.frames:
             cues["start"] = track.start
         frames = min(max(step.elapsed_s / FRAME_S, 0.5), 6) if track.frames else 1
-        sigma = skeleton.pace[: skeleton.sizes.start] * frames
-        cues["motion"] = MotionCue(track.pose.vectors[0], 4 * sigma if is_settling else sigma, parameters.motion_weight)
+        sigma = self._pace * (4 * frames if is_settling else frames)
+        cues["motion"] = MotionCue(track.pose.vectors[0], sigma, parameters.motion_weight)
         problem = Problem(skeleton, cues, views, holds_sizes)
         if is_settling:
             return problem, descend(problem, track.pose, SEARCHING)
@@ -106,10 +109,9 @@ class Fitter:
     def _compare(self, pose: Poses, positions_m: Positions, keypoints: Keypoints) -> np.ndarray:
         """For each of a pose's points: the distance to its keypoint, and that one's deviation and visibility."""
         points_m = self._skeleton.place(pose).points[0, :, :3]
-        rows = np.zeros((3, len(points_m)))
-        for name, sigma_m, visibility in zip(positions_m, keypoints.sigma_m, keypoints.visibility):
-            if (index := self._skeleton.point_index.get(name)) is not None:
-                rows[:, index] = math.dist(points_m[index], positions_m[name]), sigma_m, visibility
+        rows, (own, seen) = np.zeros((3, len(points_m))), self._shared
+        gaps_m = np.linalg.norm(points_m[own] - np.array([*positions_m.values()])[seen], axis=1)
+        rows[:, own] = gaps_m, keypoints.sigma_m[seen], keypoints.visibility[seen]
         return rows
 
     def _restart_limbs(self, problem: Problem, first: Estimate, positions_m: Positions, astray: np.ndarray) -> Estimate:
@@ -122,7 +124,7 @@ class Fitter:
         """The first estimate, unless a descent with limbs aimed at one of the targets beats it by the margin."""
         best = first
         for each_m in targets_m:
-            second = descend(problem, aim_limbs(self._skeleton, first.pose, each_m), TRACKING)
+            second = descend(problem, aim_limbs(self._skeleton, first.pose, each_m), RESTARTING)
             if (gain := self._gain(problem, first, second)) > margin:
                 best, margin = second, gain
         return best

@@ -142,7 +142,7 @@ class TrackManager:
         ready = []
         for track in self.having(Status.TENTATIVE):
             is_convincing = _is_convincing(track, self.having(Status.CONFIRMED))
-            if track.unseen_s or (track.frames >= _LIMITS.give_up_frames and not is_convincing):
+            if track.unseen_s or (_is_hopeless(track) and not is_convincing):
                 self._end(track)
             elif is_convincing:
                 ready.append(track)
@@ -192,14 +192,23 @@ def _is_convincing(track: Track, known: Sequence[Track]) -> bool:
         return False  # the score that is left out was a flat no, which a few others do not outweigh
     if max(map(min, itertools.pairwise(track.first_scores[1:]))) < _LIMITS.both_score:
         return False
-    is_walking = math.hypot(*track.walking_velocity) > _LIMITS.walking_m_s
-    if not (_LIMITS.walking_score if is_walking else _LIMITS.confirm_score) < fmean(scores) <= _LIMITS.certain_score:
+    if not _least_score(track) < fmean(scores) <= _LIMITS.certain_score:
         return fmean(scores) > _LIMITS.certain_score
     if any(math.dist(track.centre_m, other.centre_m) < _LIMITS.beside_m for other in known) and not any(
         quality.stands_out for quality in track.fit.qualities.values()
     ):
         return False
     return fmean(sorted(track.trust(track.fit)[0])[-4:]) > _LIMITS.confirm_confidence
+
+
+def _least_score(track: Track) -> float:
+    return _LIMITS.walking_score if math.hypot(*track.walking_velocity) > _LIMITS.walking_m_s else _LIMITS.confirm_score
+
+
+def _is_hopeless(track: Track) -> bool:
+    """Whether its frames are used up, or full scores in those that are left would not do."""
+    left = _LIMITS.give_up_frames - track.frames
+    return left <= 0 or fmean(sorted(track.first_scores + [1.0] * left)[1:]) <= _least_score(track)
 
 
 def _is_half_seen(track: Track) -> bool:

@@ -18,7 +18,7 @@ from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.prediction import Prediction
 
 _TILTED, _INVERTED = np.cos(np.radians([50, 130]))
-_PATIENCE_S = 0.5
+_PATIENCE_S, _VOTE_EVERY_S = 0.5, 0.09
 _STRAIGHT = 0.7  # of the height, from the ankles to the shoulders
 _ON_FLOOR_M = 0.25  # the ankles' greatest height
 _ASIDE_M, _CLEAR_M = 0.4, 0.35  # what is beside someone who stands free is this far behind. A bed or a floor is not.
@@ -30,7 +30,7 @@ class Plumb:
 
     def __init__(self) -> None:
         self.up: tuple[float, ...] = IMAGE_TOP
-        self._contradicted_s = 0.0
+        self._contradicted_s = self._since_vote_s = 0.0
 
     def apply(self, observation: Observation) -> Observation:
         """The observation with the direction that was found, and the floor that goes with it."""
@@ -42,8 +42,10 @@ class Plumb:
 
     def update(self, cloud: Cloud, people: Iterable[Prediction], elapsed_s: float) -> None:
         """Take in a cloud from `apply`, and those who are surely in it."""
-        if cloud.up != self.up:
+        self._since_vote_s += elapsed_s
+        if cloud.up != self.up or self._since_vote_s < _VOTE_EVERY_S:
             return
+        elapsed_s, self._since_vote_s = self._since_vote_s, 0.0
         votes = (_standing_along(each, cloud) for each in people if each.headward @ self.up < _TILTED)
         vote = next((each for each in votes if each is not None), None)
         self._contradicted_s = max(self._contradicted_s + (-elapsed_s if vote is None else min(elapsed_s, 0.2)), 0)

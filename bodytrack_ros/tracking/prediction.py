@@ -27,7 +27,6 @@ class Prediction:
     skeleton: Skeleton
     points: np.ndarray
     centre_m: np.ndarray  # the mean of the shoulders and hips
-    headward: np.ndarray  # the direction from the hips to the shoulders
     size_m: np.ndarray
     height_m: float
     residual_m: float  # the median distance of the points from the last fits
@@ -37,8 +36,13 @@ class Prediction:
         """The track as it is now."""
         motion, skeleton = observation.camera_from_output, track.skeleton
         points, centre_m = moved(track.points, motion), moved(track.centre_m, motion)
-        headward = unit(points[skeleton.trunk[0], :3] + points[skeleton.trunk[1], :3] - 2 * centre_m)
-        return Prediction(skeleton, points, centre_m, headward, track.size.mean_m, track.height_m, track.residual_m)
+        return Prediction(skeleton, points, centre_m, track.size.mean_m, track.height_m, track.residual_m)
+
+    @property
+    def headward(self) -> np.ndarray:
+        """The direction from the hips to the shoulders."""
+        left, right = self.skeleton.trunk[:2]
+        return unit(self.points[left, :3] + self.points[right, :3] - 2 * self.centre_m)
 
     def aim_m(self, camera: Camera) -> np.ndarray:
         """Where the keypoint network is to look."""

@@ -76,5 +76,5 @@ def confidences(skeleton: Skeleton, sigma_m: np.ndarray, error_m: np.ndarray, se
 
     `sigma_m` is the fit's own deviation of each point, and `error_m` what the network last added to it.
     """
-    expected_m = np.hypot(sigma_m[skeleton.reported] * (3.0 - 1.0 * seen), error_m[skeleton.reported])
+    expected_m = np.hypot(sigma_m[skeleton.reported] * (3.0 - seen), error_m[skeleton.reported])
     return 1 / (1 + (expected_m / _EVEN_ODDS_M) ** 3)

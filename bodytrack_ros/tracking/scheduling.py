@@ -10,7 +10,8 @@ from bodytrack_ros.tracking.track import Fit, Status, Track
 
 _SURE = 0.8  # score, below which the network runs again in the next frame
 _PERIOD_S = 0.19  # between inferences; longer in a crowd
-_LONGEST_PERIOD_S, _LENGTHENING = 0.58, 1.5  # it grows while they tell nothing new
+_LONGEST_PERIOD_S, _LENGTHENING = 0.98, 1.5  # it grows while they tell nothing new
+_LONGEST_WAIT_S = 1.2  # in a crowd
 _SUDDEN_M = 0.05  # off its prediction, a limb may have been caught by the wrong points
 _MOST_DISPUTES = 6  # inferences in a row that contradict the fit of someone who keeps still
 _BUDGET = 2  # inferences a frame, on people who are surely there
@@ -52,7 +53,7 @@ def due_now(timers: Mapping[Track, Timer], needs_mask: Callable[[Track], bool]) 
     due = (
         track
         for track in sorted(sure, key=lambda track: -timers[track].since_s)
-        if timers[track].since_s > min(crowding * timers[track].period_s, 2 * _LONGEST_PERIOD_S) or needs_mask(track)
+        if timers[track].since_s > min(crowding * timers[track].period_s, _LONGEST_WAIT_S) or needs_mask(track)
     )
     return [*(track for track in timers if track not in sure), *islice(due, _BUDGET)]
 

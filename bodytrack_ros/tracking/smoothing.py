@@ -21,6 +21,7 @@ _NO_TAIL = 1e6
 _NEAR_M, _MOST_STEPS = 0.04, 3  # for a pose that is to pass through given points
 _ANGLE_MEMORY = 0.75  # for the angles that the points leave open, such as a straight arm's twist
 _VELOCITY_MEMORY_S = 0.04
+_IDENTITY = np.eye(4)
 _RECENT_NS = 2500 * 10**6  # how far gestures look back
 
 
@@ -31,10 +32,15 @@ class Smoother:
         self._skeleton = skeleton
         bare = [name for name, point in skeleton.description.points.items() if not point.place[3].any()]
         self._markers = skeleton.point_indices(bare)
-        self._on_point = np.tile(np.eye(3) / _ON_POINT_M**2, (len(bare), 1, 1))
         self._pace, self._longest_step = skeleton.pace[: skeleton.sizes.start], 3 * skeleton.pace
         limits = np.zeros(skeleton.width), self._longest_step, skeleton.lower, skeleton.upper
         self._descent = Descent(skeleton.tree, skeleton.ends[:0], *limits, self._markers[:0], 0.0)
+        self._targets_m, self._wanted = np.zeros((len(bare), 3)), np.zeros(skeleton.width)  # the terms read these
+        on_point = np.tile(np.eye(3) / _ON_POINT_M**2, (len(bare), 1, 1))
+        self._terms = [
+            TargetsTerm(self._markers, self._targets_m, on_point, _NO_TAIL, 1.0),
+            StudentTerm(self._wanted, self._pace, _NO_TAIL, 1.0),
+        ]
         self._filter: PointFilter | None = None
         self._pose: Poses | None = None
         self._size = np.zeros(0)
@@ -104,28 +110,35 @@ class Smoother:
         if self._pose is not None and amount:
             back = self._pose.rebased(solved.headings[0]).vectors[0] - wanted
             wanted = wanted + _ANGLE_MEMORY * back / (1 + (back / self._longest_step) ** 2)
-        terms = [
-            TargetsTerm(self._markers, targets_m, self._on_point, _NO_TAIL, 1.0),
-            StudentTerm(wanted, self._pace, _NO_TAIL, 1.0),
-        ]
+        self._targets_m[:], self._wanted[:] = targets_m, wanted
         # One step does it, since the targets are near.
-        return solved.with_vectors(self._descent.run(terms, None, solved.headings, start, [1.0], len(self._pace))[0])
+        return solved.with_vectors(
+            self._descent.run(self._terms, None, solved.headings, start, [1], len(self._pace))[0]
+        )
 
     def body(
-        self, body_id: int, step: TimeStep, confidence: np.ndarray, seen: np.ndarray, spread: np.ndarray | None = None
+        self,
+        body_id: int,
+        step: TimeStep,
+        confidence: np.ndarray,
+        seen: np.ndarray,
+        spread: np.ndarray | None = None,
+        is_primary: bool = False,
     ) -> Body:
         """The state after the last update. `spread` is the fit's covariance of each reported point."""
         assert self._pose is not None
         self._confidence = confidence
-        return self._body(body_id, step, self._pose, self._velocities, confidence, seen, spread)
+        return self._body(body_id, step, self._pose, self._velocities, confidence, seen, spread, is_primary)
 
-    def coast(self, body_id: int, step: TimeStep, shift_m: np.ndarray, velocity: np.ndarray, fading: float) -> Body:
+    def coast(
+        self, body_id: int, step: TimeStep, shift_m: np.ndarray, velocity: np.ndarray, fading: float, is_primary: bool
+    ) -> Body:
         """The last body with still limbs and no joint seen, moved by `shift_m`, with its confidence faded."""
         assert self._pose is not None
         vectors, velocities = self._pose.vectors.copy(), np.concatenate([np.zeros(len(self._angles)), velocity])
         vectors[0, POSITION] += shift_m
         pose, seen = self._pose.with_vectors(vectors), np.zeros(len(self._confidence), bool)
-        return self._body(body_id, step, pose, velocities, fading * self._confidence, seen, None)
+        return self._body(body_id, step, pose, velocities, fading * self._confidence, seen, None, is_primary)
 
     def _body(
         self,
@@ -136,9 +149,10 @@ class Smoother:
         confidence: np.ndarray,
         seen: np.ndarray,
         spread: np.ndarray | None,
+        is_primary: bool,
     ) -> Body:
         skeleton, names = self._skeleton, self._skeleton.description.reported
-        posed, camera_from_body = skeleton.place(pose), np.eye(4)
+        posed, camera_from_body = skeleton.place(pose), _IDENTITY.copy()
         camera_from_body[:3, :3], camera_from_body[:3, 3] = posed.rotations[0, 0], pose.vectors[0, POSITION]
         now = Snapshot(
             stamp_ns=step.stamp_ns,
@@ -162,6 +176,7 @@ class Smoother:
             _description=skeleton.description,
             _recent=self._remember(now),
             _spread=spread,
+            is_primary=is_primary,
         )
 
     def _remember(self, now: Snapshot) -> tuple[Snapshot, ...]:

@@ -22,7 +22,7 @@ from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
 from bodytrack_ros.tracking.quality import FitQuality, confidences
 from bodytrack_ros.tracking.smoothing import Smoother
 
-_LONGEST_EXTRAPOLATION_S = 0.1
+_LONGEST_EXTRAPOLATION_S, _ON_TIME_S = 0.1, 0.001
 _RESIDUAL_GAIN = 0.3
 _JUMP = 5.0  # paces. A larger change is a correction, not a movement.
 _WALKING_MEMORY_S, _COASTING_S = 0.25, 2.0
@@ -76,6 +76,8 @@ class Track:
         self.coverage: dict[str, np.ndarray] = {}  # of each capsule, in each camera's last frame
         self.keypoint_error_m, self.turn_votes = np.zeros(len(skeleton.point_index)), 0.0
         self._velocity, self._smoother = np.zeros(skeleton.width), Smoother(skeleton)
+        self._inertia = np.where(np.arange(skeleton.width) < POSITION.stop, 1, ANGULAR_INERTIA)
+        self._ahead: tuple[Poses, float, Posed] | None = None  # from which pose, after what time
         self._since_fit_s, self._coasted_m = 0.0, np.zeros(3)
         self._colours: np.ndarray | None = None  # a histogram for each capsule
         self._colours_at_s = 0.0
@@ -91,7 +93,7 @@ class Track:
     @property
     def height_m(self) -> float:
         """The standing height as measured so far."""
-        return self.skeleton.description.height_m(self.size.mean_m)
+        return self.size.height_m
 
     @property
     def range_m(self) -> float:
@@ -103,13 +105,15 @@ class Track:
         """Whether it is confirmed, and the network has lately had no doubt of it."""
         return self.status is Status.CONFIRMED and self.score > _SURE and not self.unseen_s
 
-    def extrapolated(self, elapsed_s: float) -> Poses:
-        """The pose after this time."""
-        skeleton, change = self.skeleton, self._velocity * min(elapsed_s, _LONGEST_EXTRAPOLATION_S)
-        change[POSITION.stop :] *= ANGULAR_INERTIA
-        vector = self.pose.vectors[0] + change
-        vector[skeleton.sizes] = self.size.mean_m
-        return self.pose.with_vectors(np.minimum(np.maximum(vector, skeleton.lower), skeleton.upper)[None])
+    def extrapolated(self, elapsed_s: float) -> Posed:
+        """The pose after this time. The one that was made for the outline serves the next frame, if that is on time."""
+        if not self._ahead or self._ahead[0] is not self.pose or abs(elapsed_s - self._ahead[1]) > _ON_TIME_S:
+            skeleton = self.skeleton
+            vectors = self.pose.vectors + self._velocity * self._inertia * min(elapsed_s, _LONGEST_EXTRAPOLATION_S)
+            vectors[0, skeleton.sizes] = self.size.mean_m
+            pose = self.pose.with_vectors(np.minimum(np.maximum(vectors, skeleton.lower), skeleton.upper))
+            self._ahead = self.pose, elapsed_s, skeleton.place(pose)
+        return self._ahead[2]
 
     def predict(self, step: TimeStep) -> None:
         """Move on to the next frame."""
@@ -120,7 +124,7 @@ class Track:
             self._smoother.move_camera(motion)
         self._last = self.pose.vectors[0]
         self.age_s, self._since_fit_s = self.age_s + step.elapsed_s, self._since_fit_s + step.elapsed_s
-        self._place(self.skeleton.place(self.extrapolated(step.elapsed_s)))
+        self._place(self.extrapolated(step.elapsed_s))
 
     def update(self, fit: Fit | None, step: TimeStep) -> None:
         """Take the frame's fit. With none, the limbs stop, and the person walks on, slowing."""
@@ -171,13 +175,14 @@ class Track:
             self.walking_velocity = held.walking_velocity
             self._smoother.start_at(held.walking_velocity)
 
-    def report(self, step: TimeStep) -> Body:
+    def report(self, step: TimeStep, is_primary: bool) -> Body:
         """What is published: the frame's fit after smoothing, or else the last such body, carried along."""
         if (fit := self.fit) is None:
             fading = math.exp(-self._since_fit_s / _CONFIDENCE_MEMORY_S)
-            return self._smoother.coast(self.id, step, self._coasted_m, self.walking_velocity, fading)
+            return self._smoother.coast(self.id, step, self._coasted_m, self.walking_velocity, fading, is_primary)
         self._smoother.update(fit.posed, fit.sigma_m, self.size.mean_m, step, self._smoothing)
-        return self._smoother.body(self.id, step, *self.trust(fit), fit.covariances[self.skeleton.reported])
+        spread = fit.covariances.take(self.skeleton.reported, axis=0)
+        return self._smoother.body(self.id, step, *self.trust(fit), spread, is_primary)
 
     def trust(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
         """Each reported point's confidence in this fit, and whether it is seen."""

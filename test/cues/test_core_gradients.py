@@ -46,7 +46,7 @@ def view(exercise_shots, truth):
     frame, points = exercise_shots[30].frame, SKELETON.place(truth).points[0]
     cloud = DepthStage(Parameters()).process(frame.depth)
     centre_m = SKELETON.centre_m(points)
-    prediction = Prediction(SKELETON, points, centre_m, upward(cloud), truth.vectors[0, SKELETON.sizes], 1.75, 0.0)
+    prediction = Prediction(SKELETON, points, centre_m, truth.vectors[0, SKELETON.sizes], 1.75, 0.0)
     gate = Gate(cloud, prediction, None, np.zeros_like(cloud.depth_m))
     keypoints = KeypointNetwork().infer(cloud.depth_m, cloud.camera, centre_m, upward(cloud))
     outline = joined([Outline(SKELETON).contour(1, points, points, np.ones(len(SKELETON.ends)))], CONTOUR_POINT)

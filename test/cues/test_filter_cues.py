@@ -6,12 +6,14 @@ import numpy as np
 import pytest
 
 from bodytrack_ros.body.inverse import pose_from_positions
+from bodytrack_ros.body.priors.pose_mixture import load_mixture
 from bodytrack_ros.body.skeleton import Poses, load_skeleton
 from bodytrack_ros.color.foreground.appearance import Appearance
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.cues.cloud import CloudCue, cluster
 from bodytrack_ros.cues.edges import edges_cue
 from bodytrack_ros.cues.foreground import foreground_cue
+from bodytrack_ros.cues.prior import PriorCue
 from bodytrack_ros.sensing.depth_stage import DepthStage
 
 SKELETON = load_skeleton()
@@ -54,3 +56,14 @@ def test_a_hand_gets_a_cluster_of_its_own():
     points_m = np.r_[random.uniform(-0.2, 0.2, (500, 3)), random.normal(0.6, 0.02, (6, 3))].astype(np.float32)
     labels = cluster(points_m, 8)
     assert not set(labels[:500]) & set(labels[500:])
+
+
+def test_the_priors_nearest_components_give_its_cost():
+    skeleton = load_skeleton()
+    mixture = load_mixture(skeleton)
+    whole = PriorCue(skeleton, mixture, 1.0)
+    for mean in mixture.means:
+        pose = skeleton.pose(np.eye(4), {}, skeleton.description.sizes.typical_m)
+        pose.vectors[0, skeleton.angles] = mean + 0.05
+        costs = [cue.evaluate(skeleton.place(pose), None, 1.0) for cue in (whole, whole.near(pose.vectors[0], 1))]
+        np.testing.assert_allclose(*costs)

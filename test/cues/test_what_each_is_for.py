@@ -63,7 +63,7 @@ def tracked_errors_m(clip, joints, **parameters):
 
 def bending_the_arms(time_s):
     bend = np.interp(time_s, [0.3, 1.6], [0, 1])
-    arm = {"p_shoulder": 0.3 + 0.6 * bend, "r_shoulder": -1.4, "elbow": 0.3 + 1.3 * bend}
+    arm = {"p_shoulder": 0.3 + bend, "r_shoulder": -1.0, "elbow": 0.3 + 1.9 * bend}
     return Pose(STANDING | {f"{side}_{joint}": angle for side in "lr" for joint, angle in arm.items()})
 
 

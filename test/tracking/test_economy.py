@@ -68,14 +68,14 @@ def routine_looks(shots):
 
 
 def test_a_person_in_the_open_never_waits_for_a_look(film):
-    assert routine_looks(film([standing(2.6, 0)], 75)) == (0, 4)
+    assert routine_looks(film([standing(2.6, 0)], 75)) == (0, 2)
 
 
 @pytest.mark.parametrize(
     "scene", [{"rate_hz": 10}, {"furniture": [Box((2.72, -0.8, 0), (3.2, 0.8, 1.3))]}], ids=["slow camera", "clutter"]
 )
 def test_a_look_stays_in_its_frame_where_an_early_one_would_not_do(film, scene):
-    before, after = routine_looks(film([standing(2.6, 0)], 75, **scene))
+    before, after = routine_looks(film([standing(2.6, 0)], 105, **scene))
     assert before >= 3 and after == 0
 
 
@@ -85,7 +85,7 @@ def test_early_keypoints_move_with_the_prediction_and_expire(body):
     fitted = np.ones((len(skeleton.point_index), 4))
     predicted = fitted + np.array([0.02, 0, 0, 0])
     predicted[skeleton.point_index["l_wrist"], 1] += 0.1
-    prediction = Prediction(skeleton, predicted, skeleton.centre_m(predicted), *[None] * 4)
+    prediction = Prediction(skeleton, predicted, skeleton.centre_m(predicted), *[None] * 3)
     seen = Keypoints(1.0, np.zeros((len(KEYPOINTS), 3)), *[None] * 6)
     early = PrefetchedKeypoints(seen, 10**9, fitted)
 
@@ -144,4 +144,4 @@ def test_the_sizes_are_seldom_solved_once_they_are_known(film):
     for shot in film([standing(2.6, 0)], 50):
         tracker.track(shot.frame)
         measured.append(tracker._pose.manager.tracks[0].fit.size_information.size > 0)
-    assert all(measured[:30]) and sum(measured[34:]) == 4
+    assert all(measured[:30]) and sum(measured[34:]) == 2

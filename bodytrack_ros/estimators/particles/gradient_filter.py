@@ -18,9 +18,9 @@ from bodytrack_ros.estimators.particles.search import Search, sparse_depth
 from bodytrack_ros.estimators.particles.workers import in_batches
 
 MERGE_ANGLE = np.radians(4)
-_ROUNDS = (2.5, 1.5, 1.0)  # each step's loss scale
+_ROUNDS = (2.0, 1.0)  # each step's loss scale
 _POLISH = (1.0, 1.0)  # for the best particle, on all points
-_DEPTH_POINTS = 512
+_DEPTH_POINTS = 384
 _SHRINK = 0.9  # of a covariance, each frame
 _FLOOR = 0.3  # of the first covariance. A few merged particles span only a few of the directions.
 _BATCH = 20  # particles. Fewer are not worth a thread.

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-_ROUNDS, _GRID = 4, np.linspace(0, 1, 9)  # of the search for beta, which narrows its range to an eighth each time
+_ROUNDS, _GRID = 2, np.linspace(0, 1, 9)  # of the search for beta, which narrows its range to an eighth each time
 _LOG_BETA_RANGE = (-14.0, 6.0)
 
 
@@ -25,10 +27,10 @@ def beta_for_survival(costs: np.ndarray, rate: float) -> float:
     gains = (costs.min() - costs).astype(np.float32)
     for _ in range(_ROUNDS):
         logs = low + (high - low) * _GRID
-        weights = np.exp(np.maximum(np.exp(logs[1:-1, None], dtype=np.float32) * gains, -30))
-        above = np.count_nonzero(survival_rate(weights) > rate)
+        rates = survival_rate(np.exp(np.maximum(np.exp(logs[:, None], dtype=np.float32) * gains, -30)))
+        above = np.count_nonzero(rates[1:-1] > rate)
         low, high = logs[above : above + 2]
-    return float(np.exp((low + high) / 2))
+    return math.exp(np.interp(-rate, -rates, logs))
 
 
 def resample(weights: np.ndarray, count: int, random: np.random.Generator) -> np.ndarray:

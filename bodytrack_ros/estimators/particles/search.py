@@ -16,11 +16,13 @@ from bodytrack_ros.config.parameters import COLOR_CUES, Parameters
 from bodytrack_ros.cues.cameras import over_cameras
 from bodytrack_ros.cues.cue import Cue, View
 from bodytrack_ros.cues.depth import DepthCue
+from bodytrack_ros.cues.prior import PriorCue
 from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.gauss_newton import step
 from bodytrack_ros.estimators.particles.workers import in_batches
 
 DepthMaker = Callable[[Skeleton, View, float], Cue]
+_PRIOR_COMPONENTS = 2
 _BATCH = 200  # particles. Fewer are not worth a thread.
 
 
@@ -43,6 +45,8 @@ class Search:
         if "depth" in cues:
             weight = parameters.depth_weight
             cues["depth"] = over_cameras([(depth(skeleton, v, weight), v.camera_from_output) for v in problem.views])
+        if isinstance(prior := cues.get("prior"), PriorCue):
+            cues["prior"] = prior.near(predicted.vectors[0], _PRIOR_COMPONENTS)
         self.problem, self._whole = replace(problem, cues=cues), problem
         self._predicted, self._threads = predicted, parameters.threads
         self._moving = slice(0, skeleton.sizes.start)

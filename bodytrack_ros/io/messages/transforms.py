@@ -112,7 +112,7 @@ class TransformTree:
     def lookup(self, target: str, source: str, stamp_ns: int) -> np.ndarray | None:
         """The 4 x 4 `target_from_source` at that time, or None where the tree does not connect them then."""
         if target == source:
-            return np.eye(4)
+            return _IDENTITY.copy()
         above_target = self._poses_above(target, stamp_ns)
         for frame, frame_from_source in self._poses_above(source, stamp_ns).items():
             if frame in above_target:
