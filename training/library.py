@@ -11,7 +11,7 @@ from bodytrack_ros.network.crop import Crop
 from training.samples import LEAST_EXPOSURE, Sample, crop_sample, draw_up, guess_crop, is_vacant, overview_sample, stack
 from training.scenes.shot import Shot
 
-Place = tuple[Shot, Crop, int | None]  # and who is there
+Place = tuple[Shot, Crop, int | None, bool]  # also who is there, and whether the sample is mirrored
 _WELL_EXPOSED = 0.09
 _MISSED_SHARE, _FEWEST_MISTAKES = 0.08, 50
 _AT_A_BUST_M = 0.55
@@ -41,8 +41,9 @@ class Library:
 
     def crops(self, people: int, vacant: int) -> tuple[Sample, list[Place]]:
         """A batch of crops on people followed by crops on nobody, and where each was taken."""
-        places = [self._person_place() for _ in range(people)] + [self._vacant_place() for _ in range(vacant)]
-        return stack([crop_sample(*place, self._rng.random() < 0.5) for place in places]), places
+        views = [self._person_view() for _ in range(people)] + [self._vacant_view() for _ in range(vacant)]
+        places = [(*view, self._rng.random() < 0.5) for view in views]
+        return stack([crop_sample(*place) for place in places]), places
 
     def overviews(self, count: int) -> tuple[Sample, list[tuple[Shot, np.ndarray]]]:
         """A batch of overviews, and the shot and `up` of each."""
@@ -52,7 +53,7 @@ class Library:
     def _any_shot(self) -> Shot:
         return self._shots[self._rng.integers(len(self._shots))]
 
-    def _person_place(self) -> Place:
+    def _person_view(self) -> tuple[Shot, Crop, int | None]:
         rng = self._rng
         if len(self._missed) > _FEWEST_MISTAKES and rng.random() < _MISSED_SHARE:
             shot, person = self._missed[rng.integers(len(self._missed))]
@@ -67,7 +68,7 @@ class Library:
             if is_exposed and (subject.dark or subject.visible.mean() > rng.uniform(-0.25, 0.6)):
                 return shot, guess_crop(shot, person, rng), person
 
-    def _vacant_place(self) -> Place:
+    def _vacant_view(self) -> tuple[Shot, Crop, int | None]:
         rng = self._rng
         while True:
             shot, kind = self._any_shot(), rng.random()
@@ -81,9 +82,9 @@ class Library:
                 aim_m = shot.decoys_m[rng.integers(len(shot.decoys_m))]
             else:
                 continue
-            aim_m = aim_m + rng.normal(0, 0.05, 3)
+            aim_m = aim_m + rng.normal(0, 0.035, 3)
             if aim_m[2] > 0.4 and _is_plainly_vacant(shot, aim_m):
-                return shot, Crop.aimed_at(aim_m, headward + rng.normal(0, 0.15, 3)), None
+                return shot, Crop.aimed_at(aim_m, headward + rng.normal(0, 0.1, 3)), None
 
 
 def _is_plainly_vacant(shot: Shot, aim_m: np.ndarray) -> bool:

@@ -14,7 +14,7 @@ from training.networks import HAS_BFLOAT16, JOINTS, Networks, pool
 
 _HEAT_SIGMA_M = 0.06
 _TYPICAL_SCALE_M = 0.02
-_RECOGNISED_M, _GHOST_WEIGHT = 0.15, 2.5
+_RECOGNISED_M, _GHOST_WEIGHT = 0.15, 3.0
 _USABLE_VOTE_M = 0.35
 _TERM_WEIGHTS = {"place": 1, "heat": 1, "visible": 1, "mask": 15, "parts": 1, "presence": 2}
 _JOINT_WEIGHTS = torch.tensor([1, 1.2, 1.4, 1, 1, 1] * 2 + [0.6, 0.4, 0.5, 0.5, 0.3, 0.3])

@@ -12,7 +12,8 @@ from pathlib import Path
 import numpy as np
 import torch
 
-from bodytrack_ros.network.keypoints import MIRRORED, TRUNK
+from bodytrack_ros.network.crop import aim_point
+from bodytrack_ros.network.keypoints import AIMED_AT, MIRRORED, TRUNK
 from bodytrack_ros.network.overview import Overview
 from training.int8 import write_int8
 from training.library import Library
@@ -25,7 +26,7 @@ from training.scenes.shot import Shot
 from training.validation import validate
 from training.weights import read_weights, write_weights
 
-_PEOPLE, _VACANT, _OVERVIEWS = 78, 18, 32
+_PEOPLE, _VACANT, _OVERVIEWS = 76, 20, 32
 _NEW_SHOTS_A_STEP = 6
 _MADE_OUT_M = 0.13
 _STEPS_AN_OVERVIEW_STEP = 2
@@ -88,13 +89,14 @@ class Trainer:
         self._crop_optimizer.step(loss, rate)
         for name, value in {"training loss": loss, **terms}.items():
             self._losses[name].append(value.item())
-        for (shot, crop, person), logit, found_m, true_m in zip(
+        for (shot, crop, person, is_mirrored), logit, found_m, true_m in zip(
             places, logits, keypoints_m.numpy(), batch["keypoints_m"]
         ):
             if person is None and logit > -1:
-                # A tracker looks again where the network saw a trunk, so that is where a ghost must be refuted.
-                trunk_m = found_m[TRUNK].mean(axis=0, keepdims=True) * (0, 1, 1)  # `across` may be mirrored
-                library.report_ghost(shot, crop.to_optical(trunk_m)[0], -crop.optical_from_crop[:, 1])
+                # A tracker looks again along the body that the network saw, so that is where a ghost must be refuted.
+                ghost_m = (crop.mirrored() if is_mirrored else crop).to_optical(found_m)
+                aim_m = aim_point(ghost_m[TRUNK], ghost_m[AIMED_AT], shot.camera)
+                library.report_ghost(shot, aim_m, np.array([1, -1, 1, -1]) @ ghost_m[TRUNK])
             elif person is not None and logit < 1.5 and _is_made_out(found_m, true_m):
                 library.report_missed(shot, person)
 

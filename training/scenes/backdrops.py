@@ -29,7 +29,7 @@ class Backdrop:
 
     def varied(self, rng: np.random.Generator) -> Backdrop:
         """The room at another scale, and perhaps mirrored."""
-        scale, camera = float(rng.uniform(0.9, 1.7)), self.camera
+        scale, camera = float(rng.uniform(0.75, 1.8)), self.camera
         other = replace(self, depth_m=self.depth_m * scale, camera_height_m=self.camera_height_m * scale)
         if rng.random() < 0.5:
             return other

@@ -74,7 +74,7 @@ def test_empty_crops_are_never_on_a_person_or_on_what_cannot_be_told_from_one(sh
         library.report_ghost(shot, shot.busts_m[0], UP)
         library.report_ghost(shot, np.array([2.0, 0, 4]), UP)
     batch, places = library.crops(people=4, vacant=40)
-    centres_m = np.vstack([crop.to_optical(np.zeros((1, 3))) for _, crop, _ in places[4:]])
+    centres_m = np.vstack([crop.to_optical(np.zeros((1, 3))) for _, crop, *_ in places[4:]])
     assert batch["present"].tolist() == [1] * 4 + [0] * 40
     assert all(is_vacant(shot, centre_m) for centre_m in centres_m)
     assert (centres_m[:, 0] > 1.8).mean() > 0.3
@@ -86,6 +86,6 @@ def test_someone_who_was_missed_is_shown_again(shot):
     library.render(3)
     for _ in range(60):
         library.report_missed(missed, 1)
-    again = [person for each, _, person in library.crops(people=300, vacant=0)[1] if each is missed]
+    again = [person for each, _, person, _ in library.crops(people=300, vacant=0)[1] if each is missed]
     assert set(again) == {1}
     assert 10 < len(again) < 40
