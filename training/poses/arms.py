@@ -23,6 +23,7 @@ GESTURES = {
     "holding": [(-0.02, -0.18, 0.3), (0.07, 0.1, 0.06), (0.5, -1, -0.3)],
     "on a lap or handle": [(0, -0.35, 0.28), (0.06, 0.06, 0.07), (0.6, -0.3, -1)],
     "hugging": [(-0.1, -0.08, 0.42), (0.07, 0.12, 0.04), (1, -0.3, 0)],
+    "shaking hands": [(-0.1, -0.3, 0.34), (0.04, 0.05, 0.04), (0.3, -1, -0.3)],
     "propping": [(0.04, 0, 0.46), (0.08, 0.15, 0.1), (0.5, -1, 0)],
     "waving": [(0.22, 0.18, 0.12), (0.12, 0.14, 0.1), (0.6, -1, 0.1)],
     "pointing ahead": [(0.0, 0.0, 0.5), (0.25, 0.2, 0.1), (0.5, -1, -0.2)],
@@ -51,7 +52,7 @@ def move_arms(
         gestures = np.where(alike, shared_gesture, rng.integers(len(_TABLE), size=count))
         gestures[rng.random(count) < 0.16] = 0
         if gesture:
-            gestures[:] = list(GESTURES).index(gesture)
+            gestures[:] = 0 if gesture == "shaking hands" and sign > 0 else list(GESTURES).index(gesture)
         place_m, spread_m, pole = _TABLE[gestures].swapaxes(0, 1)
         reached, possible = reach(
             place_m + spread_m * rng.normal(size=(count, 3)), pole + rng.normal(0, 0.25, (count, 3))

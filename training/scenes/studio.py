@@ -17,7 +17,7 @@ from training.scenes.room import Occupant, Room
 from training.scenes.shot import FLOOR, SEAT, WALL, Shot
 
 _BODIES, _PIECES = 600, 60
-_BACKDROP_SHARE, _QUEUE_SHARE, _HUG_SHARE, _ROBOT_ARM_SHARE = 0.11, 0.07, 0.035, 0.06
+_BACKDROP_SHARE, _QUEUE_SHARE, _TOUCH_SHARE, _ROBOT_ARM_SHARE = 0.11, 0.07, 0.06, 0.06
 _HIPS = TRUNK[1::2]
 _CUBE = block((1, 1, 1), (0, 0.5, 0))
 _ARM_BONES = [BONE[side + bone] for side in SIDES for bone in ("Arm", "ForeArm", "Hand")]
@@ -25,6 +25,7 @@ _UPRIGHT, _SITTING = (Posture.CAPTURED, Posture.STANDING), (Posture.SEATED, Post
 _LYING = (Posture.LYING, Posture.FALLEN)
 _ON_A_POST, _POST_AND_CHEST_M = (furniture.dummy, furniture.coat_stand), np.array([(0, 0.5, 0), (0, 1.2, 0)])
 _SEATS = (*[furniture.chair] * 3, furniture.dressed_chair, *[furniture.sofa] * 4, *[furniture.wheelchair] * 2)
+_TOUCHES = (("hugging", (0.24, 0.42)), ("shaking hands", (0.75, 1.0)), ("on a lap or handle", (0.6, 0.85)))
 _AT_EASE = ("at the sides", "at the sides", "hanging", "swinging", "in a pocket", "clasped in front", "holding")
 
 
@@ -86,11 +87,11 @@ class Studio:
         rng = self._rng
         if count and rng.random() < _QUEUE_SHARE:
             self._add_queue(room)
-        elif count and rng.random() < _HUG_SHARE:
-            facing = yaw(rng.uniform(0, 6.3))
-            other_m = facing @ (rng.normal(0, 0.08), 0, rng.uniform(0.24, 0.42))
-            self._add_person(room, np.zeros(3), facing, Posture.STANDING, "hugging")
-            self._add_person(room, other_m, facing @ yaw(rng.normal(np.pi, 0.25)), Posture.STANDING, "hugging")
+        elif count and rng.random() < _TOUCH_SHARE:
+            facing, (gesture, apart_m) = yaw(rng.uniform(0, 6.3)), _TOUCHES[rng.choice(3, p=(0.5, 0.35, 0.15))]
+            other_m = facing @ (rng.normal(0, 0.08), 0, rng.uniform(*apart_m))
+            self._add_person(room, np.zeros(3), facing, Posture.STANDING, gesture)
+            self._add_person(room, other_m, facing @ yaw(rng.normal(np.pi, 0.25)), Posture.STANDING, gesture)
         while len(room.people) < count:
             x, z = self._free_place(room, rng.random() < 0.5, 0.42) if room.people else (0.0, 0.0)
             posture, gesture = self._poser.any_posture(), None
