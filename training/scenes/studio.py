@@ -25,7 +25,7 @@ _UPRIGHT, _SITTING = (Posture.CAPTURED, Posture.STANDING), (Posture.SEATED, Post
 _LYING = (Posture.LYING, Posture.FALLEN)
 _ON_A_POST, _POST_AND_CHEST_M = (furniture.dummy, furniture.coat_stand), np.array([(0, 0.5, 0), (0, 1.2, 0)])
 _SEATS = (*[furniture.chair] * 3, furniture.dressed_chair, *[furniture.sofa] * 4, *[furniture.wheelchair] * 2)
-_TOUCHES = (("hugging", (0.24, 0.42)), ("shaking hands", (0.75, 1.0)), ("on a lap or handle", (0.6, 0.85)))
+_TOUCHES = (("hugging", (0.24, 0.42)), ("shaking hands", (0.75, 1.0)), ("propping", (0.45, 0.75)))
 _AT_EASE = ("at the sides", "at the sides", "hanging", "swinging", "in a pocket", "clasped in front", "holding")
 
 
@@ -88,7 +88,7 @@ class Studio:
         if count and rng.random() < _QUEUE_SHARE:
             self._add_queue(room)
         elif count and rng.random() < _TOUCH_SHARE:
-            facing, (gesture, apart_m) = yaw(rng.uniform(0, 6.3)), _TOUCHES[rng.choice(3, p=(0.5, 0.35, 0.15))]
+            facing, (gesture, apart_m) = yaw(rng.uniform(0, 6.3)), _TOUCHES[rng.choice(3, p=(0.5, 0.4, 0.1))]
             other_m = facing @ (rng.normal(0, 0.08), 0, rng.uniform(*apart_m))
             self._add_person(room, np.zeros(3), facing, Posture.STANDING, gesture)
             self._add_person(room, other_m, facing @ yaw(rng.normal(np.pi, 0.25)), Posture.STANDING, gesture)
