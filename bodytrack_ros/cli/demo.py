@@ -30,9 +30,9 @@ from bodytrack_ros.sensing.frames import Frame
 from bodytrack_ros.simulation.demo import DEMO_FRAMES, RATE_HZ, demo_scene
 from bodytrack_ros.simulation.scene import Shot
 from bodytrack_ros.tracking.tracker import Tracker
+from bodytrack_ros.tracking.uncertainty import TOLERANCE_M
 
 _LEAD_IN_FRAMES = 30  # in which the nodes find each other and the person; not scored
-_TOLERANCE_M = 0.1
 
 
 def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
@@ -51,7 +51,7 @@ def run(arguments: argparse.Namespace, values: Mapping[str, str]) -> int:
     print(
         f"Tracked the person in {len(errors_m)} of {DEMO_FRAMES} frames.\n"
         f"Joints{' in TF' * has_ros} against the truth: mean error {1000 * errors_m.mean():.0f} mm, "
-        f"{100 * (errors_m < _TOLERANCE_M).mean():.1f}% within {100 * _TOLERANCE_M:.0f} cm.\n"
+        f"{100 * (errors_m < TOLERANCE_M).mean():.1f}% within {100 * TOLERANCE_M:.0f} cm.\n"
         f"Wrote the overlay to {arguments.video}{f', and the scene to {bag_path}' if bag_path else ''}."
     )
     return 0

@@ -63,6 +63,11 @@ class Keypoints:
         left_shoulder, left_hip, right_shoulder, right_hip = self.keypoints_m[TRUNK]
         return (left_shoulder + right_shoulder - left_hip - right_hip) / 2
 
+    @property
+    def is_draped(self) -> np.ndarray:
+        """For each keypoint, whether a skirt or a coat hangs before it."""
+        return self.part_logits_at(self.keypoints_m).argmax(axis=1) == PARTS.index("drape")
+
     def part_logits_at(self, points_m: np.ndarray) -> np.ndarray:
         """For points (N, 3) that the person owns, a logit for each of PARTS; all zero outside the crop."""
         cells = self.crop.values_at(_PART_CELLS, points_m).astype(int)

@@ -59,8 +59,8 @@ class Fitter:
         if inferred := [(view.keypoints, view.camera_from_output) for view in views if view.keypoints]:
             surest = min(inferred, key=lambda each: each[0].sigma_m.sum())
             positions_m = output_positions(*surest)
-            gaps_m, sigma_m, visibility = self._compare(estimate.pose, positions_m, surest[0])
-            error_m, astray = keypoint_errors_m(gaps_m, sigma_m, visibility), gaps_m > _ASTRAY_M + 1.5 * sigma_m
+            gaps_m, sigma_m, *cover = self._compare(estimate.pose, positions_m, surest[0])
+            error_m, astray = keypoint_errors_m(gaps_m, sigma_m, *cover), gaps_m > _ASTRAY_M + 1.5 * sigma_m
             is_inconsistent = bool(astray[skeleton.reported].any())
             vote = surest[0].score / (1 + (sigma_m[skeleton.trunk].mean() / _HALF_VOTE_M) ** 4)
             if astray[skeleton.trunk].any():
@@ -107,11 +107,11 @@ class Fitter:
         return problem, track.estimator.estimate(problem, track.pose)
 
     def _compare(self, pose: Poses, positions_m: Positions, keypoints: Keypoints) -> np.ndarray:
-        """For each of a pose's points: the distance to its keypoint, and that one's deviation and visibility."""
+        """For each of a pose's points: the distance to its keypoint, and that one's deviation, visibility and drape."""
         points_m = self._skeleton.place(pose).points[0, :, :3]
-        rows, (own, seen) = np.zeros((3, len(points_m))), self._shared
+        rows, (own, seen) = np.zeros((4, len(points_m))), self._shared
         gaps_m = np.linalg.norm(points_m[own] - np.array([*positions_m.values()])[seen], axis=1)
-        rows[:, own] = gaps_m, keypoints.sigma_m[seen], keypoints.visibility[seen]
+        rows[:, own] = gaps_m, keypoints.sigma_m[seen], keypoints.visibility[seen], keypoints.is_draped[seen]
         return rows
 
     def _restart_limbs(self, problem: Problem, first: Estimate, positions_m: Positions, astray: np.ndarray) -> Estimate:

@@ -19,6 +19,7 @@ _BELIEVED = 0.25  # the network's score
 _WELL_EXPLAINED, _STANDING_OUT = 0.7, 0.48  # shares
 _AROUND_JOINT_M = 0.05  # across the ray
 _BELOW_SKIN_M = 0.05  # beyond the joint's own depth under the skin
+_DRAPED_M = 0.13  # how far off a leg in a skirt may be. Stiff cloth shows no stride.
 _EVEN_ODDS_M = 0.16  # the spread at which a point is as likely as not to be within 10 cm
 
 
@@ -63,12 +64,14 @@ def measure_quality(skeleton: Skeleton, points: np.ndarray, view: View) -> FitQu
     return FitQuality(explained, residual_m, coverage, seen, strays_m, len(strays_m) * cell_m2, view.score, relief)
 
 
-def keypoint_errors_m(gaps_m: np.ndarray, sigma_m: np.ndarray, visibility: np.ndarray) -> np.ndarray:
+def keypoint_errors_m(
+    gaps_m: np.ndarray, sigma_m: np.ndarray, visibility: np.ndarray, draped: np.ndarray
+) -> np.ndarray:
     """What an inference adds to each point's expected error.
 
     The fit improves on the network only where the joint's own flesh gives readings: not under a skirt, nor in black.
     """
-    return np.hypot((1.2 - 0.6 * visibility) * sigma_m, 0.5 * gaps_m)
+    return np.hypot(np.maximum((1.2 - 0.6 * visibility) * sigma_m, _DRAPED_M * draped), 0.5 * gaps_m)
 
 
 def confidences(skeleton: Skeleton, sigma_m: np.ndarray, error_m: np.ndarray, seen: np.ndarray) -> np.ndarray:

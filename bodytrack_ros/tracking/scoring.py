@@ -11,8 +11,8 @@ from scipy.optimize import linear_sum_assignment
 
 from bodytrack_ros.body.description import LIMB_JOINTS, TRUNK
 from bodytrack_ros.network.keypoints import other_side
+from bodytrack_ros.tracking.uncertainty import TOLERANCE_M
 
-TOLERANCE_M = 0.1
 _SURE, _MISLEADING = 0.7, 1.5  # a confidence; tolerances
 _SAME_PERSON_M = 0.5
 _FLIPPED = 0.8  # of the error, that is left when the sides are exchanged

@@ -174,6 +174,19 @@ def test_points_that_no_limb_explains_draw_the_limb_that_has_none(run, film):
 
 
 def test_legs_in_a_skirt_are_not_sure(run, film):
+    shots = film([Person()], 12)
+    for shot in shots:
+        depth, hips_m = shot.frame.depth, shot.truths[0].positions["body"]
+        rows, columns = np.indices(depth.pixels.shape)
+        aside_m, below_m, _ = np.moveaxis(depth.camera.back_project(columns, rows, hips_m[2]) - hips_m, -1, 0)
+        squares_m2 = (0.19 + 0.12 * below_m) ** 2 - aside_m**2
+        cone = (below_m > -0.05) & (below_m < 0.85) & (squares_m2 > 0)
+        depth.pixels[cone] = 1000 * (hips_m[2] - 0.8 * np.sqrt(squares_m2[cone]))
+    confidence = run(shots).body(11).confidence
+    assert max(confidence[name] for name in ("l_knee", "r_knee", "l_ankle", "r_ankle")) < 0.7 < confidence["l_shoulder"]
+
+
+def test_legs_in_a_box_are_not_sure(run, film):
     body = run(film([Person()], 20, furniture=[Box((2.35, -0.3, 0.0), (2.85, 0.3, 0.9))])).body(19)
     assert max(body.confidence[name] for name in ("l_ankle", "r_ankle")) < 0.7 < body.confidence["l_shoulder"]
 
