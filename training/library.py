@@ -13,7 +13,7 @@ from training.scenes.shot import Shot
 
 Place = tuple[Shot, Crop, int | None, bool]  # also who is there, and whether the sample is mirrored
 _WELL_EXPOSED = 0.09
-_MISSED_SHARE, _FEWEST_MISTAKES = 0.08, 50
+_MISSED_SHARE, _FEWEST_MISTAKES = 0.06, 50
 _AT_A_BUST_M = 0.55
 
 

@@ -28,7 +28,7 @@ from training.weights import read_weights, write_weights
 
 _PEOPLE, _VACANT, _OVERVIEWS = 76, 20, 32
 _NEW_SHOTS_A_STEP = 6
-_MADE_OUT_M = 0.13
+_MADE_OUT_M, _FEWEST_JOINTS = 0.08, 5
 _STEPS_AN_OVERVIEW_STEP = 2
 _STEPS_A_CHECKPOINT, _STEPS_A_VALIDATION = 100, 1000
 _WARM_UP_STEPS, _COOLING_SHARE = 100, 0.5
@@ -89,15 +89,15 @@ class Trainer:
         self._crop_optimizer.step(loss, rate)
         for name, value in {"training loss": loss, **terms}.items():
             self._losses[name].append(value.item())
-        for (shot, crop, person, is_mirrored), logit, found_m, true_m in zip(
-            places, logits, keypoints_m.numpy(), batch["keypoints_m"]
+        for (shot, crop, person, is_mirrored), logit, found_m, true_m, visible in zip(
+            places, logits, keypoints_m.numpy(), batch["keypoints_m"], batch["visible"]
         ):
             if person is None and logit > -1:
                 # A tracker looks again along the body that the network saw, so that is where a ghost must be refuted.
                 ghost_m = (crop.mirrored() if is_mirrored else crop).to_optical(found_m)
                 aim_m = aim_point(ghost_m[TRUNK], ghost_m[AIMED_AT], shot.camera)
                 library.report_ghost(shot, aim_m, np.array([1, -1, 1, -1]) @ ghost_m[TRUNK])
-            elif person is not None and logit < 1.5 and _is_made_out(found_m, true_m):
+            elif person is not None and logit < 1.5 and _is_made_out(found_m, true_m, visible > 0):
                 library.report_missed(shot, person)
 
     def _learn_overviews(self, library: Library, rate: float) -> None:
@@ -154,12 +154,13 @@ class Trainer:
         (self._folder / "checkpoint.part").replace(self._folder / "checkpoint.pt")
 
 
-def _is_made_out(found_m: np.ndarray, true_m: np.ndarray) -> bool:
-    """Whether the trunk is in its place, whichever way it faces."""
-    return any(
-        np.linalg.norm(at_m[TRUNK] - true_m[TRUNK], axis=1).mean() < _MADE_OUT_M
-        for at_m in (found_m, found_m[MIRRORED])
-    )
+def _is_made_out(found_m: np.ndarray, true_m: np.ndarray, visible: np.ndarray) -> bool:
+    """Whether the joints that show are in their places, whichever way the body faces.
+
+    The trunk alone would not do: the crop is aimed at it, so a guess finds it.
+    """
+    errors_m = np.linalg.norm([found_m - true_m, found_m[MIRRORED] - true_m], axis=2)[:, visible]
+    return visible.sum() >= _FEWEST_JOINTS and errors_m.mean(axis=1).min() < _MADE_OUT_M
 
 
 def _tensors(batch: Sample) -> dict[str, torch.Tensor]:

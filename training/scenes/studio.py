@@ -211,8 +211,9 @@ class Studio:
             room.add(_CUBE, facing * (40, 4, 0.1), foot_m - 0.05 * facing[:, 2], WALL + 2 * abs(quarter))
             for _ in range(rng.integers(4)):  # pictures, radiators, door frames, cupboards
                 size_m = rng.uniform((0.08, 0.3, 0.04), (1.3, 2.2, min(2 * gap_m, 1)))
+                size_m[:2] = size_m[1::-1] if rng.random() < 0.3 else size_m[:2]
                 room.add(
-                    _CUBE, facing * size_m, foot_m + facing @ (rng.normal(0, 1.6), rng.choice([0, 0, 0.8, 1.4]), 0)
+                    _CUBE, facing * size_m, foot_m + facing @ (rng.normal(0, 1.6), rng.choice([0, 0, 0.8, 1.0, 1.4]), 0)
                 )
         if rng.random() < 0.07:
             width_m, ahead = rng.uniform(0.3, 1.5), rng.uniform(0.1, 0.5)
