@@ -88,10 +88,10 @@ class Studio:
         if count and rng.random() < _QUEUE_SHARE:
             self._add_queue(room)
         elif count and rng.random() < _TOUCH_SHARE:
-            facing, (gesture, apart_m) = yaw(rng.uniform(0, 6.3)), _TOUCHES[rng.choice(3, p=(0.5, 0.4, 0.1))]
+            facing, (touch, apart_m) = yaw(rng.uniform(0, 6.3)), _TOUCHES[rng.choice(3, p=(0.5, 0.4, 0.1))]
             other_m = facing @ (rng.normal(0, 0.08), 0, rng.uniform(*apart_m))
-            self._add_person(room, np.zeros(3), facing, Posture.STANDING, gesture)
-            self._add_person(room, other_m, facing @ yaw(rng.normal(np.pi, 0.25)), Posture.STANDING, gesture)
+            self._add_person(room, np.zeros(3), facing, Posture.STANDING, touch)
+            self._add_person(room, other_m, facing @ yaw(rng.normal(np.pi, 0.25)), Posture.STANDING, touch)
         while len(room.people) < count:
             x, z = self._free_place(room, rng.random() < 0.5, 0.42) if room.people else (0.0, 0.0)
             posture, gesture = self._poser.any_posture(), None
