@@ -62,7 +62,7 @@ def _allowed(declaration: Declaration) -> str:
         return ("any of " if declaration.several else "") + ", ".join(declaration.choices)
     if declaration.limits:
         low, high = declaration.limits
-        return f"{low:g} to {high:g} {declaration.unit}".strip()
+        return f"{low:.10g} to {high:.10g} {declaration.unit}".strip()
     return ""
 
 

@@ -41,7 +41,7 @@ class Declaration:
     def _number(self, name: str, value: object) -> float:
         kind = "a whole number" if isinstance(self.default, int) else "a number"
         low, high = self.limits or (-math.inf, math.inf)
-        span = f" from {low:g} to {high:g} {self.unit}".rstrip() if self.limits else ""
+        span = f" from {low:.10g} to {high:.10g} {self.unit}".rstrip() if self.limits else ""
         try:
             number = math.nan if isinstance(value, bool) else float(str(value))
         except ValueError:

@@ -1,14 +1,18 @@
 """The network runs only when it is needed."""
 
+from dataclasses import replace
 from unittest.mock import patch
 
+import cv2
 import numpy as np
 import pytest
 
 from bodytrack_ros import Tracker
 from bodytrack_ros.body.skeleton import load_skeleton
+from bodytrack_ros.color.outline import Outline
 from bodytrack_ros.network.detector import Detection, DetectionNetwork
 from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork, Keypoints
+from bodytrack_ros.sensing.frames import CONTOUR_POINT, joined
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import Box
 from bodytrack_ros.tracking.camera_state import CameraState
@@ -145,3 +149,38 @@ def test_the_sizes_are_seldom_solved_once_they_are_known(film):
         tracker.track(shot.frame)
         measured.append(tracker._pose.manager.tracks[0].fit.size_information.size > 0)
     assert all(measured[:30]) and sum(measured[34:]) == 2
+
+
+def test_a_rippling_wall_starts_few_searches(film):
+    shots, random = film([], 100, rate_hz=10), np.random.default_rng(0)
+    for shot in shots:
+        pixels = shot.frame.depth.pixels
+        pixels[:] = pixels * (1 + 0.03 * cv2.resize(random.standard_normal((6, 8)), pixels.shape[::-1]))
+    searches, _ = calls("detect", shots)
+    assert searches[40:].sum() <= 18
+
+
+def test_the_two_halves_of_an_outline_lie_between_each_other():
+    skeleton = load_skeleton()
+    camera_from_body = np.array([[0, 1, 0, 0], [0, 0, -1, 0], [-1, 0, 0, 3], [0, 0, 0, 1.0]])
+    points = skeleton.place(skeleton.pose(camera_from_body, {}, skeleton.description.sizes.typical_m)).points[0]
+    whole, first, second = (
+        set(
+            joined(
+                [Outline(skeleton).contour(1, points, points, np.ones(len(skeleton.ends)), half)], CONTOUR_POINT
+            ).tolist()
+        )
+        for half in (None, 0, 1)
+    )
+    assert not first & second and first | second < whole
+    assert min(len(first), len(second)) > 0.35 * len(whole)
+
+
+def test_a_tentative_track_ends_as_soon_as_it_cannot_be_confirmed(film):
+    infer, tracker = KeypointNetwork.infer, Tracker()
+    with patch.object(KeypointNetwork, "infer", lambda *arguments: replace(infer(*arguments), score=0.5)):
+        ages = []
+        for shot in film([standing(2.6, 0)], 12):
+            tracker.track(shot.frame)
+            ages += [track.frames for track in tracker._pose.manager.tracks]
+    assert max(ages) == 2
