@@ -26,6 +26,7 @@ _LONGEST_EXTRAPOLATION_S, _ON_TIME_S = 0.1, 0.001
 _RESIDUAL_GAIN = 0.3
 _JUMP = 5.0  # paces. A larger change is a correction, not a movement.
 _WALKING_MEMORY_S, _COASTING_S = 0.25, 2.0
+_GUESSED_M, _GUESSED_MEMORY_S = 0.1, 0.05  # the error of a trunk that is only guessed; how long its speed lasts
 _COLOUR_MEMORY_S = 3.0
 _CONFIDENCE_MEMORY_S = 0.2  # without a fit
 _SURE = 0.8
@@ -141,6 +142,8 @@ class Track:
         moving = (np.abs(change) < _JUMP * skeleton.pace * max(1, span_s / FRAME_S)) & (self.frames > 1)
         self._velocity += VELOCITY_GAIN * (change - self._velocity * step.elapsed_s) / span_s
         self._velocity *= moving
+        if fit.keypoint_error_m[skeleton.trunk].min() > _GUESSED_M:  # nothing else would stop it leaning out of view
+            self._velocity[: skeleton.angles.start] *= math.exp(-span_s / _GUESSED_MEMORY_S)
         gain = 1 - math.exp(-span_s / _WALKING_MEMORY_S)
         self.walking_velocity += gain * (self._velocity[POSITION] - self.walking_velocity)
         self._since_fit_s, self._coasted_m = 0.0, np.zeros(3)

@@ -7,6 +7,7 @@ import cv2
 import numpy as np
 import pytest
 
+from benchmarks.experiments.motions import walk
 from bodytrack_ros import Tracker
 from bodytrack_ros.body import rotations
 from bodytrack_ros.body.description import LIMB_JOINTS, TRUNK
@@ -240,3 +241,14 @@ def test_a_second_track_on_one_person_is_dropped(run, exercise_shots):
     double = stage._start(lower_m, stage._clock.last)
     stage.manager._confirm(double, None)
     assert [len(bodies) for bodies in run(exercise_shots[10:20], tracker).bodies[2:]] == [1] * 8
+
+
+def test_someone_who_walks_out_of_an_overhead_view_does_not_lean_away_from_their_feet(run, film):
+    walker = Person(lambda t: replace(walk(t), x_m=2.0, y_m=t - 0.3, heading=HALF))
+    left = run(film([walker], 70, room_from_camera=camera_pose(x_m=2.0, z_m=2.4, pitch_down=HALF)))
+    errors_m = [
+        np.linalg.norm(body.positions["l_shoulder"] - shot.truths[0].positions["l_shoulder"])
+        for shot, bodies in zip(left.shots, left.bodies)
+        for body in bodies
+    ]
+    assert len(errors_m) > 40 and np.mean(errors_m[-15:]) < 0.2
