@@ -19,7 +19,7 @@ from bodytrack_ros.tracking.scheduling import Timer
 from bodytrack_ros.tracking.track import Status, Track
 
 _USABLE = 0.05  # score, below which keypoints and their mask are not used
-_MOST_UNEXPLAINED = 0.04  # of the points around a track, before the network must say whose they are
+_MOST_UNEXPLAINED = 0.02  # of the points around a track, before the network must say whose they are
 _ROOM_EVERY_S = 0.09
 _LONGEST_USE_NS = 75 * 10**6  # of prefetched keypoints: one frame may be dropped
 _MOST_MASKED = 0.05  # share of the points. With more, the fit needs a mask of its own frame.
