@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
 from bodytrack_ros.tracking.inference import output_positions
 from bodytrack_ros.tracking.quality import FitQuality, keypoint_errors_m, measure_quality
-from bodytrack_ros.tracking.repair import limbs_to_patch
+from bodytrack_ros.tracking.repair import limbs_to_named_points, limbs_to_patch
 from bodytrack_ros.tracking.track import Fit, Status, Track
 
 _FIRST_POSE_CUES = ("depth", "free_space", "keypoints")
@@ -73,9 +74,12 @@ class Fitter:
             return None
 
         posed, qualities = self._measure(estimate, views)
-        fullest = max(qualities.values(), key=lambda each: each.stray_area_m2)
-        patches = limbs_to_patch(skeleton, posed.points[0], fullest, track.height_m) if self._repairs else ()
-        if (patched := self._best(problem, estimate, patches, _PATCH_MARGIN)) is not estimate:
+        fullest, view = max(zip(qualities.values(), views), key=lambda each: each[0].stray_area_m2)
+        patches = chain(
+            limbs_to_patch(skeleton, posed.points[0], fullest, track.height_m),
+            limbs_to_named_points(skeleton, fullest, view, track.height_m),
+        )
+        if (patched := self._best(problem, estimate, patches if self._repairs else (), _PATCH_MARGIN)) is not estimate:
             estimate, (posed, qualities) = patched, self._measure(patched, views)
         solved = slice(skeleton.sizes.start if problem.holds_sizes else None)
         heading, vector, information = estimate.pose.headings[0], estimate.pose.vectors[0], estimate.information

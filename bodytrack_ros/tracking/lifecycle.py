@@ -26,9 +26,7 @@ class Thresholds:
     identify_s: float = 0.25  # for a good one that may be someone known
     half_seen_s: float = 0.5  # the same while its pose is unsure, as at the image's edge: its colours mean little yet
     half_seen_confidence: float = 0.7  # the mean of its joints
-    confirm_score: float = 0.85  # the mean of a tentative track's scores, of which one may be left out
-    walking_score: float = 0.7  # the same for one that walks, which furniture does not
-    walking_m_s: float = 0.5
+    confirm_score: float = 0.88  # the mean of a tentative track's scores, of which one may be left out
     both_score: float = 0.8  # of two inferences in a row, so for the image and its mirror image: a chair fools one
     certain_score: float = 0.96  # below it, some of the pose must be sure too: no joint of a ghost is
     confirm_confidence: float = 0.8  # the mean of the four surest joints
@@ -192,7 +190,7 @@ def _is_convincing(track: Track, known: Sequence[Track]) -> bool:
         return False  # the score that is left out was a flat no, which a few others do not outweigh
     if max(map(min, itertools.pairwise(track.first_scores[1:]))) < _LIMITS.both_score:
         return False
-    if not _least_score(track) < fmean(scores) <= _LIMITS.certain_score:
+    if not _LIMITS.confirm_score < fmean(scores) <= _LIMITS.certain_score:
         return fmean(scores) > _LIMITS.certain_score
     if any(math.dist(track.centre_m, other.centre_m) < _LIMITS.beside_m for other in known) and not any(
         quality.stands_out for quality in track.fit.qualities.values()
@@ -201,14 +199,10 @@ def _is_convincing(track: Track, known: Sequence[Track]) -> bool:
     return fmean(sorted(track.trust(track.fit)[0])[-4:]) > _LIMITS.confirm_confidence
 
 
-def _least_score(track: Track) -> float:
-    return _LIMITS.walking_score if math.hypot(*track.walking_velocity) > _LIMITS.walking_m_s else _LIMITS.confirm_score
-
-
 def _is_hopeless(track: Track) -> bool:
     """Whether its frames are used up, or full scores in those that are left would not do."""
     left = _LIMITS.give_up_frames - track.frames
-    return left <= 0 or fmean(sorted(track.first_scores + [1.0] * left)[1:]) <= _least_score(track)
+    return left <= 0 or fmean(sorted(track.first_scores + [1.0] * left)[1:]) <= _LIMITS.confirm_score
 
 
 def _is_half_seen(track: Track) -> bool:

@@ -24,10 +24,10 @@ def test_the_table_notices_a_worse_tracker(monkeypatch, capsys):
         return float(capsys.readouterr().out.split()[-7])
 
     monkeypatch.setattr(accuracy, "_FRAMES", 25)
-    assert 1 < error_mm() < 30 < error_mm("cues:=keypoints")
+    assert 1 < error_mm() < 30 < error_mm("cues:=keypoints", "smoothing:=10")
 
 
-def test_both_measures_find_a_plain_outline(exercise_bag):
+def test_every_measure_finds_a_plain_outline(exercise_bag):
     right = {}
     for name, hits in outline.searches(exercise_bag, 3):
         right.setdefault(name, []).extend(hits)

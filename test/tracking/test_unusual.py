@@ -15,7 +15,7 @@ from bodytrack_ros.gestures.posture import posture
 from bodytrack_ros.network.detector import Detection, DetectionNetwork
 from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork
 from bodytrack_ros.simulation.people import Person, Pose, fall
-from bodytrack_ros.simulation.scene import ROOM, Box, camera_pose
+from bodytrack_ros.simulation.scene import ROOM, Box, camera_pose, pinhole
 
 STANDING, HALF = Pose().angles, np.pi / 2
 SEATED = {**STANDING, "l_r_hip": 1.5, "r_r_hip": 1.5, "l_knee": -1.5, "r_knee": -1.5, "l_elbow": 1.0, "r_elbow": 1.0}
@@ -110,13 +110,6 @@ def test_what_looks_like_a_person_only_unmirrored_is_none(run, film):
         assert not any(run(film([Person()], 12)).bodies)
 
 
-@pytest.mark.parametrize("speed_m_s", [0, 1])
-def test_someone_who_walks_needs_a_lower_score(run, film, speed_m_s):
-    with scored(lambda look: 0.82):
-        bodies = run(film([Person(lambda t: Pose(x_m=3.4 - speed_m_s * t))], 8, rate_hz=10)).bodies
-    assert any(body.camera_from_body[2, 3] < 3.6 for each in bodies for body in each) == bool(speed_m_s)
-
-
 def test_a_lying_person_who_was_taken_head_for_feet_is_put_right(run, film):
     lying = Person(lambda t: Pose(heading=HALF, tilt=-HALF))
     shots = film([lying], 30, room_from_camera=LOOKING_DOWN)
@@ -172,6 +165,21 @@ def test_points_that_no_limb_explains_draw_the_limb_that_has_none(run, film):
     tracker = run(shots[:14]).tracker
     with patch.object(KeypointNetwork, "infer", vague):
         assert run(shots[14:], tracker).errors_m(first=5, joints=["l_knee", "l_ankle"]).max() < 0.1
+
+
+def test_a_hand_that_points_at_the_camera_draws_its_arm_though_the_network_has_that_hanging(run, film):
+    shots = film([Person(lambda t: Pose({"l_elbow": 1.2}, x_m=2.5))], 12, camera=pinhole(320, 240, 75))
+    infer, truth = KeypointNetwork.infer, shots[0].truths[0].positions
+
+    def hanging(*arguments):
+        found = infer(*arguments)
+        for name, drop_m in (("l_wrist", 0.25), ("l_hand", 0.35)):
+            found.keypoints_m[KEYPOINTS.index(name)] = truth["l_elbow"] + (0, drop_m, 0)
+            found.information[KEYPOINTS.index(name)] = np.eye(3) / 0.1**2
+        return found
+
+    with patch.object(KeypointNetwork, "infer", hanging):
+        assert run(shots).errors_m(joints=["l_wrist"]).max() < 0.08
 
 
 def test_legs_in_a_skirt_are_not_sure(run, film):
