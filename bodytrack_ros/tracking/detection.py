@@ -33,7 +33,7 @@ _EMPTY, _EMPTY_PAUSES_S = 0.03, (0.4, 8.0)  # a score that leaves no doubt, and 
 _DOUBTFUL, _DOUBTFUL_PAUSE_S = 0.1, 0.6  # a score at which the place may hold someone after all
 _WEARYING = 1.25  # by which its pause grows beyond that
 _BRIGHTER = 0.15  # a detection whose score rose by this much is checked again at once
-# Noise on a far wall scores below this, and ever in new places. So may someone half hidden, so such checks are rationed.
+# Noise on a far wall scores lower, and ever in new places. So may someone half hidden, so such checks are rationed.
 _FAINT, _FAINT_CHECKS, _FAINT_CHECKS_PER_S = 0.7, 6.0, 2.0
 
 

@@ -22,7 +22,7 @@ from bodytrack_ros.estimators.gauss_newton import RESTARTING, SEARCHING, descend
 from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
 from bodytrack_ros.tracking.inference import output_positions
-from bodytrack_ros.tracking.quality import FitQuality, keypoint_errors_m, measure_quality
+from bodytrack_ros.tracking.quality import FitQuality, facing_doubt_m, keypoint_errors_m, measure_quality
 from bodytrack_ros.tracking.repair import limbs_to_named_points, limbs_to_patch
 from bodytrack_ros.tracking.track import Fit, Status, Track
 
@@ -57,9 +57,10 @@ class Fitter:
             return None
         skeleton, (problem, estimate) = self._skeleton, self._solve(track, views, step)
         error_m, is_inconsistent, turn_votes = track.keypoint_error_m, False, track.turn_votes
+        doubt_m = track.facing_doubt_m
         if inferred := [(view.keypoints, view.camera_from_output) for view in views if view.keypoints]:
             surest = min(inferred, key=lambda each: each[0].sigma_m.sum())
-            positions_m = output_positions(*surest)
+            positions_m, doubt_m = output_positions(*surest), facing_doubt_m(surest[0], doubt_m)
             gaps_m, sigma_m, *cover = self._compare(estimate.pose, positions_m, surest[0])
             error_m, astray = keypoint_errors_m(gaps_m, sigma_m, *cover), gaps_m > _ASTRAY_M + 1.5 * sigma_m
             is_inconsistent = bool(astray[skeleton.reported].any())
@@ -85,7 +86,9 @@ class Fitter:
         heading, vector, information = estimate.pose.headings[0], estimate.pose.vectors[0], estimate.information
         marginals = skeleton.tree.marginals(heading, vector, information[solved, solved], self._least_information)
         score, surprise_m = max(view.score for view in views), np.abs(posed.points[0] - track.points).max()
-        return Fit(vector, posed, *marginals, qualities, score, error_m, surprise_m, is_inconsistent, turn_votes)
+        return Fit(
+            vector, posed, *marginals, qualities, score, error_m, doubt_m, surprise_m, is_inconsistent, turn_votes
+        )
 
     def _measure(self, estimate: Estimate, views: Sequence[View]) -> tuple[Posed, dict[str, FitQuality]]:
         posed = self._skeleton.place(estimate.pose.rebased())

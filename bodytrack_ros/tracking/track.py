@@ -53,6 +53,7 @@ class Fit:
     qualities: dict[str, FitQuality]  # by the camera's frame id
     score: float  # the network's, at its last inference
     keypoint_error_m: np.ndarray  # for each point, by that inference
+    facing_doubt_m: float  # for all, by the last few
     surprise_m: float  # the most by which a point is off its prediction, on any axis
     is_inconsistent: bool  # whether this frame's keypoints contradicted the estimator
     turn_votes: float  # of the network, for turning the body round, less those against
@@ -75,7 +76,7 @@ class Track:
         self.walking_velocity = np.zeros(3)  # of the root, averaged
         self.residual_m = 0.0  # the median distance of the points from the body, averaged
         self.coverage: dict[str, np.ndarray] = {}  # of each capsule, in each camera's last frame
-        self.keypoint_error_m, self.turn_votes = np.zeros(len(skeleton.point_index)), 0.0
+        self.keypoint_error_m, self.facing_doubt_m, self.turn_votes = np.zeros(len(skeleton.point_index)), 0.0, 0.0
         self._velocity, self._smoother = np.zeros(skeleton.width), Smoother(skeleton)
         self._inertia = np.where(np.arange(skeleton.width) < POSITION.stop, 1, ANGULAR_INERTIA)
         self._ahead: tuple[Poses, float, Posed] | None = None  # from which pose, after what time
@@ -153,7 +154,8 @@ class Track:
         self.frames += 1
         self.residual_m += _RESIDUAL_GAIN * (min(each.residual_m for each in fit.qualities.values()) - self.residual_m)
         self.coverage |= {camera: quality.coverage for camera, quality in fit.qualities.items()}
-        self.keypoint_error_m, self.turn_votes = fit.keypoint_error_m, fit.turn_votes
+        self.keypoint_error_m, self.facing_doubt_m = fit.keypoint_error_m, fit.facing_doubt_m
+        self.turn_votes = fit.turn_votes
 
     def add_colours(self, entries: np.ndarray) -> None:
         """Take the HISTOGRAM_ENTRYs that a silhouette stage has of this track."""
@@ -190,7 +192,8 @@ class Track:
     def trust(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
         """Each reported point's confidence in this fit, and whether it is seen."""
         seen = reduce(np.logical_or, (quality.seen for quality in fit.qualities.values()))
-        return confidences(self.skeleton, fit.sigma_m, self.keypoint_error_m, seen), seen
+        error_m = np.maximum(self.keypoint_error_m, self.facing_doubt_m)
+        return confidences(self.skeleton, fit.sigma_m, error_m, seen), seen
 
     def _place(self, posed: Posed) -> None:
         self.pose, self.points = posed.poses, posed.points[0]

@@ -182,6 +182,20 @@ def test_a_hand_that_points_at_the_camera_draws_its_arm_though_the_network_has_t
         assert run(shots).errors_m(joints=["l_wrist"]).max() < 0.08
 
 
+def test_no_joint_is_sure_while_every_other_look_wavers_over_which_way_the_trunk_faces(run, film):
+    infer, shots = KeypointNetwork.infer, film([Person()], 50, rate_hz=10)
+
+    def wavering(*arguments):
+        found = infer(*arguments)
+        return replace(found, sigma_m=np.maximum(found.sigma_m, 0.085 * arguments[5]))
+
+    sure = run(shots[:5])
+    with patch.object(KeypointNetwork, "infer", wavering):
+        doubted = run(shots[5:], sure.tracker)
+    assert sure.body(4).confidence["l_shoulder"] > 0.9
+    assert max(max(bodies[0].confidence.values()) for bodies in doubted.bodies[20:]) < 0.7
+
+
 def test_legs_in_a_skirt_are_not_sure(run, film):
     shots = film([Person()], 12)
     for shot in shots:
