@@ -16,7 +16,9 @@ LEAST_EXPOSURE = 0.01  # a head's. Someone who shows less is not asked for.
 _HIDDEN_EXPOSURE = 0.003  # Someone who shows less counts as a ghost.
 _NOBODY_WITHIN_M, _NO_JOINT_WITHIN_M = 0.62, 0.3
 _FURTHEST_GUESS_M = 0.45
-_CELLS_A_PERSON = 25  # Far people count as much as near ones: each as this many cells.
+_CELLS_A_PERSON = (
+    25  # Far people count as this many cells. Near ones count for more, or bare shins would pass for posts.
+)
 
 
 def draw_up(shot: Shot, rng: np.random.Generator) -> np.ndarray:
@@ -83,7 +85,7 @@ def overview_sample(shot: Shot, up: np.ndarray) -> Sample:
     for person, subject in enumerate(shot.subjects):
         cells, aim_m = np.flatnonzero(owners == person + 1), subject.aim_m[None]
         asked = subject.exposure > LEAST_EXPOSURE and aim_m[0, 2] > 0.2
-        weights[cells] = asked * np.clip(_CELLS_A_PERSON / max(len(cells), 1), 0.15, 6)
+        weights[cells] = asked * np.clip(_CELLS_A_PERSON / max(len(cells), 1), 0.6, 6)
         if asked:
             votes[cells, :3] = overview.offsets_m(points_m[cells], aim_m).clip(-2, 2)
             votes[cells, 3:] = (10 * overview.offsets_m(aim_m, aim_m + 0.1 * subject.headward)[:, :2]).clip(-1.2, 1.2)

@@ -12,7 +12,7 @@ from bodytrack_ros.network.overview import Overview
 from bodytrack_ros.network.runtime import WEIGHTS, load, sigmoid
 from bodytrack_ros.sensing.camera import Camera
 
-_LEAST_SCORE = 0.15
+_LEAST_SCORE = 0.08
 _MOST_DETECTIONS = 12
 _AGREEING_M, _SAME_PERSON_M = 0.25, 0.45
 

@@ -196,7 +196,7 @@ def _is_convincing(track: Track, known: Sequence[Track]) -> bool:
         quality.stands_out for quality in track.fit.qualities.values()
     ):
         return False
-    return fmean(sorted(track.trust(track.fit)[0])[-4:]) > _LIMITS.confirm_confidence
+    return fmean(sorted(track.trust(track.fit, either_way=True)[0])[-4:]) > _LIMITS.confirm_confidence
 
 
 def _is_hopeless(track: Track) -> bool:
@@ -206,7 +206,7 @@ def _is_hopeless(track: Track) -> bool:
 
 
 def _is_half_seen(track: Track) -> bool:
-    return not track.fit or track.trust(track.fit)[0].mean() < _LIMITS.half_seen_confidence
+    return not track.fit or track.trust(track.fit, either_way=True)[0].mean() < _LIMITS.half_seen_confidence
 
 
 def _explained(track: Track) -> float:

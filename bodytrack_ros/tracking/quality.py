@@ -21,7 +21,7 @@ _WELL_EXPLAINED, _STANDING_OUT = 0.7, 0.48  # shares
 _AROUND_JOINT_M = 0.05  # across the ray
 _BELOW_SKIN_M = 0.05  # beyond the joint's own depth under the skin
 _DRAPED_M = 0.13  # how far off a leg in a skirt may be. Stiff cloth shows no stride.
-_SURE_TRUNK_M, _DOUBT_GAIN, _MOST_DOUBT_M, _DOUBT_MEMORY = 0.045, 6.0, 0.25, 0.85
+_SURE_TRUNK_M, _DOUBT_GAIN, _MOST_DOUBT_M, _DOUBT_MEMORY = 0.055, 6.0, 0.25, 0.85
 _EVEN_ODDS_M = 0.16  # the spread at which a point is as likely as not to be within 10 cm
 
 

@@ -15,6 +15,7 @@ from bodytrack_ros.tracking.clock import TimeStep
 _SIZE_STEP_M = 0.004  # the URDF is renewed when a size is off by more, but ever more seldom
 _LONGEST_SIZE_PAUSE_S = 3.0
 _LEAST_SIGMA_M = 0.002
+_GUESSED_M = 0.02  # beyond it a point is hidden, and every inference pushes it about: it is smoothed all the more
 _NOISE_SHARE = 0.65  # of a fit's deviation. The rest is the same in every frame, and no filter takes it out.
 _ON_POINT_M = 0.003  # how closely the published pose keeps to the filtered points
 _NO_TAIL = 1e6
@@ -67,7 +68,8 @@ class Smoother:
         elapsed_s = self._advance(size_m, step)
         measured_m = posed.points[0].take(self._markers, axis=0)[:, :3]
         self._filter = self._filter or PointFilter(measured_m)
-        sigma_m = _NOISE_SHARE * amount * np.hypot(sigma_m[self._markers], _LEAST_SIGMA_M)
+        sigma_m = sigma_m[self._markers]
+        sigma_m = _NOISE_SHARE * amount * np.hypot(sigma_m * np.maximum(sigma_m / _GUESSED_M, 1), _LEAST_SIGMA_M)
         self._take(self._fitted(posed.poses, self._filter.update(measured_m, sigma_m, elapsed_s), amount), elapsed_s)
 
     def pass_through(self, points_m: np.ndarray, measured: Poses, size_m: np.ndarray, step: TimeStep) -> None:

@@ -189,10 +189,10 @@ class Track:
         spread = fit.covariances.take(self.skeleton.reported, axis=0)
         return self._smoother.body(self.id, step, *self.trust(fit), spread, is_primary)
 
-    def trust(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
-        """Each reported point's confidence in this fit, and whether it is seen."""
+    def trust(self, fit: Fit, either_way: bool = False) -> tuple[np.ndarray, np.ndarray]:
+        """Each reported point's confidence, and whether it is seen. `either_way`: whichever way the body faces."""
         seen = reduce(np.logical_or, (quality.seen for quality in fit.qualities.values()))
-        error_m = np.maximum(self.keypoint_error_m, self.facing_doubt_m)
+        error_m = np.maximum(self.keypoint_error_m, 0.0 if either_way else self.facing_doubt_m)
         return confidences(self.skeleton, fit.sigma_m, error_m, seen), seen
 
     def _place(self, posed: Posed) -> None:

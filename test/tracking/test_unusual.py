@@ -187,7 +187,7 @@ def test_no_joint_is_sure_while_every_other_look_wavers_over_which_way_the_trunk
 
     def wavering(*arguments):
         found = infer(*arguments)
-        return replace(found, sigma_m=np.maximum(found.sigma_m, 0.085 * arguments[5]))
+        return replace(found, sigma_m=np.maximum(found.sigma_m, 0.09 * arguments[5]))
 
     sure = run(shots[:5])
     with patch.object(KeypointNetwork, "infer", wavering):
