@@ -56,10 +56,8 @@ class Clock:
         else:
             self._floor = FloorMemory()
         floor = self._floor.update(observations, motion, elapsed_s)
-        self.last, self._skipped = (
-            TimeStep(stamp_ns, frame_id, cameras, up, fixed, is_first, elapsed_s, motion, floor),
-            0,
-        )
+        self.last = TimeStep(stamp_ns, frame_id, cameras, up, fixed, is_first, elapsed_s, motion, floor)
+        self._skipped = 0
         return self.last
 
 

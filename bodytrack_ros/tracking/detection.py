@@ -168,18 +168,22 @@ class Detector:
         last = self._last_check(detection)
         mirrored = last is not None and not last.was_mirrored
         keypoints = self._networks.infer_keypoints(observation, detection.aim_m, detection.headward, mirrored)
-        pause_s = _FIRST_PAUSE_S
-        if last:
-            is_doubtful = keypoints.score > _DOUBTFUL
-            longest_s = (
-                max(_DOUBTFUL_PAUSE_S, _WEARYING * last.pause_s * (last.score > _DOUBTFUL)) if is_doubtful else math.inf
-            )
-            pause_s = min(2 * last.pause_s, longest_s, _LONGEST_PAUSE_S)
-        if keypoints.score < _EMPTY:
-            pause_s = _EMPTY_PAUSES_S[last is not None and last.score < _EMPTY]
+        pause_s = _pause_s(keypoints.score, last)
         self._checked = [each for each in self._checked if each is not last]
         self._checked.append(_Checked(detection, keypoints.score, mirrored, pause_s, self._now_s + pause_s))
         return keypoints
+
+
+def _pause_s(score: float, last: _Checked | None) -> float:
+    """Before a place with this score is checked again. It doubles from check to check."""
+    if score < _EMPTY:
+        return _EMPTY_PAUSES_S[last is not None and last.score < _EMPTY]
+    if last is None:
+        return _FIRST_PAUSE_S
+    pause_s = min(2 * last.pause_s, _LONGEST_PAUSE_S)
+    if score > _DOUBTFUL:
+        return min(pause_s, max(_DOUBTFUL_PAUSE_S, _WEARYING * last.pause_s if last.score > _DOUBTFUL else 0))
+    return pause_s
 
 
 def _is_among(centre_m: np.ndarray, others_m: Sequence[np.ndarray]) -> bool:
