@@ -29,7 +29,6 @@ from training.weights import read_weights, write_weights
 _PEOPLE, _VACANT, _OVERVIEWS = 76, 20, 32
 _NEW_SHOTS_A_STEP = 6
 _MADE_OUT_M, _FEWEST_JOINTS = 0.08, 5
-_STEPS_AN_OVERVIEW_STEP = 2
 _STEPS_A_CHECKPOINT, _STEPS_A_VALIDATION = 100, 1000
 _WARM_UP_STEPS, _COOLING_SHARE = 100, 0.5
 _STEPS_AN_AVERAGING, _AVERAGED_STEPS, _CALIBRATION_BATCHES = 10, 800, 20
@@ -72,8 +71,7 @@ class Trainer:
             rate = pace(progress.core_hours, hours) * min(1, (progress.step - self._cold_step) / _WARM_UP_STEPS)
             library.render(_NEW_SHOTS_A_STEP)
             self._learn_crops(library, rate)
-            if progress.step % _STEPS_AN_OVERVIEW_STEP == 0:
-                self._learn_overviews(library, rate)
+            self._learn_overviews(library, rate)
             if progress.step % _STEPS_AN_AVERAGING == 0:
                 self._update_average()
             progress.core_hours += (time.process_time() - started_s) / 3600

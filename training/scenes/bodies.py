@@ -10,6 +10,7 @@ from scipy import sparse
 
 from bodytrack_ros.network.keypoints import PARTS
 from training.poses.rig import BONE, BONES, CHEST, SIDES, limb_frame, turn, unit
+from training.scenes.hands import curled, draw_curls
 from training.scenes.meshes import Mesh, block, crumpled, join, ripple, tube
 from training.scenes.shot import PART_BITS
 
@@ -74,6 +75,9 @@ class Tailor:
         index = rng.integers(len(self._shapes["vertices"]))
         stretch = 1 + rng.normal(0, (0.035, 0.015, 0.05))
         bare_m, joints_m, tips_m = (self._shapes[key][index] * stretch for key in ("vertices", "joints", "tips"))
+        for side, knuckle_m, curl in zip(SIDES, tips_m, draw_curls(rng)):
+            hand = self._weights[:, BONE[side + "Hand"]] > 0.5
+            bare_m[hand] = curled(bare_m[hand], joints_m[BONE[side + "Hand"]], knuckle_m, curl)
         head_m = bare_m[self._share("Head") > 0.6]
         nose_m = head_m[head_m[:, 2].argmax()] * (0, 1, 1)
         skull_m = (head_m.min(axis=0) + head_m.max(axis=0)) / 2 + (0, 0.01, -0.01)
@@ -200,7 +204,7 @@ def _hem(
     hip_m = joints_m[BONE["LeftUpLeg"], 1]
     skirt = rng.random() < 0.28
     top_m = hip_m + size * (0.14 if skirt else 0.36)
-    drop_m = size * (rng.uniform(0.25, 0.88) if skirt or rng.random() < 0.25 else rng.uniform(0, 0.17))
+    drop_m = size * (rng.triangular(0.2, 0.8, 0.9) if skirt else rng.uniform(0, 0.17 if rng.random() < 0.8 else 0.75))
     heights_m = np.linspace(top_m, hip_m - drop_m, 7)
     low_m, high_m = np.empty((2, 7, 3))
     for level, height_m in enumerate(heights_m):
@@ -217,7 +221,8 @@ def _hem(
 
     x, y, _ = mesh.vertices_m.T
     legs = np.clip((hip_m + 0.04 - y) / (0.2 * size), 0, 0.9)
-    left = np.clip(0.5 + x / (rng.choice([0.25, 0.25, 1.5]) * size), 0, 1)  # Stiff cloth does not show a stride.
+    is_stiff = rng.random() < (0.7 if drop_m > 0.5 * size else 0.3)  # Such cloth does not show a stride.
+    left = np.clip(0.5 + x / ((4 if is_stiff else 0.25) * size), 0, 1)
     weights = np.zeros((len(x), len(BONES)))
     for bone, share in enumerate(np.eye(3)):
         weights[:, bone] = (1 - legs) * np.interp(y, hip_m + size * np.array([0.03, 0.17, 0.32]), share)

@@ -13,6 +13,7 @@ from training.poses.rig import turn
 from training.scenes.meshes import Mesh, block, crumpled, join, pipe, ripple, rod, sheet
 
 HANDS = [KEYPOINTS.index("l_hand"), KEYPOINTS.index("r_hand")]
+_ELBOWS = [KEYPOINTS.index("l_elbow"), KEYPOINTS.index("r_elbow")]
 _CLOTH_CELL_M = 0.06
 # The least and greatest size, and the roundness, of a carton, a board, a cushion, a ball and a tray.
 _LOADS = (
@@ -39,7 +40,7 @@ def bag(keypoints_m: np.ndarray, rng: Generator) -> Mesh:
     """A bag or case that hangs from a hand or a shoulder."""
     size_m, strap_m = rng.uniform((0.06, 0.2, 0.22), (0.28, 0.62, 0.58)), rng.uniform(0.0, 0.15)
     top_m = keypoints_m[HANDS[rng.integers(2)]]
-    if rng.random() < 0.3:
+    if rng.random() < 0.4:
         top_m, strap_m = keypoints_m[TRUNK[2 * rng.integers(2)]] * (1.25, 1, 1), rng.uniform(0.2, 0.5)
     parts = [
         block(size_m, (0, -strap_m - size_m[1] / 2, 0), rng.choice([0, 0, 0.3, 0.6])),
@@ -47,6 +48,38 @@ def bag(keypoints_m: np.ndarray, rng: Generator) -> Mesh:
     ]
     spread_deg = (8, rng.choice([25, 25, 180]), 6)
     return crumpled(join(parts), 0.01, rng).moved(turn("xyz", *rng.normal(0, spread_deg)), top_m)
+
+
+def luggage(keypoints_m: np.ndarray, floor_m: float, rng: Generator) -> Mesh:
+    """A case, shopping bag or bucket beside the legs, or a case that is pulled along. From aside it hides the knees."""
+    side = rng.integers(2)
+    hand_m, size_m = keypoints_m[HANDS[side]], rng.uniform((0.1, 0.25, 0.3), (0.28, 0.6, 0.65))
+    across_m = (1 - 2 * side) * max(abs(hand_m[0]), abs(keypoints_m[TRUNK[1], 0]) + 0.07 + size_m[0] / 2)
+    if rng.random() < 0.15:
+        wheels_m, tilt = np.array([across_m, floor_m, hand_m[2] - rng.uniform(0, 0.7)]), rng.uniform(0, 40)
+        case = block(size_m[[2, 1, 0]] * (0.8, 1.2, 1), (0, 0.6 * size_m[1], 0), rng.choice([0, 0.2]))
+        return join([case.moved(turn("x", tilt), wheels_m), rod(wheels_m, hand_m, 0.03)])
+    size_m[2] = size_m[0] + 0.05 if rng.random() < 0.15 else size_m[2]
+    drop_m = min(rng.uniform(0.02, 0.16), hand_m[1] - floor_m - size_m[1])
+    case = crumpled(block(size_m, (0, -drop_m - size_m[1] / 2, 0), rng.choice([0, 0, 0.2, 0.5])), 0.006, rng)
+    return case.moved(turn("xyz", *rng.normal(0, (6, 14, 3))), (across_m, *hand_m[1:]))
+
+
+def walking_aid(keypoints_m: np.ndarray, floor_m: float, rng: Generator) -> Mesh:
+    """A stick, crutches or a walking frame, from the hands to the floor."""
+    kind, thickness_m, ahead_m = rng.integers(3), rng.uniform(0.02, 0.035), rng.uniform(0.05, 0.4)
+    hands_m, parts = keypoints_m[HANDS], []
+    feet_m = hands_m * (rng.uniform(1, 1.5), 0, 1) + (0, floor_m, ahead_m)
+    for side in rng.permutation(2)[: 1 if kind == 0 else 2]:
+        parts.append(rod(hands_m[side], feet_m[side], thickness_m))
+        if kind == 1:
+            parts.append(rod(hands_m[side], keypoints_m[_ELBOWS[side]] - (0, 0.04, 0.05), thickness_m))
+        elif kind == 2:
+            parts.append(rod(hands_m[side], feet_m[side] - (0, 0, 0.5), thickness_m))
+    if kind == 2:
+        left_m, right_m = 0.6 * hands_m + 0.4 * feet_m
+        parts.append(rod(left_m, right_m, rng.uniform(0.03, 0.2)))
+    return join(parts)
 
 
 def blanket(under_m: np.ndarray, start_m: float, rest_m: float, rng: Generator) -> Mesh:

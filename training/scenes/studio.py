@@ -18,6 +18,7 @@ from training.scenes.shot import FLOOR, SEAT, WALL, Shot
 
 _BODIES, _PIECES = 600, 60
 _BACKDROP_SHARE, _QUEUE_SHARE, _TOUCH_SHARE, _ROBOT_ARM_SHARE = 0.11, 0.07, 0.06, 0.06
+_LADEN_SHARE = 0.12  # of upright people, whose arms hang to carry something
 _HIPS = TRUNK[1::2]
 _CUBE = block((1, 1, 1), (0, 0.5, 0))
 _ARM_BONES = [BONE[side + bone] for side in SIDES for bone in ("Arm", "ForeArm", "Hand")]
@@ -97,8 +98,11 @@ class Studio:
             posture, gesture = self._poser.any_posture(), None
             if posture in (*_UPRIGHT, Posture.SEATED):
                 choices = None, "holding", "on a lap or handle", "at the sides" if posture in _UPRIGHT else None
-                gesture = choices[rng.choice(4, p=(0.72, 0.15, 0.03, 0.1))]
-            facing = yaw(rng.normal(0, 0.45) if rng.random() < 0.58 and posture not in _LYING else rng.uniform(0, 6.3))
+                gesture = choices[rng.choice(4, p=(0.69, 0.16, 0.05, 0.1))]
+            if posture in _UPRIGHT and rng.random() < _LADEN_SHARE:
+                gesture = "hanging"
+            is_facing = rng.random() < (0.25 if gesture == "hanging" else 0.58) and posture not in _LYING
+            facing = yaw(rng.normal(0, 0.45) if is_facing else rng.uniform(0, 6.3))
             self._add_person(room, np.array([x, 0, z]), facing, posture, gesture)
 
     def _add_queue(self, room: Room) -> None:
@@ -135,13 +139,17 @@ class Studio:
             things.append(props.load(keypoints_m, rng))
         covered = bool(things)
         if posture in _UPRIGHT:
-            if gesture == "on a lap or handle":
+            if gesture == "on a lap or handle" and rng.random() < 0.5:
+                things.append(props.walking_aid(keypoints_m, lowest_m, rng))
+            elif gesture == "on a lap or handle":
                 room.add(self._piece(furniture.cart), facing, floor_m + facing @ (0, 0, rng.uniform(0.65, 0.8)))
             elif rng.random() < 0.17:
                 side = yaw(rng.choice([0, 0, np.pi, np.pi / 2, -np.pi / 2]) + rng.normal(0, 0.2))
                 table_m = floor_m + side @ (rng.normal(0, 0.3), 0, 0.45 + rng.exponential(0.15))
                 room.add(self._piece(furniture.table), side * (1, rng.uniform(0.9, 1.6), 1), table_m)
-            if rng.random() < 0.18:
+            if gesture == "hanging" and rng.random() < 0.9:
+                things.append((props.luggage if rng.random() < 0.85 else props.walking_aid)(keypoints_m, lowest_m, rng))
+            elif rng.random() < 0.13:
                 things.append(props.bag(keypoints_m, rng))
 
         place_m = floor_m + np.array([0, raised_m - lowest_m, 0])

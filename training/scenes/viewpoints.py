@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from bodytrack_ros.network.keypoints import TRUNK
+from bodytrack_ros.network.keypoints import KEYPOINTS, TRUNK
 from bodytrack_ros.sensing.camera import Camera
 from training.poses.rig import turn, unit
 from training.scenes.backdrops import Backdrop
@@ -17,6 +17,7 @@ _IMAGE_SIZES = ((320, 240), (320, 240), (320, 240), (320, 180), (256, 212), (424
 _HEIGHTS_M, _HEIGHT_SHARES = ((0.15, 0.6), (0.6, 1.7), (1.7, 3.0)), (0.16, 0.68, 0.16)
 _DISTANCES_M, _DISTANCE_SHARES = ((0.4, 1.6), (1.6, 3.6), (3.6, 7.0)), (0.2, 0.7, 0.1)
 _OVERHEAD_SHARE, _UNMERGED_SHARE = 0.06, 0.04
+_TALKING_M = 1.6  # within which a robot often looks at the face
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,8 @@ def aim(room: Room, rng: Generator) -> Viewpoint:
     camera = Camera(width, height, focal_px, focal_px, (width - 1) / 2, (height - 1) / 2)
 
     target_m = room.people[0].keypoints_m[TRUNK].mean(axis=0) if room.people else np.array([0, rng.uniform(0, 1.2), 0])
+    if room.people and room.eye_m[1] > 0.9 and room.eye_m[2] < _TALKING_M and rng.random() < 0.4:
+        target_m = room.people[0].keypoints_m[KEYPOINTS.index("head")] - (0, rng.uniform(0, 0.2), 0)
     x, y, z = target_m - room.eye_m
     astray = 1.05 if rng.random() < 0.14 else 0.33
     pan = np.degrees(np.arctan2(x, -z)) + rng.uniform(-astray, astray) * half_pan

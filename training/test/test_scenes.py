@@ -5,8 +5,10 @@ import pytest
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.network.keypoints import KEYPOINTS, PARTS
 from training.poses.poser import Poser
+from training.poses.rig import BONE
 from training.scenes import props
 from training.scenes.backdrops import read_backdrops
+from training.scenes.hands import curled
 from training.scenes.shot import PART_BITS
 from training.scenes.studio import Studio
 
@@ -45,6 +47,26 @@ def test_the_scenes_hold_the_unusual_cases(shots):
         "skirt": [(shot.labels == 1 << PART_BITS | PARTS.index("drape")).sum() > 200 for shot, _ in first],
     }
     assert [name for name, holds in cases.items() if sum(holds) < 4] == []
+
+
+def test_a_fist_is_shorter_than_the_open_hand_and_closes_towards_the_thigh(shapes):
+    for vertices_m, joints_m, tips_m in zip(shapes["vertices"], shapes["joints"], shapes["tips"]):
+        for bone, knuckle_m in zip((BONE["LeftHand"], BONE["RightHand"]), tips_m):
+            hand_m, wrist_m = vertices_m[shapes["weights"][:, bone] > 0.5], joints_m[bone]
+            fist_m = curled(hand_m, wrist_m, knuckle_m, np.radians(240))
+            reaches_m = [np.linalg.norm(each_m - wrist_m, axis=1).max() for each_m in (fist_m, hand_m)]
+            assert 0.6 < reaches_m[0] / reaches_m[1] < 0.78
+            assert np.abs(fist_m[:, 0]).mean() < np.abs(hand_m[:, 0]).mean()
+            assert np.allclose(curled(hand_m, wrist_m, knuckle_m, 1e-3), hand_m, atol=1e-3)
+
+
+@pytest.mark.parametrize("make", [props.luggage, props.walking_aid])
+def test_what_is_carried_low_stays_above_the_floor_and_reaches_the_knees(make):
+    keypoints_m = np.tile([0.1, 0.9, 0.0], (len(KEYPOINTS), 1))
+    keypoints_m[props.HANDS] = (0.25, 0.75, 0.05), (-0.25, 0.75, 0.05)
+    rng = np.random.default_rng(0)
+    lowest_m = np.array([make(keypoints_m, 0.0, rng).vertices_m[:, 1].min() for _ in range(100)])
+    assert lowest_m.min() > -0.1 and lowest_m.max() < 0.5
 
 
 def test_a_blanket_lies_over_what_is_under_it_and_falls_to_the_bed():
