@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +18,7 @@ KEYPOINTS = (
     *("head", "nose", "l_hand", "r_hand", "l_toe", "r_toe"),
 )
 TRUNK = [KEYPOINTS.index(name) for name in ("l_shoulder", "l_hip", "r_shoulder", "r_hip")]
+_LEFT, _RIGHT = slice(6), slice(6, 12)
 AIMED_AT = slice(KEYPOINTS.index("head") + 1)  # the joints that `aim_point` takes
 # A drape is cloth that hangs clear of the legs: a skirt, or the tails of a coat.
 PARTS = (
@@ -62,6 +64,12 @@ class Keypoints:
         """From the hips to the shoulders."""
         left_shoulder, left_hip, right_shoulder, right_hip = self.keypoints_m[TRUNK]
         return (left_shoulder + right_shoulder - left_hip - right_hip) / 2
+
+    @property
+    def facing_margin(self) -> float:
+        """How far left limb joints are from right ones, in deviations. Between two facings, they draw together."""
+        gaps_m = np.linalg.norm(self.keypoints_m[_LEFT] - self.keypoints_m[_RIGHT], axis=1)
+        return math.sqrt(np.mean((2 * gaps_m / (self.sigma_m[_LEFT] + self.sigma_m[_RIGHT])) ** 2))
 
     @property
     def is_draped(self) -> np.ndarray:

@@ -19,7 +19,7 @@ from bodytrack_ros.tracking.prediction import Prediction
 
 _UNSURE_M = 0.045  # the trunk keypoints' deviation
 _UPRIGHT = math.cos(math.radians(50))
-_TURNS = np.radians([180, 90, -90])  # about the ray
+TURNS = np.radians([180, 90, -90])  # about the ray
 _TRY_EVERY, _LONGEST_PAUSE = 3, 12  # inferences; the pause grows with each round of turns
 _SURER = 0.85  # the ratio of the deviations at which another turn is preferred
 
@@ -45,9 +45,9 @@ class Aim:
             return own
         if person.headward @ observation.up > _UPRIGHT:
             return own
-        other = networks.infer_keypoints(observation, *_turned(person, _TURNS[self._tries % len(_TURNS)]), mirrored)
+        other = networks.infer_keypoints(observation, *_turned(person, TURNS[self._tries % len(TURNS)]), mirrored)
         self._tries += 1
-        self._next_try = self._count + min(_TRY_EVERY * (self._tries // len(_TURNS)), _LONGEST_PAUSE)
+        self._next_try = self._count + min(_TRY_EVERY * (self._tries // len(TURNS)), _LONGEST_PAUSE)
         if other.sigma_m[TRUNK].mean() < _SURER * own.sigma_m[TRUNK].mean() and other.score > 0.5:
             self._rival = other
         return self._rival or own

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.tracking.changes import Changes
 from bodytrack_ros.tracking.inference import Networks
 from bodytrack_ros.tracking.observation import Observation
+from bodytrack_ros.tracking.places import CLEAR, Places
 from bodytrack_ros.tracking.prediction import Prediction, free_of
 
 _SEARCH_EVERY_S, _SEARCH_EVERY_FRAMES = 0.16, 5  # whichever comes first
@@ -21,20 +22,12 @@ _SEARCH_EVERY_S, _SEARCH_EVERY_FRAMES = 0.16, 5  # whichever comes first
 _LONGEST_REUSE_S = 0.65, 1.3
 _LONGEST_WAIT_S = 0.05  # for a frame in which no network has run yet
 _OWN_MOTION_M = 0.3  # from a track, within which a change is its own
-_ON_A_BODY_M, _NEAR_CHANGE_M = 0.12, 0.5
+_ON_A_BODY_M = 0.12
 
 _BUDGET = 2  # inferences a frame; the second only after a find, or with no one in view
 _WORTH_A_TRACK, _SURELY_A_PERSON = 0.3, 0.9  # scores
 _COUNT_EVERY_S, _WORTH_COUNTING = 2.0, 0.3  # how often those who are too far away to get a place are counted; a score
-_CLEAR = 0.5  # a detection's score, above which the nearest go first when places are short
-_SAME_PERSON_M, _SAME_PLACE_M = 0.3, 0.25
-_FIRST_PAUSE_S, _LONGEST_PAUSE_S = 0.1, 2.0  # before a place is checked again
-_EMPTY, _EMPTY_PAUSES_S = 0.03, (0.4, 8.0)  # a score that leaves no doubt, and the pauses after one and two of them
-_DOUBTFUL, _DOUBTFUL_PAUSE_S = 0.1, 0.6  # a score at which the place may hold someone after all
-_WEARYING = 1.25  # by which its pause grows beyond that
-_BRIGHTER = 0.15  # a detection whose score rose by this much is checked again at once
-# Noise on a far wall scores lower, and ever in new places. So may someone half hidden, so such checks are rationed.
-_FAINT, _FAINT_CHECKS, _FAINT_CHECKS_PER_S = 0.7, 6.0, 2.0
+_SAME_PERSON_M = 0.3
 
 
 @dataclass(frozen=True)
@@ -50,28 +43,15 @@ class Vacancy:
         return np.linalg.norm(moved(points_m, output_from_camera), axis=-1) < self.within_m
 
 
-@dataclass(frozen=True, eq=False)
-class _Checked:
-    """A detection that the keypoint network has seen, and need not see again for a while."""
-
-    detection: Detection
-    score: float
-    was_mirrored: bool
-    pause_s: float
-    until_s: float
-
-
 class Detector:
     """Searches one camera's image every few frames, and has the keypoint network check the best detections."""
 
     def __init__(self, networks: Networks) -> None:
-        self._networks = networks
+        self._networks, self._places = networks, Places(networks)
         self._now_s, self._searched_s, self._frames_unsearched = 0.0, -np.inf, 0
         self._detected_s, self._room, self._has_waited = -np.inf, Changes(), False
         self._detections: list[Detection] = []
         self._queue: list[Detection] = []
-        self._checked: list[_Checked] = []
-        self._faint_checks = _FAINT_CHECKS  # that are left
         self._counted_s, self._left_out_m = -np.inf, list[np.ndarray]()
 
     @property
@@ -88,16 +68,18 @@ class Detector:
         """
         self._now_s += elapsed_s
         self._frames_unsearched += 1
-        self._checked = [each for each in self._checked if self._now_s < each.until_s + _LONGEST_PAUSE_S]
-        self._faint_checks = min(self._faint_checks + _FAINT_CHECKS_PER_S * elapsed_s, _FAINT_CHECKS)
+        self._places.advance(elapsed_s)
         is_due = self._now_s - self._searched_s > _SEARCH_EVERY_S or self._frames_unsearched >= _SEARCH_EVERY_FRAMES
         may_wait = bool(known) and elapsed_s < _LONGEST_WAIT_S and not self._has_waited
         if vacancy.count > 0 and is_due and not (may_wait and is_busy):
             self._search(observation, known, vacancy)
         self._has_waited = may_wait and (is_busy or self._detected_s == self._now_s)
-        return [] if self._has_waited else self._check_queue(observation, known, vacancy)
+        has_time = not is_busy or elapsed_s >= _LONGEST_WAIT_S
+        return [] if self._has_waited else self._check_queue(observation, known, vacancy, has_time)
 
-    def _check_queue(self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy) -> list[Keypoints]:
+    def _check_queue(
+        self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy, has_time: bool
+    ) -> list[Keypoints]:
         found: list[Keypoints] = []
         checks = 0
         while self._queue and checks < (_BUDGET if found or not known else 1) and len(found) < vacancy.count:
@@ -106,10 +88,10 @@ class Detector:
             if _is_among(detection.aim_m, taken_m) or not self._is_worth_a_check(detection, has_place):
                 continue
             checks += 1
-            keypoints = self._check(observation, detection)
+            keypoints = self._places.check(observation, detection, has_time)
             if _is_among(keypoints.centre_m, taken_m) or any(_is_of(each, keypoints, observation) for each in known):
-                continue
-            if has_place and keypoints.score > _WORTH_A_TRACK:
+                self._places.settle(detection)
+            elif has_place and keypoints.score > _WORTH_A_TRACK:
                 found.append(keypoints)
             elif keypoints.score > _SURELY_A_PERSON:
                 self._left_out_m.append(detection.aim_m)
@@ -133,8 +115,9 @@ class Detector:
             aims_m = [each.aim_m for each in self._detections if is_full]
             self._left_out_m = [aim_m for aim_m in self._left_out_m if _is_among(aim_m, aims_m)]
         self._queue = [each for each in self._detections if is_counting or vacancy.admits(each.aim_m, observation)]
-        if sum(each.score > _CLEAR for each in self._queue) > vacancy.count:
-            self._queue.sort(key=lambda each: math.hypot(*each.aim_m) if each.score > _CLEAR else math.inf)
+        self._queue.sort(key=self._places.promise, reverse=True)
+        if sum(each.score > CLEAR for each in self._queue) > vacancy.count:  # the nearest then go first
+            self._queue.sort(key=lambda each: math.hypot(*each.aim_m) if each.score > CLEAR else math.inf)
 
     def _has_changed(self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy) -> bool:
         """Whether something has come nearer. Places beside it are then soon checked again."""
@@ -142,48 +125,13 @@ class Detector:
             return True
         if not len(points_m := points_m[free_of(known, points_m, _OWN_MOTION_M)]):
             return False
-        self._checked = [
-            replace(each, until_s=min(each.until_s, self._now_s + _EMPTY_PAUSES_S[0]))
-            if np.linalg.norm(points_m - each.detection.aim_m, axis=1).min() < _NEAR_CHANGE_M
-            else each
-            for each in self._checked
-        ]
+        self._places.wake(points_m)
         return bool(vacancy.admits(points_m, observation).any())
-
-    def _last_check(self, detection: Detection) -> _Checked | None:
-        near = (c for c in self._checked if math.dist(c.detection.aim_m, detection.aim_m) < _SAME_PLACE_M)
-        return next(near, None)
 
     def _is_worth_a_check(self, detection: Detection, has_place: bool) -> bool:
         if not has_place:
             return detection.score > _WORTH_COUNTING and not _is_among(detection.aim_m, self._left_out_m)
-        last = self._last_check(detection)
-        if last and self._now_s < last.until_s and detection.score < last.detection.score + _BRIGHTER:
-            return False
-        return detection.score >= _FAINT or self._faint_checks >= 1
-
-    def _check(self, observation: Observation, detection: Detection) -> Keypoints:
-        """The place then rests, also if it holds someone: should that come to nothing, it must not crowd out others."""
-        self._faint_checks -= detection.score < _FAINT
-        last = self._last_check(detection)
-        mirrored = last is not None and not last.was_mirrored
-        keypoints = self._networks.infer_keypoints(observation, detection.aim_m, detection.headward, mirrored)
-        pause_s = _pause_s(keypoints.score, last)
-        self._checked = [each for each in self._checked if each is not last]
-        self._checked.append(_Checked(detection, keypoints.score, mirrored, pause_s, self._now_s + pause_s))
-        return keypoints
-
-
-def _pause_s(score: float, last: _Checked | None) -> float:
-    """Before a place with this score is checked again. It doubles from check to check."""
-    if score < _EMPTY:
-        return _EMPTY_PAUSES_S[last is not None and last.score < _EMPTY]
-    if last is None:
-        return _FIRST_PAUSE_S
-    pause_s = min(2 * last.pause_s, _LONGEST_PAUSE_S)
-    if score > _DOUBTFUL:
-        return min(pause_s, max(_DOUBTFUL_PAUSE_S, _WEARYING * last.pause_s if last.score > _DOUBTFUL else 0))
-    return pause_s
+        return self._places.is_due(detection)
 
 
 def _is_among(centre_m: np.ndarray, others_m: Sequence[np.ndarray]) -> bool:

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
@@ -21,8 +22,9 @@ from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.gauss_newton import RESTARTING, SEARCHING, descend
 from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
+from bodytrack_ros.tracking.confidence import Doubt
 from bodytrack_ros.tracking.inference import output_positions
-from bodytrack_ros.tracking.quality import FitQuality, facing_doubt_m, keypoint_errors_m, measure_quality
+from bodytrack_ros.tracking.quality import FitQuality, measure_quality
 from bodytrack_ros.tracking.repair import limbs_to_named_points, limbs_to_patch
 from bodytrack_ros.tracking.track import Fit, Status, Track
 
@@ -34,11 +36,22 @@ _LIMB_MARGIN, _PATCH_MARGIN, _BODY_MARGIN = 1.0, 2.0, 3.0  # of cost, by which a
 # Each inference votes for or against turning a confirmed body round, with a weight of up to one.
 _TURN_VOTES = 1.0  # that it takes; as many against are kept in store
 _VOTE_S = 0.1  # inferences that follow each other sooner repeat each other's errors, and share a vote
-_HALF_VOTE_M = 0.055  # the trunk keypoints' deviation at which the network begins to guess which way it faces
+_HALF_VOTE = 5.0  # the `facing_margin` at which the network begins to guess which way it faces
 _SURE_VOTE = 0.3  # from which one inference is enough to move a trunk without turning it
 _TURN_ANGLE = np.radians(70)
 
 Positions = Mapping[str, np.ndarray]
+
+
+class _Opinion(NamedTuple):
+    keypoints: Keypoints
+    positions_m: Positions  # in the output frame
+
+
+def _surest_opinion(views: Sequence[View]) -> _Opinion | None:
+    inferred = [(view.keypoints, view.camera_from_output) for view in views if view.keypoints]
+    surest = min(inferred, key=lambda each: each[0].sigma_m.sum(), default=None)
+    return _Opinion(surest[0], output_positions(*surest)) if surest else None
 
 
 class Fitter:
@@ -56,21 +69,9 @@ class Fitter:
         if not views:
             return None
         skeleton, (problem, estimate) = self._skeleton, self._solve(track, views, step)
-        error_m, is_inconsistent, turn_votes = track.keypoint_error_m, False, track.turn_votes
-        doubt_m = track.facing_doubt_m
-        if inferred := [(view.keypoints, view.camera_from_output) for view in views if view.keypoints]:
-            surest = min(inferred, key=lambda each: each[0].sigma_m.sum())
-            positions_m, doubt_m = output_positions(*surest), facing_doubt_m(surest[0], doubt_m)
-            gaps_m, sigma_m, *cover = self._compare(estimate.pose, positions_m, surest[0])
-            error_m, astray = keypoint_errors_m(gaps_m, sigma_m, *cover), gaps_m > _ASTRAY_M + 1.5 * sigma_m
-            is_inconsistent = bool(astray[skeleton.reported].any())
-            vote = surest[0].score / (1 + (sigma_m[skeleton.trunk].mean() / _HALF_VOTE_M) ** 4)
-            if astray[skeleton.trunk].any():
-                free = replace(problem, cues={name: cue for name, cue in problem.cues.items() if name != "motion"})
-                estimate, turn_votes = self._restart_body(track, free, estimate, positions_m, step, vote)
-            else:
-                turn_votes = max(turn_votes - vote, -_TURN_VOTES)
-                estimate = self._restart_limbs(problem, estimate, positions_m, astray) if is_inconsistent else estimate
+        opinion, is_inconsistent, turn_votes = _surest_opinion(views), False, track.turn_votes
+        if opinion:
+            estimate, is_inconsistent, turn_votes = self._reconcile(track, problem, estimate, opinion, step)
         if not math.isfinite(np.vdot(estimate.pose.vectors, estimate.pose.vectors) + estimate.information.trace()):
             return None
 
@@ -86,9 +87,11 @@ class Fitter:
         heading, vector, information = estimate.pose.headings[0], estimate.pose.vectors[0], estimate.information
         marginals = skeleton.tree.marginals(heading, vector, information[solved, solved], self._least_information)
         score, surprise_m = max(view.score for view in views), np.abs(posed.points[0] - track.points).max()
-        return Fit(
-            vector, posed, *marginals, qualities, score, error_m, doubt_m, surprise_m, is_inconsistent, turn_votes
-        )
+        doubt = track.doubt
+        if opinion:
+            gaps_m = self._gaps_m(posed, opinion)
+            doubt = doubt.followed_by(Doubt.of(opinion.keypoints, self._shared, gaps_m))
+        return Fit(vector, posed, *marginals, qualities, score, doubt, surprise_m, is_inconsistent, turn_votes)
 
     def _measure(self, estimate: Estimate, views: Sequence[View]) -> tuple[Posed, dict[str, FitQuality]]:
         posed = self._skeleton.place(estimate.pose.rebased())
@@ -113,13 +116,29 @@ class Fitter:
             return problem, descend(problem, track.pose, SEARCHING)
         return problem, track.estimator.estimate(problem, track.pose)
 
-    def _compare(self, pose: Poses, positions_m: Positions, keypoints: Keypoints) -> np.ndarray:
-        """For each of a pose's points: the distance to its keypoint, and that one's deviation, visibility and drape."""
-        points_m = self._skeleton.place(pose).points[0, :, :3]
-        rows, (own, seen) = np.zeros((4, len(points_m))), self._shared
-        gaps_m = np.linalg.norm(points_m[own] - np.array([*positions_m.values()])[seen], axis=1)
-        rows[:, own] = gaps_m, keypoints.sigma_m[seen], keypoints.visibility[seen], keypoints.is_draped[seen]
-        return rows
+    def _gaps_m(self, posed: Posed, opinion: _Opinion) -> np.ndarray:
+        """For each of a pose's points the distance to its keypoint, or 0 if it has none."""
+        gaps_m, (points, keypoints) = np.zeros(len(posed.points[0])), self._shared
+        targets_m = np.array([*opinion.positions_m.values()])[keypoints]
+        gaps_m[points] = np.linalg.norm(posed.points[0, points, :3] - targets_m, axis=1)
+        return gaps_m
+
+    def _reconcile(
+        self, track: Track, problem: Problem, estimate: Estimate, opinion: _Opinion, step: TimeStep
+    ) -> tuple[Estimate, bool, float]:
+        """Try the network's pose where it differs. Gives the better estimate, whether it did, and the votes to turn."""
+        skeleton, (keypoints, positions_m) = self._skeleton, opinion
+        excess_m = self._gaps_m(skeleton.place(estimate.pose), opinion)
+        excess_m[self._shared[0]] -= 1.5 * keypoints.sigma_m[self._shared[1]]
+        astray = excess_m > _ASTRAY_M
+        vote = keypoints.score * (1 - 1 / (1 + (keypoints.facing_margin / _HALF_VOTE) ** 4))
+        if astray[skeleton.trunk].any():
+            free = replace(problem, cues={name: cue for name, cue in problem.cues.items() if name != "motion"})
+            estimate, turn_votes = self._restart_body(track, free, estimate, positions_m, step, vote)
+            return estimate, True, turn_votes
+        if is_inconsistent := bool(astray[skeleton.reported].any()):
+            estimate = self._restart_limbs(problem, estimate, positions_m, astray)
+        return estimate, is_inconsistent, max(track.turn_votes - vote, -_TURN_VOTES)
 
     def _restart_limbs(self, problem: Problem, first: Estimate, positions_m: Positions, astray: np.ndarray) -> Estimate:
         skeleton = self._skeleton

@@ -26,11 +26,13 @@ class Thresholds:
     identify_s: float = 0.25  # for a good one that may be someone known
     half_seen_s: float = 0.5  # the same while its pose is unsure, as at the image's edge: its colours mean little yet
     half_seen_confidence: float = 0.7  # the mean of its joints
-    confirm_score: float = 0.88  # the mean of a tentative track's scores, of which one may be left out
+    confirm_doubt: float = 0.11  # one less the mean of a tentative track's scores, once it has had all its frames
+    early_factor: float = 0.67  # on that, for each frame sooner
+    vague_factor: float = 0.55  # if no part of the pose is sure
+    vague_confidence: float = 0.7  # the mean of the four surest joints
+    sunk_factor: float = 0.35  # if the body does not stand out, beside someone who raises the score of their sofa
+    beside_m: float = 0.6
     both_score: float = 0.8  # of two inferences in a row, so for the image and its mirror image: a chair fools one
-    certain_score: float = 0.96  # below it, some of the pose must be sure too: no joint of a ghost is
-    confirm_confidence: float = 0.8  # the mean of the four surest joints
-    beside_m: float = 0.6  # a known person, who raises the score of their own sofa: there a body must also stand out
     confirm_explained: float = 0.5  # share of the points
     keep_score: float = 0.25  # averaged
     score_memory_s: float = 0.3
@@ -183,30 +185,33 @@ def describe_left_out(count: int, parameters: Parameters) -> str:
 
 
 def _is_convincing(track: Track, known: Sequence[Track]) -> bool:
-    scores = sorted(track.first_scores)[len(track.first_scores) > _LIMITS.confirm_frames :]
+    scores = track.first_scores
     if not track.fit or len(scores) < _LIMITS.confirm_frames or _explained(track) <= _LIMITS.confirm_explained:
         return False
-    if min(track.first_scores) < _LIMITS.keep_score and len(track.first_scores) < _LIMITS.give_up_frames:
-        return False  # the score that is left out was a flat no, which a few others do not outweigh
-    if max(map(min, itertools.pairwise(track.first_scores[1:]))) < _LIMITS.both_score:
+    if max(map(min, itertools.pairwise(scores[1:]))) < _LIMITS.both_score:
         return False
-    if not _LIMITS.confirm_score < fmean(scores) <= _LIMITS.certain_score:
-        return fmean(scores) > _LIMITS.certain_score
-    if any(math.dist(track.centre_m, other.centre_m) < _LIMITS.beside_m for other in known) and not any(
-        quality.stands_out for quality in track.fit.qualities.values()
-    ):
-        return False
-    return fmean(sorted(track.trust(track.fit, either_way=True)[0])[-4:]) > _LIMITS.confirm_confidence
+    allowed = _LIMITS.confirm_doubt * _LIMITS.early_factor ** max(_LIMITS.give_up_frames - len(scores), 0)
+    if fmean(sorted(track.trust(track.fit)[0])[-4:]) < _LIMITS.vague_confidence:
+        allowed *= _LIMITS.vague_factor
+    is_beside = any(math.dist(track.centre_m, other.centre_m) < _LIMITS.beside_m for other in known)
+    if is_beside and not any(quality.stands_out for quality in track.fit.qualities.values()):
+        allowed *= _LIMITS.sunk_factor
+    return _doubt(scores) < allowed
+
+
+def _doubt(scores: Sequence[float]) -> float:
+    """Of a full set of scores the weakest is left out."""
+    return 1 - fmean(sorted(scores)[len(scores) >= _LIMITS.give_up_frames :])
 
 
 def _is_hopeless(track: Track) -> bool:
     """Whether its frames are used up, or full scores in those that are left would not do."""
     left = _LIMITS.give_up_frames - track.frames
-    return left <= 0 or fmean(sorted(track.first_scores + [1.0] * left)[1:]) <= _LIMITS.confirm_score
+    return left <= 0 or _doubt(track.first_scores + [1.0] * left) >= _LIMITS.confirm_doubt
 
 
 def _is_half_seen(track: Track) -> bool:
-    return not track.fit or track.trust(track.fit, either_way=True)[0].mean() < _LIMITS.half_seen_confidence
+    return not track.fit or track.trust(track.fit)[0].mean() < _LIMITS.half_seen_confidence
 
 
 def _explained(track: Track) -> float:

@@ -23,18 +23,13 @@ class Primary:
 
     def report(self, is_shown: Mapping[Track, bool], step: TimeStep, rule: str) -> list[Body]:
         """The bodies of the tracks that are to be shown. The primary person comes first, if they are there."""
-        bodies = [
-            track.report(step, track.id == self.id) for track, shown in is_shown.items() if shown and track.frames
-        ]
+        bodies = [track.report(step) for track, shown in is_shown.items() if shown and track.frames]
         if not self.is_locked:
             self._choose(rule, list(is_shown), bodies, step.elapsed_s)
         # A primary person who may be back in the next frame is not replaced by another for this one.
         held = [track for track, shown in is_shown.items() if bodies and not shown and track.id == self.id]
-        bodies += [track.report(step, True) for track in held if track.frames]
-        bodies = [
-            body if body.is_primary == (body.id == self.id) else replace(body, is_primary=not body.is_primary)
-            for body in bodies
-        ]
+        bodies += [track.report(step) for track in held if track.frames]
+        bodies = [replace(body, is_primary=True) if body.id == self.id else body for body in bodies]
         return sorted(bodies, key=lambda body: (not body.is_primary, body.id))
 
     def _choose(self, rule: str, tracks: Sequence[Track], bodies: Sequence[Body], elapsed_s: float) -> None:

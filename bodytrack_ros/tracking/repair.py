@@ -9,7 +9,7 @@ import numpy as np
 
 from bodytrack_ros.body.skeleton import Skeleton, moved
 from bodytrack_ros.cues.cue import View
-from bodytrack_ros.network.keypoints import KEYPOINTS, PARTS
+from bodytrack_ros.network.keypoints import PARTS
 from bodytrack_ros.tracking.inference import output_positions
 from bodytrack_ros.tracking.quality import FitQuality
 
@@ -58,8 +58,8 @@ def limbs_to_named_points(
     if view.keypoints is None or quality.stray_area_m2 < _LEAST_NAMED * height_m**2:
         return
     parts = view.keypoints.part_logits_at(moved(quality.strays_m, view.camera_from_output)).argmax(axis=1)
+    positions_m = output_positions(view.keypoints, view.camera_from_output)
     for _, middle, end in skeleton.description.limbs.values():
         is_named = np.isin(parts, _LOWER_PARTS.get(end, ()))
-        if middle in KEYPOINTS and is_named.mean() * quality.stray_area_m2 >= _LEAST_NAMED * height_m**2:
-            middle_m = output_positions(view.keypoints, view.camera_from_output)[middle]
-            yield {middle: middle_m, end: np.median(quality.strays_m[is_named], axis=0)}
+        if middle in positions_m and is_named.mean() * quality.stray_area_m2 >= _LEAST_NAMED * height_m**2:
+            yield {middle: positions_m[middle], end: np.median(quality.strays_m[is_named], axis=0)}

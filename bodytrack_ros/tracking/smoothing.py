@@ -125,22 +125,19 @@ class Smoother:
         confidence: np.ndarray,
         seen: np.ndarray,
         spread: np.ndarray | None = None,
-        is_primary: bool = False,
     ) -> Body:
         """The state after the last update. `spread` is the fit's covariance of each reported point."""
         assert self._pose is not None
         self._confidence = confidence
-        return self._body(body_id, step, self._pose, self._velocities, confidence, seen, spread, is_primary)
+        return self._body(body_id, step, self._pose, self._velocities, confidence, seen, spread)
 
-    def coast(
-        self, body_id: int, step: TimeStep, shift_m: np.ndarray, velocity: np.ndarray, fading: float, is_primary: bool
-    ) -> Body:
+    def coast(self, body_id: int, step: TimeStep, shift_m: np.ndarray, velocity: np.ndarray, fading: float) -> Body:
         """The last body with still limbs and no joint seen, moved by `shift_m`, with its confidence faded."""
         assert self._pose is not None
         vectors, velocities = self._pose.vectors.copy(), np.concatenate([np.zeros(len(self._angles)), velocity])
         vectors[0, POSITION] += shift_m
         pose, seen = self._pose.with_vectors(vectors), np.zeros(len(self._confidence), bool)
-        return self._body(body_id, step, pose, velocities, fading * self._confidence, seen, None, is_primary)
+        return self._body(body_id, step, pose, velocities, fading * self._confidence, seen, None)
 
     def _body(
         self,
@@ -151,7 +148,6 @@ class Smoother:
         confidence: np.ndarray,
         seen: np.ndarray,
         spread: np.ndarray | None,
-        is_primary: bool,
     ) -> Body:
         skeleton, names = self._skeleton, self._skeleton.description.reported
         posed, camera_from_body = skeleton.place(pose), _IDENTITY.copy()
@@ -178,7 +174,6 @@ class Smoother:
             _description=skeleton.description,
             _recent=self._remember(now),
             _spread=spread,
-            is_primary=is_primary,
         )
 
     def _remember(self, now: Snapshot) -> tuple[Snapshot, ...]:

@@ -19,14 +19,15 @@ from bodytrack_ros.cues.motion import ANGULAR_INERTIA, VELOCITY_GAIN
 from bodytrack_ros.estimators.catalogue import ESTIMATORS
 from bodytrack_ros.tracking.body import Body
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
-from bodytrack_ros.tracking.quality import FitQuality, confidences
+from bodytrack_ros.tracking.confidence import Doubt, confidences
+from bodytrack_ros.tracking.quality import FitQuality
 from bodytrack_ros.tracking.smoothing import Smoother
 
 _LONGEST_EXTRAPOLATION_S, _ON_TIME_S = 0.1, 0.001
 _RESIDUAL_GAIN = 0.3
 _JUMP = 5.0  # paces. A larger change is a correction, not a movement.
 _WALKING_MEMORY_S, _COASTING_S = 0.25, 2.0
-_GUESSED_M, _GUESSED_MEMORY_S = 0.1, 0.05  # the error of a trunk that is only guessed; how long its speed lasts
+_GUESSED_TRUNK_M, _GUESSED_MEMORY_S = 0.18, 0.05  # its error, and how long its speed lasts
 _COLOUR_MEMORY_S = 3.0
 _CONFIDENCE_MEMORY_S = 0.2  # without a fit
 _SURE = 0.8
@@ -52,8 +53,7 @@ class Fit:
     size_information: np.ndarray  # with the pose marginalised; empty if the sizes were held
     qualities: dict[str, FitQuality]  # by the camera's frame id
     score: float  # the network's, at its last inference
-    keypoint_error_m: np.ndarray  # for each point, by that inference
-    facing_doubt_m: float  # for all, by the last few
+    doubt: Doubt
     surprise_m: float  # the most by which a point is off its prediction, on any axis
     is_inconsistent: bool  # whether this frame's keypoints contradicted the estimator
     turn_votes: float  # of the network, for turning the body round, less those against
@@ -76,7 +76,7 @@ class Track:
         self.walking_velocity = np.zeros(3)  # of the root, averaged
         self.residual_m = 0.0  # the median distance of the points from the body, averaged
         self.coverage: dict[str, np.ndarray] = {}  # of each capsule, in each camera's last frame
-        self.keypoint_error_m, self.facing_doubt_m, self.turn_votes = np.zeros(len(skeleton.point_index)), 0.0, 0.0
+        self.doubt, self.turn_votes = Doubt(np.zeros(len(skeleton.point_index))), 0.0
         self._velocity, self._smoother = np.zeros(skeleton.width), Smoother(skeleton)
         self._inertia = np.where(np.arange(skeleton.width) < POSITION.stop, 1, ANGULAR_INERTIA)
         self._ahead: tuple[Poses, float, Posed] | None = None  # from which pose, after what time
@@ -143,7 +143,7 @@ class Track:
         moving = (np.abs(change) < _JUMP * skeleton.pace * max(1, span_s / FRAME_S)) & (self.frames > 1)
         self._velocity += VELOCITY_GAIN * (change - self._velocity * step.elapsed_s) / span_s
         self._velocity *= moving
-        if fit.keypoint_error_m[skeleton.trunk].min() > _GUESSED_M:  # nothing else would stop it leaning out of view
+        if fit.doubt.error_m[skeleton.trunk].min() > _GUESSED_TRUNK_M:  # nothing else would stop it leaning out of view
             self._velocity[: skeleton.angles.start] *= math.exp(-span_s / _GUESSED_MEMORY_S)
         gain = 1 - math.exp(-span_s / _WALKING_MEMORY_S)
         self.walking_velocity += gain * (self._velocity[POSITION] - self.walking_velocity)
@@ -154,8 +154,7 @@ class Track:
         self.frames += 1
         self.residual_m += _RESIDUAL_GAIN * (min(each.residual_m for each in fit.qualities.values()) - self.residual_m)
         self.coverage |= {camera: quality.coverage for camera, quality in fit.qualities.items()}
-        self.keypoint_error_m, self.facing_doubt_m = fit.keypoint_error_m, fit.facing_doubt_m
-        self.turn_votes = fit.turn_votes
+        self.doubt, self.turn_votes = fit.doubt, fit.turn_votes
 
     def add_colours(self, entries: np.ndarray) -> None:
         """Take the HISTOGRAM_ENTRYs that a silhouette stage has of this track."""
@@ -180,20 +179,19 @@ class Track:
             self.walking_velocity = held.walking_velocity
             self._smoother.start_at(held.walking_velocity)
 
-    def report(self, step: TimeStep, is_primary: bool) -> Body:
+    def report(self, step: TimeStep) -> Body:
         """What is published: the frame's fit after smoothing, or else the last such body, carried along."""
         if (fit := self.fit) is None:
             fading = math.exp(-self._since_fit_s / _CONFIDENCE_MEMORY_S)
-            return self._smoother.coast(self.id, step, self._coasted_m, self.walking_velocity, fading, is_primary)
+            return self._smoother.coast(self.id, step, self._coasted_m, self.walking_velocity, fading)
         self._smoother.update(fit.posed, fit.sigma_m, self.size.mean_m, step, self._smoothing)
         spread = fit.covariances.take(self.skeleton.reported, axis=0)
-        return self._smoother.body(self.id, step, *self.trust(fit), spread, is_primary)
+        return self._smoother.body(self.id, step, *self.trust(fit), spread)
 
-    def trust(self, fit: Fit, either_way: bool = False) -> tuple[np.ndarray, np.ndarray]:
-        """Each reported point's confidence, and whether it is seen. `either_way`: whichever way the body faces."""
+    def trust(self, fit: Fit) -> tuple[np.ndarray, np.ndarray]:
+        """Each reported point's confidence, and whether it is seen."""
         seen = reduce(np.logical_or, (quality.seen for quality in fit.qualities.values()))
-        error_m = np.maximum(self.keypoint_error_m, 0.0 if either_way else self.facing_doubt_m)
-        return confidences(self.skeleton, fit.sigma_m, error_m, seen), seen
+        return confidences(self.skeleton, fit.sigma_m, fit.doubt, seen), seen
 
     def _place(self, posed: Posed) -> None:
         self.pose, self.points = posed.poses, posed.points[0]

@@ -13,7 +13,7 @@ from bodytrack_ros.body import rotations
 from bodytrack_ros.body.description import LIMB_JOINTS, TRUNK
 from bodytrack_ros.gestures.posture import posture
 from bodytrack_ros.network.detector import Detection, DetectionNetwork
-from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork
+from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, KeypointNetwork
 from bodytrack_ros.simulation.people import Person, Pose, fall
 from bodytrack_ros.simulation.scene import ROOM, Box, camera_pose, pinhole
 
@@ -110,6 +110,48 @@ def test_what_looks_like_a_person_only_unmirrored_is_none(run, film):
         assert not any(run(film([Person()], 12)).bodies)
 
 
+def test_a_lying_person_whom_the_detector_has_the_wrong_way_round_is_found(run, film):
+    shots = film([Person(lambda t: Pose(heading=HALF, tilt=-HALF))], 20, rate_hz=10, room_from_camera=LOOKING_DOWN)
+    infer, truth = KeypointNetwork.infer, shots[0].truths[0].positions
+    headward = rotations.unit(truth["torso"] - truth["body"])
+
+    def choosy(*arguments):
+        found = infer(*arguments)
+        return found if rotations.unit(arguments[4]) @ headward > 0.7 else replace(found, score=0.0)
+
+    across = Detection(truth["waist"], np.array([0, -1.0, 0]), truth["waist"], 0.9)
+    with patch.object(KeypointNetwork, "infer", choosy), patch.object(DetectionNetwork, "detect", lambda *_: [across]):
+        assert run(shots).body(19)
+
+
+def test_furniture_that_outscores_a_person_does_not_take_all_the_checks(run, film):
+    shots, up = film([Person()], 30, rate_hz=10), np.array([0, -1.0, 0])
+    infer, waist_m = KeypointNetwork.infer, shots[0].truths[0].positions["waist"]
+    places_m = [np.array([x_m, 0, 3.5]) for x_m in (-2, -1.6, -1.2, 1.2, 1.6, 2)]
+    detections = [*(Detection(at_m, up, at_m, 0.45) for at_m in places_m), Detection(waist_m, up, waist_m, 0.2)]
+
+    def doubtful(*arguments):
+        found = infer(*arguments)
+        return replace(found, score=0.2) if abs(arguments[3][0]) > 1 else found
+
+    with (
+        patch.object(KeypointNetwork, "infer", doubtful),
+        patch.object(DetectionNetwork, "detect", lambda *_: detections),
+    ):
+        assert run(shots).body(15)
+
+
+@pytest.mark.parametrize(("score", "frames"), [(0.99, 3), (0.94, 5), (0.9, 6)])
+def test_the_lower_the_scores_the_later_a_person_is_confirmed(run, exercise_shots, score, frames):
+    with scored(lambda look: score):
+        assert [bool(bodies) for bodies in run(exercise_shots[:6]).bodies].index(True) + 1 == frames
+
+
+def test_the_knees_of_someone_whose_trunk_is_out_of_view_are_sure(run, film):
+    legs = run(film([Person(lambda t: Pose(x_m=1.1))], 15, room_from_camera=camera_pose(z_m=0.25, pitch_down=0)))
+    assert legs.body(14).confidence["l_knee"] > 0.7 > legs.body(14).confidence["l_shoulder"]
+
+
 def test_a_lying_person_who_was_taken_head_for_feet_is_put_right(run, film):
     lying = Person(lambda t: Pose(heading=HALF, tilt=-HALF))
     shots = film([lying], 30, room_from_camera=LOOKING_DOWN)
@@ -187,7 +229,8 @@ def test_no_joint_is_sure_while_every_other_look_wavers_over_which_way_the_trunk
 
     def wavering(*arguments):
         found = infer(*arguments)
-        return replace(found, sigma_m=np.maximum(found.sigma_m, 0.09 * arguments[5]))
+        between_m = 0.6 * found.keypoints_m + 0.4 * found.keypoints_m[MIRRORED]
+        return replace(found, keypoints_m=between_m, sigma_m=np.maximum(found.sigma_m, 0.09)) if arguments[5] else found
 
     sure = run(shots[:5])
     with patch.object(KeypointNetwork, "infer", wavering):
