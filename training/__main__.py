@@ -14,7 +14,7 @@ from training.command import parser_for, refusing_bad_input
 from training.library import Library
 from training.stock import open_studio
 from training.trainer import Trainer
-from training.validation import SEED
+from training.validation import held_out_shots
 
 _SHOTS, _FIRST_SHOTS, _HELD_OUT_SHOTS = 10000, 2000, 1200
 
@@ -47,9 +47,9 @@ def main() -> None:
             )
         rng = np.random.default_rng([args.seed, trainer.progress.step])
         library = Library(open_studio(args.motions, args.rooms, args.out, False, rng).shoot, _SHOTS, rng)
-        studio = open_studio(args.motions, None, args.out, True, np.random.default_rng(SEED))
+        held_out = held_out_shots(args.motions, args.out, _HELD_OUT_SHOTS)
     library.render(_FIRST_SHOTS)
-    trainer.run(library, [studio.shoot() for _ in range(_HELD_OUT_SHOTS)], args.hours, args.minutes)
+    trainer.run(library, list(held_out), args.hours, args.minutes)
 
 
 if __name__ == "__main__":

@@ -17,6 +17,22 @@ def parser_for(module: str, description: str | None) -> argparse.ArgumentParser:
     return parser
 
 
+def scoring_parser_for(module: str, description: str | None, scenes: int) -> argparse.ArgumentParser:
+    """The same, for a command that renders held-out scenes."""
+    parser = parser_for(module, description)
+    parser.add_argument("--scenes", type=_count, default=scenes, help="how many to render (default: %(default)s)")
+    parser.add_argument(
+        "--cache", type=Path, default=Path("run"), help="for shapes and ragdolls (default: %(default)s)"
+    )
+    return parser
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"must be a positive whole number, not {text}")
+    return int(text)
+
+
 @contextmanager
 def refusing_bad_input(parser: argparse.ArgumentParser) -> Iterator[None]:
     """End with the usage and one line, where a file cannot be read or written."""

@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-import numpy as np
 from matplotlib.figure import Figure
 
 from bodytrack_ros.network.runtime import WEIGHTS
-from training.command import parser_for, refusing_bad_input
+from training.command import refusing_bad_input, scoring_parser_for
 from training.progress import Progress
-from training.stock import open_studio
-from training.validation import GROUPS, SEED, validate
+from training.validation import GROUPS, held_out_shots, validate
 
 _BY_GROUP = ("error of seen joints, mm", "found, %", "flipped, %")
 _OVERALL = ("scenes with a ghost, %", "body part right, %", "training loss")
@@ -32,21 +30,14 @@ def plot(progress: Progress, path: Path) -> None:
 
 def main() -> None:
     """The command line."""
-    parser = parser_for("training.evaluate", __doc__)
+    parser = scoring_parser_for("training.evaluate", __doc__, scenes=3000)
     parser.add_argument("--weights", type=Path, default=WEIGHTS, help="a folder of weights (default: those shipped)")
-    parser.add_argument("--scenes", type=int, default=3000, help="how many to render (default: %(default)s)")
-    parser.add_argument(
-        "--cache", type=Path, default=Path("run"), help="for shapes and ragdolls (default: %(default)s)"
-    )
     parser.add_argument("--plot", type=Path, help="draw the curves into this picture")
     args = parser.parse_args()
-    if args.scenes < 1:
-        parser.error("--scenes must be positive")
     with refusing_bad_input(parser):
         if args.plot:
             plot(Progress.read(args.weights), args.plot)
-        studio = open_studio(args.motions, None, args.cache, True, np.random.default_rng(SEED))
-        figures = validate(args.weights, (studio.shoot() for _ in range(args.scenes)))
+        figures = validate(args.weights, held_out_shots(args.motions, args.cache, args.scenes))
     for name, value in figures.items():
         print(f"{name:48}{value:8.1f}")
 

@@ -8,13 +8,21 @@ from collections.abc import Callable
 import numpy as np
 
 from bodytrack_ros.network.crop import Crop
-from training.samples import LEAST_EXPOSURE, Sample, crop_sample, draw_up, guess_crop, is_vacant, overview_sample, stack
+from training.samples import (
+    LEAST_EXPOSURE,
+    Sample,
+    crop_sample,
+    draw_up,
+    guess_crop,
+    is_plainly_vacant,
+    overview_sample,
+    stack,
+)
 from training.scenes.shot import Shot
 
 Place = tuple[Shot, Crop, int | None, bool]  # also who is there, and whether the sample is mirrored
 _WELL_EXPOSED = 0.09
 _MISSED_SHARE, _FEWEST_MISTAKES = 0.06, 50
-_AT_A_BUST_M = 0.55
 
 
 class Library:
@@ -32,7 +40,7 @@ class Library:
 
     def report_ghost(self, shot: Shot, aim_m: np.ndarray, headward: np.ndarray) -> None:
         """Show this place again in later batches, unless someone really is there."""
-        if 0.4 < aim_m[2] < 7.5 and _is_plainly_vacant(shot, aim_m):
+        if 0.4 < aim_m[2] < 7.5 and is_plainly_vacant(shot, aim_m):
             self._ghosts.append((shot, aim_m, headward / (np.linalg.norm(headward) + 1e-3)))
 
     def report_missed(self, shot: Shot, person: int) -> None:
@@ -83,10 +91,5 @@ class Library:
             else:
                 continue
             aim_m = aim_m + rng.normal(0, 0.035, 3)
-            if aim_m[2] > 0.4 and _is_plainly_vacant(shot, aim_m):
+            if aim_m[2] > 0.4 and is_plainly_vacant(shot, aim_m):
                 return shot, Crop.aimed_at(aim_m, headward + rng.normal(0, 0.1, 3)), None
-
-
-def _is_plainly_vacant(shot: Shot, aim_m: np.ndarray) -> bool:
-    """To insist that a head and shoulders may be a dummy would teach the network to doubt half-hidden people."""
-    return is_vacant(shot, aim_m) and not (np.linalg.norm(shot.busts_m - aim_m, axis=1) < _AT_A_BUST_M).any()

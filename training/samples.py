@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from bodytrack_ros.network.crop import Crop
-from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, MIRRORED_PARTS, PARTS, TRUNK
+from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, MIRRORED_PARTS, PARTS
 from bodytrack_ros.network.overview import CELL, Overview
 from bodytrack_ros.network.pooling import PART_CELL
 from training.scenes.shot import PART_BITS, Shot
@@ -14,11 +14,9 @@ Sample = dict[str, np.ndarray]
 
 LEAST_EXPOSURE = 0.01  # a head's. Someone who shows less is not asked for.
 _HIDDEN_EXPOSURE = 0.003  # Someone who shows less counts as a ghost.
-_NOBODY_WITHIN_M, _NO_JOINT_WITHIN_M = 0.62, 0.3
+_NOBODY_WITHIN_M, _NO_JOINT_WITHIN_M, _AT_A_BUST_M = 0.62, 0.3, 0.55
 _FURTHEST_GUESS_M = 0.45
-_CELLS_A_PERSON = (
-    25  # Far people count as this many cells. Near ones count for more, or bare shins would pass for posts.
-)
+_CELLS_A_PERSON = 25  # for those far away. Near ones count for more, or bare shins would pass for posts.
 
 
 def draw_up(shot: Shot, rng: np.random.Generator) -> np.ndarray:
@@ -43,12 +41,16 @@ def guess_crop(shot: Shot, person: int, rng: np.random.Generator) -> Crop:
 def is_vacant(shot: Shot, aim_m: np.ndarray) -> bool:
     """Whether the score must be low here: no one is near, or only someone out of sight."""
     return not any(
-        np.linalg.norm([subject.aim_m - aim_m, subject.keypoints_m[TRUNK].mean(axis=0) - aim_m], axis=1).min()
-        < _NOBODY_WITHIN_M
+        np.linalg.norm([subject.aim_m - aim_m, subject.centre_m - aim_m], axis=1).min() < _NOBODY_WITHIN_M
         or np.linalg.norm(subject.keypoints_m - aim_m, axis=1).min() < _NO_JOINT_WITHIN_M
         for subject in shot.subjects
         if subject.exposure > _HIDDEN_EXPOSURE
     )
+
+
+def is_plainly_vacant(shot: Shot, aim_m: np.ndarray) -> bool:
+    """To insist that a head and shoulders may be a dummy would teach the network to doubt half-hidden people."""
+    return is_vacant(shot, aim_m) and not (np.linalg.norm(shot.busts_m - aim_m, axis=1) < _AT_A_BUST_M).any()
 
 
 def crop_sample(shot: Shot, crop: Crop, person: int | None, mirror: bool) -> Sample:

@@ -3,20 +3,21 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 import numpy as np
 
 from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.network.detector import DetectionNetwork
-from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, TRUNK, KeypointNetwork, Keypoints
+from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, KeypointNetwork, Keypoints
 from training.poses.postures import Posture
 from training.samples import is_vacant
 from training.scenes.shot import PART_BITS, Shot, Subject
+from training.stock import open_studio
 
 GROUPS = ("upright", "seated", "lying", "other postures", "from above", "trunk cut off", "covered", "dark")
-SEED = 2**31  # of the scenes; training seeds its own differently
+_SEED = 2**31  # of the scenes; training seeds its own differently
 _POSTURES = {
     **dict.fromkeys((Posture.CAPTURED, Posture.STANDING), "upright"),
     **dict.fromkeys((Posture.SEATED, Posture.SLUMPED), "seated"),
@@ -26,6 +27,17 @@ _SCORED = [KEYPOINTS.index(joint) for joint in LIMB_JOINTS]
 _IN_VIEW = 0.04  # of exposure: about a fifth of a body
 _CHI_SQUARE_95 = 7.815  # with three degrees of freedom
 _LOOKS = 5  # at the best detections of a shot
+
+
+def held_out_shots(motions: Path, cache: Path, count: int) -> Iterator[Shot]:
+    """Always the same ones. Bad input is refused at once, and each is rendered when it is needed."""
+    studio = open_studio(motions, None, cache, True, np.random.default_rng(_SEED))
+    return (studio.shoot() for _ in range(count))
+
+
+def is_asked_for(subject: Subject) -> bool:
+    """Whether enough of them shows for a miss to count."""
+    return subject.exposure > _IN_VIEW and subject.aim_m[2] > 0.3
 
 
 def validate(weights: Path, shots: Iterable[Shot]) -> dict[str, float]:
@@ -39,19 +51,20 @@ def validate(weights: Path, shots: Iterable[Shot]) -> dict[str, float]:
         values["scenes with a ghost, %"].append(100 * any(ghosts))
         found_m = [look.centre_m for look in looks if look.score > 0.5]
         for number, subject in enumerate(shot.subjects):
-            if subject.exposure > _IN_VIEW and subject.aim_m[2] > 0.3:
+            if is_asked_for(subject):
                 aim_m, headward = subject.aim_m + rng.normal(0, 0.02, 3), subject.headward + rng.normal(0, 0.07, 3)
                 keypoints = network.infer(shot.depth_m, shot.camera, aim_m, headward)
                 for name, value in _pose_figures(subject, keypoints, found_m).items():
-                    for prefix in ("", *(f"{group}: " for group in _groups(shot, subject))):
+                    for prefix in ("", *(f"{group}: " for group in groups_of(shot, subject))):
                         values[prefix + name].extend(np.ravel(value))
                 for name, value in _other_figures(shot, number, keypoints).items():
                     values[name].extend(np.ravel(value))
     return {name: float(np.mean(values[name])) for name in sorted(values) if values[name]}
 
 
-def _groups(shot: Shot, subject: Subject) -> list[str]:
-    trunk_m = subject.keypoints_m[TRUNK].mean(axis=0)
+def groups_of(shot: Shot, subject: Subject) -> list[str]:
+    """Those of GROUPS that the person is in."""
+    trunk_m = subject.centre_m
     situations = {
         "from above": -trunk_m @ shot.up > 0.7 * np.linalg.norm(trunk_m),
         "trunk cut off": np.linalg.norm(subject.aim_m - trunk_m) > 0.2,
@@ -66,7 +79,7 @@ def _pose_figures(subject: Subject, keypoints: Keypoints, found_m: list[np.ndarr
         np.linalg.norm(at_m - subject.keypoints_m, axis=1)[_SCORED]
         for at_m in (keypoints.keypoints_m, keypoints.keypoints_m[MIRRORED])
     )
-    trunk_m = subject.keypoints_m[TRUNK].mean(axis=0)
+    trunk_m = subject.centre_m
     return {
         "found, %": 100 * np.array(any(np.linalg.norm(centre_m - trunk_m) < 0.5 for centre_m in found_m)),
         "error of seen joints, mm": 1000 * errors_m[subject.visible[_SCORED]],

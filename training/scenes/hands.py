@@ -16,7 +16,8 @@ _CLOSING = 0.35  # by how much narrower a fist is than spread fingers
 def draw_curls(rng: np.random.Generator) -> np.ndarray:
     """By how many radians the finger tips of the left and right hand turn. Mostly they are alike."""
     kinds = rng.choice(len(_CURLS_DEG), 2 if rng.random() < 0.3 else 1, p=_CURL_SHARES)
-    return np.radians(rng.uniform(*np.transpose(_CURLS_DEG)[:, kinds], 2))
+    least_deg, most_deg = np.transpose(_CURLS_DEG)[:, kinds]
+    return np.radians(rng.uniform(least_deg, most_deg, 2))
 
 
 def curled(hand_m: np.ndarray, wrist_m: np.ndarray, knuckle_m: np.ndarray, curl: float) -> np.ndarray:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from bodytrack_ros.network.keypoints import TRUNK
 from bodytrack_ros.sensing.camera import Camera
 from training.poses.postures import Posture
 
@@ -27,6 +28,11 @@ class Subject:
     exposure: float  # area in view over squared height: about 0.2 for a whole person from the front
     dark: bool  # whether much of them returns no depth
     covered: bool  # whether something that they hold or lie under is before them
+
+    @property
+    def centre_m(self) -> np.ndarray:
+        """The mean of the shoulders and hips."""
+        return self.keypoints_m[TRUNK].mean(axis=0)
 
 
 @dataclass(frozen=True)

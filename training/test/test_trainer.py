@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from bodytrack_ros.network.runtime import WEIGHTS
 from training.evaluate import plot
 from training.library import Library
 from training.progress import Progress
+from training.stills import score_stills
 from training.stock import is_held_out
 from training.trainer import Trainer, pace
 from training.validation import validate
@@ -29,6 +31,14 @@ def test_training_goes_on_from_the_shipped_weights_and_then_from_its_checkpoint(
     assert paused.curves[error][:-1] == shipped.curves[error]
     assert paused.curves[error][-1] == pytest.approx(validate(WEIGHTS, shots[:100])[error], rel=0.1)
     assert Trainer(tmp_path, WEIGHTS).progress == paused
+
+
+def test_the_tracker_is_scored_on_the_people_of_still_scenes(shots):
+    plain = [shot for shot in shots if len(shot.subjects) == 1 and shot.subjects[0].visible[:12].all()][:8]
+    scores, ghosts = score_stills(plain)
+    assert scores["all"].found > 80 and scores["all"].error_mm < 120 and ghosts == 0
+    scores, ghosts = score_stills(replace(shot, subjects=(), busts_m=np.zeros((0, 3))) for shot in plain)
+    assert not scores and ghosts > 80
 
 
 def test_one_motion_in_eight_is_held_out_wherever_it_lies():
