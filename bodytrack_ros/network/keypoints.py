@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from bodytrack_ros.network.crop import HEIGHT, WIDTH, Crop
+from bodytrack_ros.network.crop import HEIGHT, PIXEL_M, WIDTH, Crop
 from bodytrack_ros.network.pooling import CELL, CELL_CENTRES_M, PART_CELL, pool_features, pool_surface, unfold
 from bodytrack_ros.network.runtime import WEIGHTS, load, sigmoid
 from bodytrack_ros.sensing.camera import Camera
@@ -33,6 +34,7 @@ def other_side(names: tuple[str, ...]) -> np.ndarray:
 
 
 MIRRORED, MIRRORED_PARTS = other_side(KEYPOINTS), other_side(PARTS)
+_DRAPE, _ENOUGH_M2 = PARTS.index("drape"), 0.15  # of a person, to fit them to
 # For each pixel of the crop, where the network's output has its body part, counted from 1.
 _PART_CELLS = unfold(np.arange(WIDTH * HEIGHT // PART_CELL**2, dtype=np.float32) + 1, CELL // PART_CELL)[0]
 _PART_CELLS = _PART_CELLS.repeat(PART_CELL, axis=0).repeat(PART_CELL, axis=1)
@@ -74,7 +76,7 @@ class Keypoints:
     @property
     def is_draped(self) -> np.ndarray:
         """For each keypoint, whether a skirt or a coat hangs before it."""
-        return self.part_logits_at(self.keypoints_m).argmax(axis=1) == PARTS.index("drape")
+        return self.part_logits_at(self.keypoints_m).argmax(axis=1) == _DRAPE
 
     def part_logits_at(self, points_m: np.ndarray) -> np.ndarray:
         """For points (N, 3) that the person owns, a logit for each of PARTS; all zero outside the crop."""
@@ -84,6 +86,16 @@ class Keypoints:
     def owns(self, points_m: np.ndarray) -> np.ndarray:
         """The probability (N,) that each measured point (N, 3) is on this person; 0 outside the crop or its range."""
         return self.crop.values_at(self.mask, points_m)
+
+    def shapes(self, points_m: np.ndarray) -> np.ndarray:
+        """As `owns`, but without a skirt or coat tails, onto which legs would be drawn; unless little else shows."""
+        return self.crop.values_at(self._close_mask, points_m)
+
+    @cached_property
+    def _close_mask(self) -> np.ndarray:
+        logits = self.part_logits.reshape(len(PARTS), -1)
+        close = self.mask * (logits[_DRAPE] < logits.max(axis=0)).take(_PART_CELLS.astype(int) - 1)
+        return close if close.sum() * PIXEL_M**2 > _ENOUGH_M2 else self.mask
 
 
 class KeypointNetwork:

@@ -71,7 +71,7 @@ class Gate:
         if self.keypoints is None:
             affinity = 1 - distance_m / (2 * _REACH_M)
         else:
-            affinity = self.keypoints.owns(points_m) + _NEAR_BONUS / (1 + (distance_m / _NEAR_M) ** 2)
+            affinity = self.keypoints.shapes(points_m) + _NEAR_BONUS / (1 + (distance_m / _NEAR_M) ** 2)
         return affinity * self.prediction.covers(points_m) if self.prediction.is_partial else affinity
 
     def unexplained_share(self, everyone: Sequence[Gate]) -> float:

@@ -13,7 +13,7 @@ from bodytrack_ros.body import rotations
 from bodytrack_ros.body.description import LIMB_JOINTS, TRUNK
 from bodytrack_ros.gestures.posture import posture
 from bodytrack_ros.network.detector import Detection, DetectionNetwork
-from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, KeypointNetwork
+from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, PARTS, KeypointNetwork
 from bodytrack_ros.simulation.people import Person, Pose, fall
 from bodytrack_ros.simulation.scene import ROOM, Box, camera_pose, pinhole
 
@@ -239,8 +239,7 @@ def test_no_joint_is_sure_while_every_other_look_wavers_over_which_way_the_trunk
     assert max(max(bodies[0].confidence.values()) for bodies in doubted.bodies[20:]) < 0.7
 
 
-def test_legs_in_a_skirt_are_not_sure(run, film):
-    shots = film([Person()], 12)
+def in_a_skirt(shots):
     for shot in shots:
         depth, hips_m = shot.frame.depth, shot.truths[0].positions["body"]
         rows, columns = np.indices(depth.pixels.shape)
@@ -248,8 +247,26 @@ def test_legs_in_a_skirt_are_not_sure(run, film):
         squares_m2 = (0.19 + 0.12 * below_m) ** 2 - aside_m**2
         cone = (below_m > -0.05) & (below_m < 0.85) & (squares_m2 > 0)
         depth.pixels[cone] = 1000 * (hips_m[2] - 0.8 * np.sqrt(squares_m2[cone]))
-    confidence = run(shots).body(11).confidence
+    return shots
+
+
+def test_legs_in_a_skirt_are_not_drawn_onto_the_cloth_and_are_not_sure(run, film):
+    skirted = run(in_a_skirt(film([Person()], 12)))
+    confidence = skirted.body(11).confidence
+    assert skirted.errors_m(joints=["l_knee", "r_knee"]).mean() < 0.12
     assert max(confidence[name] for name in ("l_knee", "r_knee", "l_ankle", "r_ankle")) < 0.7 < confidence["l_shoulder"]
+
+
+def test_someone_of_whom_only_a_skirt_shows_is_followed(run, film):
+    infer = KeypointNetwork.infer
+
+    def all_drape(*arguments):
+        found = infer(*arguments)
+        found.part_logits.reshape(len(PARTS), -1)[PARTS.index("drape")] += 100
+        return found
+
+    with patch.object(KeypointNetwork, "infer", all_drape):
+        assert run(film([Person()], 12)).body(11)
 
 
 def test_legs_in_a_box_are_not_sure(run, film):
