@@ -15,6 +15,7 @@ import numpy as np
 
 from bodytrack_ros import read_frames
 from bodytrack_ros.color.histograms import BINS, bin_of_colour
+from bodytrack_ros.color.silhouette_stage import BESIDE, GRADIENT_SHARE, MEMORY
 from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.kernels import BinnedImage
 from bodytrack_ros.sensing.depth_stage import DepthStage
@@ -27,7 +28,6 @@ _STEP_M = Parameters().search_range / _REACH
 _ALONG_M = _STEP_M * (np.arange(2 * (_REACH + _WINDOW)) - _REACH - _WINDOW + 0.5)
 _OFFSETS_M = _STEP_M * np.arange(-_REACH, _REACH + 1)
 _ASTRAY_M, _RIGHT_M, _BEHIND_M = 0.04, 0.02, 0.3
-_MEMORY, _BESIDE, _GRADIENT_SHARE = 0.85, 0.7, 0.6
 
 
 def _true_outline(cloud: Cloud, contour: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -59,7 +59,7 @@ def _likeness(bins: np.ndarray, shares: np.ndarray) -> dict[str, np.ndarray]:
     return {
         "L1": (np.minimum(own, inside) / own).mean(axis=2),
         "Bhattacharyya": np.sqrt(inside / own).mean(axis=2),
-        "ours": (np.sqrt(inside / own) - _BESIDE * np.sqrt(beside / own)).mean(axis=2),
+        "ours": (np.sqrt(inside / own) - BESIDE * np.sqrt(beside / own)).mean(axis=2),
     }
 
 
@@ -80,12 +80,12 @@ def searches(bag: Path, lanes: int) -> Iterator[tuple[str, np.ndarray]]:
                 outward, astray_m = float_fields(points)[:, 3:6], random.uniform(-_ASTRAY_M, _ASTRAY_M, len(points))
                 rgb = _profiles(color, true_m + astray_m[:, None] * outward, outward, lanes)
                 gradient = np.abs(np.diff((rgb @ (0.3, 0.59, 0.11)).mean(axis=2)))[:, _WINDOW - 1 : 1 - _WINDOW]
-                gain = np.exp(-0.7 * (_OFFSETS_M / _OFFSETS_M[0]) ** 2) * (1 - _GRADIENT_SHARE * 10 / (gradient + 10))
+                gain = np.exp(-0.7 * (_OFFSETS_M / _OFFSETS_M[0]) ** 2) * (1 - GRADIENT_SHARE * 10 / (gradient + 10))
                 shares = (known / (known.sum(axis=2, keepdims=True) + 1e-6))[:, points["segment"]]
                 for name, alike in _likeness(bin_of_colour()[(rgb >> 3) @ (1 << 10, 1 << 5, 1)], shares).items():
                     best = ((alike[:, :-_WINDOW] - alike[:, _WINDOW:]) * gain).argmax(axis=1)
                     yield name, np.abs(_OFFSETS_M[best] + astray_m) < _RIGHT_M
-            known *= _MEMORY
+            known *= MEMORY
             image = BinnedImage(color.pixels, bin_of_colour(), color.camera.lens, color.color_from_depth)
             image.count_colours(bytearray(contour), *known)
 

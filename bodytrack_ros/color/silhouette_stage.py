@@ -21,10 +21,10 @@ from bodytrack_ros.sensing.frames import (
 )
 
 _LEARN_EVERY_NS = 290_000_000
-_MEMORY = 0.75  # of a histogram, from one lesson to the next
+MEMORY = 0.75  # of a histogram, from one lesson to the next
 _FEW = 10.0  # samples, with which a histogram counts half
-_BESIDE = 0.7  # how much the colours beside a segment speak against it: some of them are its own
-_GRADIENT_SHARE = 0.6
+BESIDE = 0.7  # how much the colours beside a segment speak against it: some of them are its own
+GRADIENT_SHARE = 0.6
 _FURTHER = 2  # times that a search goes on outward while it finds only a segment's dark colours
 _MOST_SEGMENTS = 256
 _MIN_CONFIDENCE = 0.4
@@ -50,12 +50,12 @@ class _Colours:
 def _learn(known: _Colours | None, image: ColorImage, outline: bytearray) -> _Colours:
     """Colours are taken where the body was solved to be, in the image of that moment, not where it may be now."""
     segments = min(int(np.frombuffer(outline, CONTOUR_POINT)["segment"].max()) + 1, _MOST_SEGMENTS)
-    counts = np.zeros((2, 0, BINS), np.float32) if known is None else _MEMORY * known.counts
+    counts = np.zeros((2, 0, BINS), np.float32) if known is None else MEMORY * known.counts
     if segments > counts.shape[1]:
         counts = np.pad(counts, ((0, 0), (0, segments - counts.shape[1]), (0, 0)))
     _binned(image).count_colours(outline, *counts)
     inside, beside = np.sqrt(counts * (1 / (counts.sum(axis=2, keepdims=True) + _FEW)))
-    return _Colours(image.stamp_ns, known.lessons + 1 if known else 1, counts, inside - _BESIDE * beside)
+    return _Colours(image.stamp_ns, known.lessons + 1 if known else 1, counts, inside - BESIDE * beside)
 
 
 def _entries(body: int, counts: np.ndarray) -> np.ndarray:
@@ -88,7 +88,7 @@ class SilhouetteStage:
 
     def match(self, image: ColorImage, contour: Contour) -> Matches:
         """Where `image` shows the outline. Points with no clear edge nearby are left out."""
-        binned, search = _binned(image), (self.parameters.search_range, _GRADIENT_SHARE, _MIN_CONFIDENCE, _FURTHER)
+        binned, search = _binned(image), (self.parameters.search_range, GRADIENT_SHARE, _MIN_CONFIDENCE, _FURTHER)
         outlines = ((of_body(contour.points, body), colours) for body, colours in self._colours.items())
         found = [binned.search(outline, colours.contrast, *search) for outline, colours in outlines if outline]
         return Matches(image.stamp_ns, contour.frame_id, joined(found, MATCH_POINT))
