@@ -298,16 +298,16 @@
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.1368" rpy="0 0 0" />
+      <origin xyz="0 0 -0.112" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0361" />
       </geometry>
       <material name="left" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.0684" rpy="0 3.1416 0" />
+      <origin xyz="0 0 -0.056" rpy="0 3.1416 0" />
       <geometry>
-        <cylinder radius="0.0329" length="0.1368" />
+        <cylinder radius="0.0329" length="0.1120" />
       </geometry>
       <material name="left" />
     </visual>
@@ -321,16 +321,16 @@
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.1368" rpy="0 0 0" />
+      <origin xyz="0 0 -0.112" rpy="0 0 0" />
       <geometry>
         <sphere radius="0.0361" />
       </geometry>
       <material name="right" />
     </visual>
     <visual>
-      <origin xyz="0 0 -0.0684" rpy="0 3.1416 0" />
+      <origin xyz="0 0 -0.056" rpy="0 3.1416 0" />
       <geometry>
-        <cylinder radius="0.0329" length="0.1368" />
+        <cylinder radius="0.0329" length="0.1120" />
       </geometry>
       <material name="right" />
     </visual>

@@ -70,12 +70,15 @@ class Detector:
         self._frames_unsearched += 1
         self._places.advance(elapsed_s)
         is_due = self._now_s - self._searched_s > _SEARCH_EVERY_S or self._frames_unsearched >= _SEARCH_EVERY_FRAMES
-        may_wait = bool(known) and elapsed_s < _LONGEST_WAIT_S and not self._has_waited
-        if vacancy.count > 0 and is_due and not (may_wait and is_busy):
+        is_hurried = bool(known) and elapsed_s < _LONGEST_WAIT_S
+        self._has_waited = is_hurried and is_busy and not self._has_waited
+        if self._has_waited:
+            return []
+        if vacancy.count > 0 and is_due:
             self._search(observation, known, vacancy)
-        self._has_waited = may_wait and (is_busy or self._detected_s == self._now_s)
-        has_time = not is_busy or elapsed_s >= _LONGEST_WAIT_S
-        return [] if self._has_waited else self._check_queue(observation, known, vacancy, has_time)
+        if is_hurried and self._detected_s == self._now_s:
+            return []
+        return self._check_queue(observation, known, vacancy, has_time=not (is_hurried and is_busy))
 
     def _check_queue(
         self, observation: Observation, known: Sequence[Prediction], vacancy: Vacancy, has_time: bool

@@ -29,7 +29,7 @@ class Thresholds:
     confirm_doubt: float = 0.11  # one less the mean of a tentative track's scores, once it has had all its frames
     early_factor: float = 0.67  # on that, for each frame sooner
     vague_factor: float = 0.55  # if no part of the pose is sure
-    vague_confidence: float = 0.7  # the mean of the four surest joints
+    vague_confidence: float = 0.8  # the mean of the four surest joints
     sunk_factor: float = 0.35  # if the body does not stand out, beside someone who raises the score of their sofa
     beside_m: float = 0.6
     both_score: float = 0.8  # of two inferences in a row, so for the image and its mirror image: a chair fools one

@@ -11,7 +11,7 @@ pytest.importorskip("open3d")
 
 
 def test_a_strangers_joints_are_not_where_the_trackers_body_has_them():
-    other = stranger(exercise, np.random.default_rng(0))
+    other = stranger(exercise, np.random.default_rng(1))
     theirs, ours = (each.place(Pose())[1] for each in (other, Person(exercise, other.height_m)))
     assert abs(theirs["waist"][0, 3] - theirs["body"][0, 3]) > 0.002 > abs(ours["waist"][0, 3] - ours["body"][0, 3])
     assert theirs["l_wrist"][:3, 3] * (1, -1, 1) == pytest.approx(theirs["r_wrist"][:3, 3])

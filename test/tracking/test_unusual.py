@@ -14,7 +14,8 @@ from bodytrack_ros.body.description import LIMB_JOINTS, TRUNK
 from bodytrack_ros.gestures.posture import posture
 from bodytrack_ros.network.detector import Detection, DetectionNetwork
 from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, PARTS, KeypointNetwork
-from bodytrack_ros.simulation.people import Person, Pose, fall
+from bodytrack_ros.simulation import figure
+from bodytrack_ros.simulation.people import Person, Pose, exercise, fall
 from bodytrack_ros.simulation.scene import ROOM, Box, camera_pose, pinhole
 
 STANDING, HALF = Pose().angles, np.pi / 2
@@ -237,6 +238,16 @@ def test_no_joint_is_sure_while_every_other_look_wavers_over_which_way_the_trunk
         doubted = run(shots[5:], sure.tracker)
     assert sure.body(4).confidence["l_shoulder"] > 0.9
     assert max(max(bodies[0].confidence.values()) for bodies in doubted.bodies[20:]) < 0.7
+
+
+def test_a_closed_hand_does_not_push_the_wrist_up_the_arm(run, film, monkeypatch):
+    fist = ((2.15, 0.0, 0.042, 0.032, "skin"), (2.40, 0.0, 0.042, 0.034, "skin"), (2.47, 0.0, 0.010, 0.010, "skin"))
+    arm = (*(ring for ring in figure._ARM if ring[0] <= 2), *fist)
+    monkeypatch.setattr(
+        figure, "_PARTS", [(arm if rings is figure._ARM else rings, *rest) for rings, *rest in figure._PARTS]
+    )
+    shots = film([Person(exercise)], 40, rate_hz=15, camera=pinhole(320, 240))
+    assert run(shots).errors_m(first=20, joints=["l_wrist", "r_wrist"]).mean() < 0.026
 
 
 def in_a_skirt(shots):

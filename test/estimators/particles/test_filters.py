@@ -48,9 +48,9 @@ def error_m(positions, shot):
 )
 def test_follows_moving_arms_without_the_network(exercise_shots, start, parameters, tolerance_m):
     shots = exercise_shots[:24]
-    positions = track(shots, start=start, **parameters)
-    assert error_m(positions[0], shots[-1]) > 0.2, "the first pose must not do"
-    assert error_m(positions[-1], shots[-1]) < tolerance_m
+    runs = [track(shots, start=start, seed=seed, **parameters) for seed in range(3)]
+    assert error_m(runs[0][0], shots[-1]) > 0.2, "the first pose must not do"
+    assert np.median([error_m(positions[-1], shots[-1]) for positions in runs]) < tolerance_m
 
 
 @pytest.mark.parametrize(

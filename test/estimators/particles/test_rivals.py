@@ -43,4 +43,4 @@ def test_an_arm_that_comes_from_behind_the_back_to_the_chest_is_found_where_one_
         return np.linalg.norm(last_track(clip, **parameters).points[LEFT, :3] - clip.truths[-1].positions["l_wrist"])
 
     assert error_m() > 0.2
-    assert np.median([error_m(estimator="gradient_pf", seed=seed) for seed in range(9)]) < 0.08
+    assert np.median([error_m(estimator="gradient_pf", seed=seed) for seed in range(21)]) < 0.08
