@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable
 from itertools import pairwise
 
@@ -48,7 +49,7 @@ def chair(rng: Generator, lifelike: float = 0.0) -> Mesh:
         if rng.random() < 0.15 + lifelike:
             size = rng.uniform((width - 0.04, 0.45, 0.1), (width + 0.1, 0.7, 0.2))
             back.append(_coat(size, rng.choice([0.3, 0.6]), rng).moved(np.eye(3), (0, top + 0.04, -0.02)))
-        parts.append(join(back).moved(turn("x", -rng.uniform(0, 16)), (0, SEAT_HEIGHT_M, -SEAT_BACK_M - 0.03)))
+        parts.append(join(back).moved(turn("x", -rng.uniform(0, 20)), (0, SEAT_HEIGHT_M, -SEAT_BACK_M - 0.03)))
     if rng.random() < 0.4 + lifelike:
         for x in (-width / 2 - 0.03, width / 2 + 0.03):
             parts += [block((0.06, 0.04, 0.34), (x, 0.66, -0.03), soft), rod((x, 0.42, 0.05), (x, 0.66, 0.05), 0.03)]
@@ -128,8 +129,16 @@ def table(rng: Generator) -> Mesh:
 
 
 def dining_set(rng: Generator) -> Mesh:
-    """A table with chairs around it."""
+    """A table with chairs around it, or with a row of them pushed under a long one."""
     parts = [table(rng)]
+    if rng.random() < 0.6:
+        parts[0] = parts[0].moved(np.diag([2.0 / np.ptp(parts[0].vertices_m[:, 0]), 1, 1]))
+        seat, edge_m = chair(rng), np.ptp(parts[0].vertices_m[:, 2]) / 2
+        for x, facing in itertools.product((-0.6, 0, 0.6), (np.eye(3), yaw(np.pi))):
+            if rng.random() < 0.75:
+                place_m = facing @ (x + rng.normal(0, 0.05), 0, -edge_m + rng.uniform(-0.25, 0.2))
+                parts.append(seat.moved(facing @ yaw(rng.normal(0, 0.12)), place_m))
+        return join(parts)
     for side in rng.permutation(6)[: rng.integers(2, 6)]:
         facing = yaw(side * np.pi / 3 + rng.normal(0, 0.3))
         parts.append(chair(rng).moved(facing @ yaw(rng.normal(0, 0.4)), facing @ (0, 0, -rng.uniform(0.45, 0.9))))
@@ -340,5 +349,5 @@ CLUTTER: tuple[Maker, ...] = (
     *(chair, chair, chair, sofa, sofa, table, table, dining_set, bed, shelf, cabinet, cabinet),
     *(column, column, coat_stand, coat_stand, plant, plant, heap, heap, frame, stairs, curtain),
     *(couch, unmade_bed, litter, litter, dummy, dummy, coat_stand, wheelchair, cart),
-    *(dressed_chair, dressed_chair, hung_coats),
+    *(dressed_chair, dressed_chair, hung_coats, dining_set, dining_set, dining_set),
 )

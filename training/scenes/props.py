@@ -25,10 +25,11 @@ _LOADS = (
 )
 
 
-def load(keypoints_m: np.ndarray, rng: Generator) -> Mesh:
-    """Something held in both hands, before the chest or face of a person who faces +z."""
+def load(keypoints_m: np.ndarray, in_hands: bool, rng: Generator) -> Mesh:
+    """Something before the chest or face of a person who faces +z: in both hands, or else whatever the arms do."""
     least_m, most_m, roundness = _LOADS[rng.choice(len(_LOADS), p=(0.3, 0.3, 0.25, 0.07, 0.08))]
-    size_m, hands_m = rng.uniform(least_m, most_m), keypoints_m[HANDS].mean(axis=0)
+    size_m, hands_m = rng.uniform(least_m, most_m), keypoints_m[HANDS if in_hands else TRUNK[::2]].mean(axis=0)
+    hands_m[1] -= 0 if in_hands else rng.uniform(0.05, 0.3)
     chest_m = keypoints_m[TRUNK, 2].max() + 0.13
     ahead_m = max(hands_m[2] + rng.normal(-0.02, 0.06), chest_m + size_m[2] / 2)
     place_m = (hands_m[0] + rng.normal(0, 0.04), hands_m[1] + rng.uniform(-0.25, 0.55) * size_m[1], ahead_m)

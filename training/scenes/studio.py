@@ -135,8 +135,8 @@ class Studio:
             raised_m = rng.uniform(0, 0.3)
         if posture in _LYING and rng.random() < (0.4 if raised_m else 0.04):
             things.append(self._blanket(body, posed_m, lowest_m))
-        if gesture == "holding":
-            things.append(props.load(keypoints_m, rng))
+        if gesture == "holding" or (posture in (*_UPRIGHT, Posture.SEATED) and rng.random() < 0.05):
+            things.append(props.load(keypoints_m, gesture == "holding", rng))
         covered = bool(things)
         if posture in _UPRIGHT:
             if gesture == "on a lap or handle" and rng.random() < 0.5:
