@@ -145,7 +145,7 @@ class Track:
         self._velocity *= moving
         if fit.doubt.error_m[skeleton.trunk].min() > _GUESSED_TRUNK_M:  # nothing else would stop it leaning out of view
             self._velocity[: skeleton.angles.start] *= math.exp(-span_s / _GUESSED_MEMORY_S)
-        gain = 1 - math.exp(-span_s / _WALKING_MEMORY_S)
+        gain = fit.score * (1 - math.exp(-span_s / _WALKING_MEMORY_S))  # a fit to the last visible sliver slides away
         self.walking_velocity += gain * (self._velocity[POSITION] - self.walking_velocity)
         self._since_fit_s, self._coasted_m = 0.0, np.zeros(3)
         self._place(fit.posed)

@@ -345,3 +345,11 @@ def test_someone_who_walks_out_of_an_overhead_view_does_not_lean_away_from_their
         for body in bodies
     ]
     assert len(errors_m) > 40 and np.mean(errors_m[-15:]) < 0.2
+
+
+def test_fits_that_the_network_does_not_believe_leave_the_walking_speed_as_it_was(run, film):
+    shots = film([Person(lambda t: replace(walk(t), x_m=3.0, y_m=min(t, 1) * 0.8 - 0.8, heading=HALF))], 45)
+    tracker = run(shots[:27]).tracker
+    with scored(lambda look: 0.0), patch("bodytrack_ros.tracking.scheduling._SURE", 1):
+        run(shots[27:], tracker)
+    assert np.linalg.norm(tracker._pose.manager.tracks[0].walking_velocity) == pytest.approx(0.8, abs=0.2)
