@@ -101,7 +101,7 @@ class SetupCheck:
 
 def is_measurable(body: Body) -> bool:
     """Whether the person stands in good view, so that their height is to be trusted."""
-    is_clear = statistics.fmean(body.seen.values()) > 0.75 and statistics.fmean(body.confidence.values()) > 0.85
+    is_clear = statistics.fmean(body.seen.values()) > 0.75 and statistics.fmean(body.confidence.values()) > 0.75
     return is_clear and posture(body) in ("standing", "other")
 
 
