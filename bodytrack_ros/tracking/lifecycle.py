@@ -26,7 +26,7 @@ class Thresholds:
     identify_s: float = 0.25  # for a good one that may be someone known
     half_seen_s: float = 0.5  # the same while its pose is unsure, as at the image's edge: its colours mean little yet
     half_seen_confidence: float = 0.7  # the mean of its joints
-    confirm_doubt: float = 0.11  # one less the mean of a tentative track's scores, once it has had all its frames
+    confirm_shortfall: float = 0.11  # of a tentative track's mean score from 1, once it has had all its frames
     early_factor: float = 0.67  # on that, for each frame sooner
     vague_factor: float = 0.55  # if no part of the pose is sure
     vague_confidence: float = 0.8  # the mean of the four surest joints
@@ -190,16 +190,16 @@ def _is_convincing(track: Track, known: Sequence[Track]) -> bool:
         return False
     if max(map(min, itertools.pairwise(scores[1:]))) < _LIMITS.both_score:
         return False
-    allowed = _LIMITS.confirm_doubt * _LIMITS.early_factor ** max(_LIMITS.give_up_frames - len(scores), 0)
+    allowed = _LIMITS.confirm_shortfall * _LIMITS.early_factor ** max(_LIMITS.give_up_frames - len(scores), 0)
     if fmean(sorted(track.trust(track.fit)[0])[-4:]) < _LIMITS.vague_confidence:
         allowed *= _LIMITS.vague_factor
     is_beside = any(math.dist(track.centre_m, other.centre_m) < _LIMITS.beside_m for other in known)
     if is_beside and not any(quality.stands_out for quality in track.fit.qualities.values()):
         allowed *= _LIMITS.sunk_factor
-    return _doubt(scores) < allowed
+    return _shortfall(scores) < allowed
 
 
-def _doubt(scores: Sequence[float]) -> float:
+def _shortfall(scores: Sequence[float]) -> float:
     """Of a full set of scores the weakest is left out."""
     return 1 - fmean(sorted(scores)[len(scores) >= _LIMITS.give_up_frames :])
 
@@ -207,7 +207,7 @@ def _doubt(scores: Sequence[float]) -> float:
 def _is_hopeless(track: Track) -> bool:
     """Whether its frames are used up, or full scores in those that are left would not do."""
     left = _LIMITS.give_up_frames - track.frames
-    return left <= 0 or _doubt(track.first_scores + [1.0] * left) >= _LIMITS.confirm_doubt
+    return left <= 0 or _shortfall(track.first_scores + [1.0] * left) >= _LIMITS.confirm_shortfall
 
 
 def _is_half_seen(track: Track) -> bool:
