@@ -35,7 +35,7 @@ def chair(rng: Generator, lifelike: float = 0.0) -> Mesh:
         parts += [rod((0, 0.1, 0), yaw(spoke * 1.257) @ (0.3, 0.04, 0), 0.04) for spoke in range(5)]
     if rng.random() < 0.88 + lifelike:
         top, gap = rng.uniform(0.3, 0.75), rng.uniform(0, 0.18)
-        if rng.random() < 0.3 - lifelike:
+        if rng.random() < 0.55 - lifelike:
             back = [rod((x, 0, 0), (x, top, 0), 0.035) for x in np.linspace(-0.46, 0.46, rng.integers(2, 7)) * width]
             back += [block((width, rng.uniform(0.04, 0.12), 0.03), (0, y * top, 0)) for y in (1, rng.uniform(0.3, 0.8))]
         else:
