@@ -10,9 +10,9 @@ import numpy as np
 import torch
 
 from bodytrack_ros.network.runtime import WEIGHTS
-from training.command import parser_for, refusing_bad_input
+from training.command import FURNITURE_HELP, parser_for, refusing_bad_input
 from training.library import Library
-from training.stock import open_studio
+from training.stock import Sources, open_studio
 from training.trainer import Trainer
 from training.validation import held_out_shots
 
@@ -22,6 +22,7 @@ _SHOTS, _FIRST_SHOTS, _HELD_OUT_SHOTS = 10000, 2000, 1200
 def main() -> None:
     """The command line."""
     parser = parser_for("training", __doc__)
+    parser.add_argument("--furniture", type=Path, help=FURNITURE_HELP)
     parser.add_argument("--rooms", type=Path, help="a folder of depth images of real, empty rooms (docs/training.md)")
     parser.add_argument("--out", type=Path, default=Path("run"), help="for all that is written (default: %(default)s)")
     parser.add_argument("--hours", type=float, default=12, help="of CPU time, over all runs (default: %(default)s)")
@@ -46,8 +47,9 @@ def main() -> None:
                 f"these weights have had {trainer.progress.core_hours:.1f} hours: give more --hours, or --fresh"
             )
         rng = np.random.default_rng([args.seed, trainer.progress.step])
-        library = Library(open_studio(args.motions, args.rooms, args.out, False, rng).shoot, _SHOTS, rng)
-        held_out = held_out_shots(args.motions, args.out, _HELD_OUT_SHOTS)
+        sources = Sources(args.motions, args.out, args.furniture, args.rooms)
+        library = Library(open_studio(sources, False, rng).shoot, _SHOTS, rng)
+        held_out = held_out_shots(sources, _HELD_OUT_SHOTS)
     library.render(_FIRST_SHOTS)
     trainer.run(library, list(held_out), args.hours, args.minutes)
 

@@ -9,6 +9,8 @@ from pathlib import Path
 
 from bodytrack_ros.errors import InputError
 
+FURNITURE_HELP = "a folder of Sweet Home 3D's furniture libraries (docs/training.md)"
+
 
 def parser_for(module: str, description: str | None) -> argparse.ArgumentParser:
     """The parser of `python -m MODULE`, with the argument `motions`."""
@@ -20,6 +22,7 @@ def parser_for(module: str, description: str | None) -> argparse.ArgumentParser:
 def scoring_parser_for(module: str, description: str | None, scenes: int) -> argparse.ArgumentParser:
     """The same, for a command that renders held-out scenes."""
     parser = parser_for(module, description)
+    parser.add_argument("--furniture", type=Path, help=FURNITURE_HELP)
     parser.add_argument("--scenes", type=_count, default=scenes, help="how many to render (default: %(default)s)")
     parser.add_argument(
         "--cache", type=Path, default=Path("run"), help="for shapes and ragdolls (default: %(default)s)"

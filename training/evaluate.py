@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from bodytrack_ros.network.runtime import WEIGHTS
 from training.command import refusing_bad_input, scoring_parser_for
 from training.progress import Progress
+from training.stock import Sources
 from training.validation import GROUPS, held_out_shots, validate
 
 _BY_GROUP = ("error of seen joints, mm", "found, %", "flipped, %")
@@ -37,7 +38,7 @@ def main() -> None:
     with refusing_bad_input(parser):
         if args.plot:
             plot(Progress.read(args.weights), args.plot)
-        figures = validate(args.weights, held_out_shots(args.motions, args.cache, args.scenes))
+        figures = validate(args.weights, held_out_shots(Sources(args.motions, args.cache, args.furniture), args.scenes))
     for name, value in figures.items():
         print(f"{name:48}{value:8.1f}")
 

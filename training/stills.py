@@ -16,6 +16,7 @@ from bodytrack_ros.tracking.scoring import Score, Sighting, score
 from training.command import refusing_bad_input, scoring_parser_for
 from training.samples import is_plainly_vacant
 from training.scenes.shot import Shot, Subject
+from training.stock import Sources
 from training.validation import GROUPS, groups_of, held_out_shots, is_asked_for
 
 _FRAMES, _FRAME_NS = 20, 10**8
@@ -63,7 +64,7 @@ def main() -> None:
     parser = scoring_parser_for("training.stills", __doc__, scenes=600)
     args = parser.parse_args()
     with refusing_bad_input(parser):
-        scores, ghosts = score_stills(held_out_shots(args.motions, args.cache, args.scenes))
+        scores, ghosts = score_stills(held_out_shots(Sources(args.motions, args.cache, args.furniture), args.scenes))
     print(f"{'':16}{'found %':>9}{'mm':>9}{'right %':>9}{'flipped %':>11}{'sure %':>9}{'misled %':>10}")
     for group in (each for each in ("all", *GROUPS) if each in scores):
         s = scores[group]

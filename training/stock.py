@@ -5,6 +5,7 @@ from __future__ import annotations
 import zlib
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,7 @@ from training.poses.poser import Poser
 from training.poses.postures import Posture
 from training.poses.ragdolls import Ragdoll
 from training.scenes.backdrops import read_backdrops
+from training.scenes.models import read_models
 from training.scenes.shapes import make_shapes
 from training.scenes.studio import Studio
 
@@ -24,19 +26,31 @@ _HELD_OUT_EVERY = 8
 _SHAPES, _DROPS = 800, 6000  # to train on; an eighth as many others are held out
 
 
-def open_studio(motions: Path, rooms: Path | None, cache: Path, held_out: bool, rng: np.random.Generator) -> Studio:
-    """A studio of one part. No motion file, body shape or ragdoll is in both. `cache` keeps what is slow to make."""
-    captured = [poses for name, poses in read_motions(motions).items() if is_held_out(name) == held_out]
+@dataclass(frozen=True)
+class Sources:
+    """The folders that docs/training.md describes."""
+
+    motions: Path
+    cache: Path  # keeps what is slow to make
+    furniture: Path | None = None
+    rooms: Path | None = None  # only trained on
+
+
+def open_studio(sources: Sources, held_out: bool, rng: np.random.Generator) -> Studio:
+    """A studio of one part. No motion file, body shape, ragdoll or furniture model is in both."""
+    captured = [poses for name, poses in read_motions(sources.motions).items() if is_held_out(name) == held_out]
     if not captured:
-        raise InputError(f"{motions} has too few motions to hold one in {_HELD_OUT_EVERY} out: add more")
-    backdrops = read_backdrops(rooms) if rooms else []
+        raise InputError(f"{sources.motions} has too few motions to hold one in {_HELD_OUT_EVERY} out: add more")
+    backdrops = read_backdrops(sources.rooms) if sources.rooms and not held_out else []
+    models = read_models(sources.furniture, lambda name: is_held_out(name) == held_out) if sources.furniture else None
     poses, seed, fewer = np.concatenate(captured), int(held_out), _HELD_OUT_EVERY if held_out else 1
-    part = "held_out" if held_out else "training"
+    part, cache = "held_out" if held_out else "training", sources.cache
     shapes = _cached(cache / f"shapes_{part}.npz", lambda: make_shapes(_SHAPES // fewer, np.random.default_rng(seed)))
     dropped = _cached(
         cache / f"ragdolls_{part}.npz", lambda: drop_ragdolls(poses, _DROPS // fewer, np.random.default_rng(seed))
     )
-    return Studio(shapes, Poser(poses, {Posture[name]: each for name, each in dropped.items()}, rng), backdrops, rng)
+    poser = Poser(poses, {Posture[name]: each for name, each in dropped.items()}, rng)
+    return Studio(shapes, poser, backdrops, models, rng)
 
 
 def is_held_out(name: str) -> bool:

@@ -128,20 +128,26 @@ def table(rng: Generator) -> Mesh:
     return join(parts)
 
 
-def dining_set(rng: Generator) -> Mesh:
-    """A table with chairs around it, or with a row of them pushed under a long one."""
-    parts = [table(rng)]
-    if rng.random() < 0.6:
-        parts[0] = parts[0].moved(np.diag([2.0 / np.ptp(parts[0].vertices_m[:, 0]), 1, 1]))
-        seat, edge_m = chair(rng), np.ptp(parts[0].vertices_m[:, 2]) / 2
-        for x, facing in itertools.product((-0.6, 0, 0.6), (np.eye(3), yaw(np.pi))):
-            if rng.random() < 0.75:
-                place_m = facing @ (x + rng.normal(0, 0.05), 0, -edge_m + rng.uniform(-0.25, 0.2))
-                parts.append(seat.moved(facing @ yaw(rng.normal(0, 0.12)), place_m))
-        return join(parts)
+def dining_set(rng: Generator, seat: Mesh | None = None) -> Mesh:
+    """A table with chairs like `seat`, or like a random one."""
+    return (_chairs_in_rows if rng.random() < 0.6 else _chairs_around)(table(rng), seat or chair(rng), rng)
+
+
+def _chairs_in_rows(top: Mesh, seat: Mesh, rng: Generator) -> Mesh:
+    parts = [top.moved(np.diag([2.0 / np.ptp(top.vertices_m[:, 0]), 1, 1]))]
+    edge_m = np.ptp(top.vertices_m[:, 2]) / 2
+    for x, facing in itertools.product((-0.6, 0, 0.6), (np.eye(3), yaw(np.pi))):
+        if rng.random() < 0.75:
+            place_m = facing @ (x + rng.normal(0, 0.05), 0, -edge_m + rng.uniform(-0.25, 0.2))
+            parts.append(seat.moved(facing @ yaw(rng.normal(0, 0.12)), place_m))
+    return join(parts)
+
+
+def _chairs_around(top: Mesh, seat: Mesh, rng: Generator) -> Mesh:
+    parts = [top]
     for side in rng.permutation(6)[: rng.integers(2, 6)]:
         facing = yaw(side * np.pi / 3 + rng.normal(0, 0.3))
-        parts.append(chair(rng).moved(facing @ yaw(rng.normal(0, 0.4)), facing @ (0, 0, -rng.uniform(0.45, 0.9))))
+        parts.append(seat.moved(facing @ yaw(rng.normal(0, 0.4)), facing @ (0, 0, -rng.uniform(0.45, 0.9))))
     return join(parts)
 
 

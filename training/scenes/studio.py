@@ -12,12 +12,14 @@ from training.scenes import furniture, props, raster, viewpoints
 from training.scenes.backdrops import Backdrop
 from training.scenes.bodies import Body, Tailor
 from training.scenes.meshes import Mesh, block, yaw
+from training.scenes.models import Models
 from training.scenes.photographer import Photographer
 from training.scenes.room import Occupant, Room
 from training.scenes.shot import FLOOR, SEAT, WALL, Shot
 
 _BODIES, _PIECES = 600, 60
 _BACKDROP_SHARE, _QUEUE_SHARE, _TOUCH_SHARE, _ROBOT_ARM_SHARE = 0.11, 0.07, 0.06, 0.06
+_MODELLED_CLUTTER_SHARE, _MODELLED_SEAT_SHARE = 0.5, 0.3
 _LADEN_SHARE = 0.12  # of upright people, whose arms hang to carry something
 _HIPS = TRUNK[1::2]
 _CUBE = block((1, 1, 1), (0, 0.5, 0))
@@ -34,9 +36,14 @@ class Studio:
     """An endless source of shots."""
 
     def __init__(
-        self, shapes: dict[str, np.ndarray], poser: Poser, backdrops: list[list[Backdrop]], rng: np.random.Generator
+        self,
+        shapes: dict[str, np.ndarray],
+        poser: Poser,
+        backdrops: list[list[Backdrop]],
+        models: Models | None,
+        rng: np.random.Generator,
     ) -> None:
-        self._rng, self._poser, self._backdrops = rng, poser, backdrops
+        self._rng, self._poser, self._backdrops, self._models = rng, poser, backdrops, models
         self._tailor, self._photographer = Tailor(shapes), Photographer(rng)
         self._bodies = [self._tailor.dress(rng) for _ in range(_BODIES)]
         self._pieces = {make: [make(rng) for _ in range(_PIECES)] for make in dict.fromkeys(furniture.CLUTTER)}
@@ -183,7 +190,7 @@ class Studio:
                 self._piece(furniture.table), facing * scale, floor_m + facing @ (0, 0, rng.uniform(-0.3, -0.1)), SEAT
             )
             return
-        seat = self._piece(*_SEATS)
+        seat = self._models.chair(rng) if self._models and rng.random() < _MODELLED_SEAT_SHARE else self._piece(*_SEATS)
         scale = (1, height_m / furniture.SEAT_HEIGHT_M, 1)
         room.add(
             seat, facing @ yaw(rng.normal(0, 0.12)) * scale, floor_m + facing @ (0, 0, rng.uniform(-0.08, 0.1)), SEAT
@@ -234,8 +241,11 @@ class Studio:
         rng = self._rng
         if room.people and z > 0 and abs(x) < 0.7 and rng.random() < 0.7:  # Most people are not hidden.
             return
-        make = furniture.CLUTTER[rng.integers(len(furniture.CLUTTER))]
-        piece = self._piece(make)
+        if self._models and rng.random() < _MODELLED_CLUTTER_SHARE:
+            piece, is_on_a_post = self._models.clutter(rng), False
+        else:
+            make = furniture.CLUTTER[rng.integers(len(furniture.CLUTTER))]
+            piece, is_on_a_post = self._piece(make), make in _ON_A_POST
         linear = yaw(rng.normal(0, 0.5) if rng.random() < 0.5 else rng.uniform(0, 6.3)) * rng.uniform(0.85, 1.2, 3)
         if not room.people and rng.random() < 0.4:  # Real rooms hold more kinds of thing than are modelled.
             linear = turn("xz", *rng.normal(0, 10, 2)) @ linear * rng.uniform(0.6, 1.5, 3)
@@ -246,5 +256,5 @@ class Studio:
             if ((local_m > low_m) & (local_m < high_m))[:, ::2].all(axis=1).any():
                 return
         room.add(piece, linear, (x, 0, z))
-        if make in _ON_A_POST:
+        if is_on_a_post:
             room.posts_m.append(_POST_AND_CHEST_M @ linear.T + (x, 0, z))

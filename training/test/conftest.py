@@ -30,5 +30,5 @@ def shapes():
 @pytest.fixture(scope="session")
 def shots(shapes, captured, ragdolls):
     rng = np.random.default_rng(0)
-    studio = Studio(shapes, Poser(captured, ragdolls, rng), [], rng)
+    studio = Studio(shapes, Poser(captured, ragdolls, rng), [], None, rng)
     return [studio.shoot() for _ in range(500)]

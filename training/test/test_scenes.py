@@ -92,7 +92,7 @@ def test_people_stand_on_a_real_rooms_floor(rooms, shapes, captured, monkeypatch
     monkeypatch.setattr("training.scenes.studio._BACKDROP_SHARE", 1)
     rng, backdrops = np.random.default_rng(0), read_backdrops(rooms)
     assert backdrops[0][0].camera_height_m == pytest.approx(1, abs=0.01)
-    studio = Studio(shapes, Poser(captured, {}, rng), backdrops, rng)
+    studio = Studio(shapes, Poser(captured, {}, rng), backdrops, None, rng)
     shots = [shot for shot in (studio.shoot() for _ in range(60)) if shot.subjects]
     lowest_m = [(shot.subjects[0].keypoints_m @ shot.up).min() + shot.camera_height_m for shot in shots]
     assert np.median(lowest_m) == pytest.approx(0.03, abs=0.04)
