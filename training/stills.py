@@ -23,9 +23,10 @@ _FRAMES, _FRAME_NS = 20, 10**8
 _FLICKER_M = 0.003
 
 
-def track(shot: Shot, rng: np.random.Generator) -> list[Body]:
+def track(tracker: Tracker, shot: Shot, rng: np.random.Generator) -> list[Body]:
     """Who is tracked after two seconds of this image."""
-    tracker, bodies = Tracker(), list[Body]()
+    tracker.reset()
+    bodies = list[Body]()
     for frame in range(_FRAMES):
         depth_m = shot.depth_m + _FLICKER_M * rng.standard_normal(shot.depth_m.shape, np.float32) * (shot.depth_m > 0)
         bodies = tracker.track(Frame(DepthImage(frame * _FRAME_NS, depth_m, shot.camera, up=tuple(shot.up.tolist()))))
@@ -34,9 +35,9 @@ def track(shot: Shot, rng: np.random.Generator) -> list[Body]:
 
 def score_stills(shots: Iterable[Shot]) -> tuple[dict[str, Score], float]:
     """The scores of everyone and of each group, and the percentage of scenes that have a ghost."""
-    rng, moments, haunted = np.random.default_rng(0), defaultdict(list), []
+    tracker, rng, moments, haunted = Tracker(), np.random.default_rng(0), defaultdict(list), []
     for shot in shots:
-        bodies = track(shot, rng)
+        bodies = track(tracker, shot, rng)
         centres_m = [np.mean([body.positions[name] for name in TRUNK], axis=0) for body in bodies]
         haunted.append(any(is_plainly_vacant(shot, centre_m) for centre_m in centres_m))
         found = [_sighting(body) for body in bodies]

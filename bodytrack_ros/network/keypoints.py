@@ -38,6 +38,7 @@ _DRAPE, _ENOUGH_M2 = PARTS.index("drape"), 0.15  # of a person, to fit them to
 # For each pixel of the crop, where the network's output has its body part, counted from 1.
 _PART_CELLS = unfold(np.arange(WIDTH * HEIGHT // PART_CELL**2, dtype=np.float32) + 1, CELL // PART_CELL)[0]
 _PART_CELLS = _PART_CELLS.repeat(PART_CELL, axis=0).repeat(PART_CELL, axis=1)
+_PART_INDICES = _PART_CELLS.astype(int) - 1
 
 # The network gives the scales of Laplace distributions, in two dimensions across the ray and in one along it.
 _SIGMA_PER_SCALE = np.sqrt([3.0, 2.0])
@@ -67,7 +68,7 @@ class Keypoints:
         left_shoulder, left_hip, right_shoulder, right_hip = self.keypoints_m[TRUNK]
         return (left_shoulder + right_shoulder - left_hip - right_hip) / 2
 
-    @property
+    @cached_property
     def facing_margin(self) -> float:
         """How far left limb joints are from right ones, in deviations. Between two facings, they draw together."""
         gaps_m = np.linalg.norm(self.keypoints_m[_LEFT] - self.keypoints_m[_RIGHT], axis=1)
@@ -94,7 +95,7 @@ class Keypoints:
     @cached_property
     def _close_mask(self) -> np.ndarray:
         logits = self.part_logits.reshape(len(PARTS), -1)
-        close = self.mask * (logits[_DRAPE] < logits.max(axis=0)).take(_PART_CELLS.astype(int) - 1)
+        close = self.mask * (logits[_DRAPE] < logits.max(axis=0)).take(_PART_INDICES)
         return close if close.sum() * PIXEL_M**2 > _ENOUGH_M2 else self.mask
 
 

@@ -53,8 +53,13 @@ class Aim:
         return self._rival or own
 
 
+def about_ray(point_m: np.ndarray, angle: float) -> np.ndarray:
+    """The rotation about the camera's ray through a point."""
+    return rotations.from_vector(angle * rotations.unit(point_m))
+
+
 def _turned(person: Prediction, angle: float) -> tuple[np.ndarray, np.ndarray]:
     """The trunk's centre and its direction, with the body turned about the ray through its middle."""
     middle_m = (person.points[:, :3].min(axis=0) + person.points[:, :3].max(axis=0)) / 2
-    turn = rotations.from_vector(angle * rotations.unit(middle_m))
+    turn = about_ray(middle_m, angle)
     return turn @ person.centre_m, turn @ person.headward

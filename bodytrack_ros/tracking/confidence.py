@@ -14,7 +14,7 @@ from bodytrack_ros.network.keypoints import Keypoints
 _DRAPED_M = 0.13  # how far off a leg in a skirt may be. Stiff cloth shows no stride.
 _GAP_SHARE = 0.5  # of the distance between the fit and a keypoint
 _WHOLE_SHARE = 0.5  # of the visible keypoints' mean deviation: where the pose is unclear, so is which joint is which
-_FLIP_DECAY = 0.8  # on held-out scenes, flips grow rarer at this rate with `Keypoints.facing_margin`
+_FLIP_DECAY = 0.8  # of the chance of a flip, for each unit of `Keypoints.facing_margin`
 _MEMORY, _FACING_MEMORY = 0.6, 0.8  # from one inference to the next
 _EVEN_ODDS_M = 0.16  # the spread at which a point is as likely as not to be within 10 cm
 

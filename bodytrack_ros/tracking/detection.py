@@ -68,7 +68,7 @@ class Detector:
         """
         self._now_s += elapsed_s
         self._frames_unsearched += 1
-        self._places.advance(elapsed_s)
+        self._places.advance(self._now_s)
         is_due = self._now_s - self._searched_s > _SEARCH_EVERY_S or self._frames_unsearched >= _SEARCH_EVERY_FRAMES
         is_hurried = bool(known) and elapsed_s < _LONGEST_WAIT_S
         self._has_waited = is_hurried and is_busy and not self._has_waited

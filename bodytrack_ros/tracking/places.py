@@ -7,11 +7,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from bodytrack_ros.body import rotations
 from bodytrack_ros.network.detector import Detection
 from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.sensing.camera import Camera
-from bodytrack_ros.tracking.aiming import TURNS
+from bodytrack_ros.tracking.aiming import TURNS, about_ray
 from bodytrack_ros.tracking.inference import Networks, aim_of
 from bodytrack_ros.tracking.observation import Observation
 
@@ -46,7 +45,7 @@ class _Place:
         """Where to aim, and which way the head may be. The detector is often wrong in both for someone who lies."""
         if seen.score > _DOUBTFUL and self.checks % 2:
             return aim_of(seen, camera), seen.headward
-        turn = rotations.from_vector(TURNS[self.turns] * rotations.unit(detection.aim_m))
+        turn = about_ray(detection.aim_m, TURNS[self.turns])
         self.turns += 1
         return detection.aim_m, turn @ detection.headward
 
@@ -58,11 +57,11 @@ class Places:
         self._networks, self._now_s, self._ration = networks, 0.0, _RATION
         self._places: list[_Place] = []
 
-    def advance(self, elapsed_s: float) -> None:
-        """Move on to a new frame."""
-        self._now_s += elapsed_s
-        self._places = [each for each in self._places if self._now_s < each.until_s + _LONGEST_PAUSE_S]
-        self._ration = min(self._ration + _RATION_PER_S * elapsed_s, _RATION)
+    def advance(self, now_s: float) -> None:
+        """Move on to a new frame, at this time since the first."""
+        self._places = [each for each in self._places if now_s < each.until_s + _LONGEST_PAUSE_S]
+        self._ration = min(self._ration + _RATION_PER_S * (now_s - self._now_s), _RATION)
+        self._now_s = now_s
 
     def wake(self, points_m: np.ndarray) -> None:
         """Something has come to these points, so the places beside them are soon checked again."""

@@ -1,8 +1,13 @@
+from dataclasses import replace
+from itertools import count
+from unittest.mock import patch
+
 import numpy as np
 import pytest
 
 from bodytrack_ros import Tracker
 from bodytrack_ros.body.description import LIMB_JOINTS
+from bodytrack_ros.network.keypoints import KeypointNetwork
 from bodytrack_ros.simulation.scene import Scene, pinhole
 
 
@@ -44,3 +49,14 @@ def film():
         return [made.shoot(index / rate_hz) for index in range(frames)]
 
     return shoot
+
+
+@pytest.fixture(scope="session")
+def scored():
+    """The real network, with its score replaced by a function of the look's number."""
+
+    def patched(score_of_look):
+        infer, looks = KeypointNetwork.infer, count()
+        return patch.object(KeypointNetwork, "infer", lambda *a: replace(infer(*a), score=score_of_look(next(looks))))
+
+    return patched

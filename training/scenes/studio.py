@@ -20,7 +20,7 @@ from training.scenes.shot import FLOOR, SEAT, WALL, Shot
 _BODIES, _PIECES = 600, 60
 _BACKDROP_SHARE, _QUEUE_SHARE, _TOUCH_SHARE, _ROBOT_ARM_SHARE = 0.11, 0.07, 0.06, 0.06
 _MODELLED_CLUTTER_SHARE, _MODELLED_SEAT_SHARE = 0.5, 0.3
-_LADEN_SHARE = 0.12  # of upright people, whose arms hang to carry something
+_LADEN, _LADEN_SHARE = "hanging", 0.12  # the gesture of those who carry luggage; their share of upright people
 _HIPS = TRUNK[1::2]
 _CUBE = block((1, 1, 1), (0, 0.5, 0))
 _ARM_BONES = [BONE[side + bone] for side in SIDES for bone in ("Arm", "ForeArm", "Hand")]
@@ -29,7 +29,7 @@ _LYING = (Posture.LYING, Posture.FALLEN)
 _ON_A_POST, _POST_AND_CHEST_M = (furniture.dummy, furniture.coat_stand), np.array([(0, 0.5, 0), (0, 1.2, 0)])
 _SEATS = (*[furniture.chair] * 3, furniture.dressed_chair, *[furniture.sofa] * 4, *[furniture.wheelchair] * 2)
 _TOUCHES = (("hugging", (0.24, 0.42)), ("shaking hands", (0.75, 1.0)), ("propping", (0.45, 0.75)))
-_AT_EASE = ("at the sides", "at the sides", "hanging", "swinging", "in a pocket", "clasped in front", "holding")
+_AT_EASE = ("at the sides", "at the sides", _LADEN, "swinging", "in a pocket", "clasped in front", "holding")
 
 
 class Studio:
@@ -107,8 +107,8 @@ class Studio:
                 choices = None, "holding", "on a lap or handle", "at the sides" if posture in _UPRIGHT else None
                 gesture = choices[rng.choice(4, p=(0.69, 0.16, 0.05, 0.1))]
             if posture in _UPRIGHT and rng.random() < _LADEN_SHARE:
-                gesture = "hanging"
-            is_facing = rng.random() < (0.25 if gesture == "hanging" else 0.58) and posture not in _LYING
+                gesture = _LADEN
+            is_facing = rng.random() < (0.25 if gesture == _LADEN else 0.58) and posture not in _LYING
             facing = yaw(rng.normal(0, 0.45) if is_facing else rng.uniform(0, 6.3))
             self._add_person(room, np.array([x, 0, z]), facing, posture, gesture)
 
@@ -154,7 +154,7 @@ class Studio:
                 side = yaw(rng.choice([0, 0, np.pi, np.pi / 2, -np.pi / 2]) + rng.normal(0, 0.2))
                 table_m = floor_m + side @ (rng.normal(0, 0.3), 0, 0.45 + rng.exponential(0.15))
                 room.add(self._piece(furniture.table), side * (1, rng.uniform(0.9, 1.6), 1), table_m)
-            if gesture == "hanging" and rng.random() < 0.9:
+            if gesture == _LADEN and rng.random() < 0.9:
                 things.append((props.luggage if rng.random() < 0.85 else props.walking_aid)(keypoints_m, lowest_m, rng))
             elif rng.random() < 0.13:
                 things.append(props.bag(keypoints_m, rng))
