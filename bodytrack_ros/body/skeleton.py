@@ -157,6 +157,8 @@ class Skeleton:
         self.ends = np.array([self.point_indices(ends) for ends in description.capsules.values()], np.int32)
         self.trunk, self.reported = self.point_indices(TRUNK), self.point_indices(description.reported)
         self._to_centre = np.bincount(self.trunk, minlength=len(self.point_index)) / len(self.trunk)
+        shoulders = [description.points[name].link for name in ("l_shoulder", "r_shoulder")]
+        self.trunk_turns = self._turns_above(shoulders, parents)  # the root's and the waist's
         self.tree = Tree(
             np.array(parents, np.int32),
             np.array([slot.start for slot in self.slots.values()], np.int32),
@@ -167,6 +169,16 @@ class Skeleton:
             np.array([self.frames.index(name) for name in point_frames], np.int32),
             np.array([point.place for point in description.points.values()]),
         )
+
+    def _turns_above(self, frames: Iterable[str], parents: list[int]) -> np.ndarray:
+        """The parameters that turn all of these frames together."""
+        chains = []
+        for name in frames:
+            chains.append(chain := [self.frames.index(name)])
+            while parents[chain[-1]] >= 0:
+                chain.append(parents[chain[-1]])
+        shared = sorted(set.intersection(*map(set, chains)))
+        return np.r_[tuple(self.slots[self.frames[index]] for index in shared)]
 
     def point_indices(self, names: Iterable[str]) -> np.ndarray:
         """Where these points stand in `Posed.points`."""

@@ -30,6 +30,7 @@ from bodytrack_ros.tracking.track import Fit, Status, Track
 
 _FIRST_POSE_CUES = ("depth", "free_space", "keypoints")
 _SETTLING_FRAMES = 2
+_GUESSED_TURNING = 0.2  # how freely a trunk turns that does not show, against one that does
 _MEASURING_FRAMES, _MEASURE_EVERY = 30, 8  # the sizes are solved in a track's first frames, and then in one of so many
 _ASTRAY_M = 0.04  # beyond the network's own uncertainty
 _LIMB_MARGIN, _PATCH_MARGIN, _BODY_MARGIN = 1.0, 2.0, 3.0  # of cost, by which a second hypothesis must win
@@ -110,6 +111,8 @@ class Fitter:
             cues["start"] = track.start
         frames = min(max(step.elapsed_s / FRAME_S, 0.5), 6) if track.frames else 1
         sigma = self._pace * (4 * frames if is_settling else frames)
+        if track.is_trunk_guessed and not is_settling:  # or it would swing along with whichever limb still shows
+            sigma[skeleton.trunk_turns] *= _GUESSED_TURNING
         cues["motion"] = MotionCue(track.pose.vectors[0], sigma, parameters.motion_weight)
         problem = Problem(skeleton, cues, views, holds_sizes)
         if is_settling:

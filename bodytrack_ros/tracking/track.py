@@ -107,6 +107,11 @@ class Track:
         """Whether it is confirmed, and the network has lately had no doubt of it."""
         return self.status is Status.CONFIRMED and self.score > _SURE and not self.unseen_s
 
+    @property
+    def is_trunk_guessed(self) -> bool:
+        """Whether the network is unsure of every joint of the trunk, as when only legs show."""
+        return self.doubt.error_m[self.skeleton.trunk].min() > _GUESSED_TRUNK_M
+
     def extrapolated(self, elapsed_s: float) -> Posed:
         """The pose after this time. The one that was made for the outline serves the next frame, if that is on time."""
         if not self._ahead or self._ahead[0] is not self.pose or abs(elapsed_s - self._ahead[1]) > _ON_TIME_S:
@@ -143,8 +148,9 @@ class Track:
         moving = (np.abs(change) < _JUMP * skeleton.pace * max(1, span_s / FRAME_S)) & (self.frames > 1)
         self._velocity += VELOCITY_GAIN * (change - self._velocity * step.elapsed_s) / span_s
         self._velocity *= moving
-        if fit.doubt.error_m[skeleton.trunk].min() > _GUESSED_TRUNK_M:  # nothing else would stop it leaning out of view
-            self._velocity[: skeleton.angles.start] *= math.exp(-span_s / _GUESSED_MEMORY_S)
+        self.doubt, self.turn_votes = fit.doubt, fit.turn_votes
+        if self.is_trunk_guessed:  # nothing else would stop it leaning out of view
+            self._velocity[np.r_[POSITION, skeleton.trunk_turns]] *= math.exp(-span_s / _GUESSED_MEMORY_S)
         gain = fit.score * (1 - math.exp(-span_s / _WALKING_MEMORY_S))  # a fit to the last visible sliver slides away
         self.walking_velocity += gain * (self._velocity[POSITION] - self.walking_velocity)
         self._since_fit_s, self._coasted_m = 0.0, np.zeros(3)
@@ -154,7 +160,6 @@ class Track:
         self.frames += 1
         self.residual_m += _RESIDUAL_GAIN * (min(each.residual_m for each in fit.qualities.values()) - self.residual_m)
         self.coverage |= {camera: quality.coverage for camera, quality in fit.qualities.items()}
-        self.doubt, self.turn_votes = fit.doubt, fit.turn_votes
 
     def add_colours(self, entries: np.ndarray) -> None:
         """Take the HISTOGRAM_ENTRYs that a silhouette stage has of this track."""
