@@ -9,9 +9,10 @@ import numpy as np
 
 from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.body.skeleton import Skeleton
-from bodytrack_ros.network.keypoints import Keypoints
+from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 
 _DRAPED_M = 0.13  # how far off a leg in a skirt may be. Stiff cloth shows no stride.
+_CUT_OFF_FACTOR = math.sqrt(3)  # from the deviation on one axis to the whole error
 _GAP_SHARE = 0.5  # of the distance between the fit and a keypoint
 _WHOLE_SHARE = 0.5  # of the visible keypoints' mean deviation: where the pose is unclear, so is which joint is which
 _FLIP_DECAY = 0.8  # of the chance of a flip, for each unit of `Keypoints.facing_margin`
@@ -27,12 +28,16 @@ class Doubt:
     of_facing: float = 0.0  # about the chance that the body is back to front. The fit is as good either way.
 
     @staticmethod
-    def of(keypoints: Keypoints, pairs: tuple[np.ndarray, np.ndarray], gaps_m: np.ndarray) -> Doubt:
+    def of(
+        keypoints: Keypoints, pairs: tuple[np.ndarray, np.ndarray], gaps_m: np.ndarray, cut_off: np.ndarray
+    ) -> Doubt:
         """By one inference. `pairs` are indices of points and of their keypoints; `gaps_m` has each point's distance.
 
         The fit improves on the network only where the joint's own flesh gives readings: not in a skirt, nor in black.
+        A bare hand has readings, but as far as it is `cut_off` from the body they may be the other hand's.
         """
         own_m = np.maximum((1.2 - 0.6 * keypoints.visibility) * keypoints.sigma_m, _DRAPED_M * keypoints.is_draped)
+        own_m = np.maximum(own_m, _CUT_OFF_FACTOR * cut_off * keypoints.sigma_m)
         weights = keypoints.visibility[: len(LIMB_JOINTS)] + 0.02
         whole_m = weights @ keypoints.sigma_m[: len(LIMB_JOINTS)] / weights.sum()
         error_m = np.hypot(_GAP_SHARE * gaps_m, _WHOLE_SHARE * whole_m)
@@ -43,6 +48,16 @@ class Doubt:
         """With one more inference."""
         error_m = new.error_m + _MEMORY * np.maximum(self.error_m - new.error_m, 0)
         return Doubt(error_m, new.of_facing + _FACING_MEMORY * max(self.of_facing - new.of_facing, 0))
+
+
+def cut_off_shares(skeleton: Skeleton, blank: np.ndarray | None) -> np.ndarray:
+    """For each of KEYPOINTS: if it is a wrist, the share of its forearm that has no depth. `blank` is as in View."""
+    shares = np.zeros(len(KEYPOINTS))
+    if blank is not None:
+        for side in "lr":
+            if (name := f"{side}_forearm") in skeleton.capsule_names:
+                shares[KEYPOINTS.index(f"{side}_wrist")] = blank[skeleton.capsule_names.index(name)]
+    return shares
 
 
 def confidences(skeleton: Skeleton, sigma_m: np.ndarray, doubt: Doubt, seen: np.ndarray) -> np.ndarray:

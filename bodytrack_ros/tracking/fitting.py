@@ -22,7 +22,7 @@ from bodytrack_ros.estimators.estimator import Estimate, Problem
 from bodytrack_ros.estimators.gauss_newton import RESTARTING, SEARCHING, descend
 from bodytrack_ros.network.keypoints import KEYPOINTS, Keypoints
 from bodytrack_ros.tracking.clock import FRAME_S, TimeStep
-from bodytrack_ros.tracking.confidence import Doubt
+from bodytrack_ros.tracking.confidence import Doubt, cut_off_shares
 from bodytrack_ros.tracking.inference import output_positions
 from bodytrack_ros.tracking.quality import FitQuality, measure_quality
 from bodytrack_ros.tracking.repair import limbs_to_named_points, limbs_to_patch
@@ -90,8 +90,8 @@ class Fitter:
         score, surprise_m = max(view.score for view in views), np.abs(posed.points[0] - track.points).max()
         doubt = track.doubt
         if opinion:
-            gaps_m = self._gaps_m(posed, opinion)
-            doubt = doubt.followed_by(Doubt.of(opinion.keypoints, self._shared, gaps_m))
+            gaps_m, cut_off = self._gaps_m(posed, opinion), cut_off_shares(skeleton, view.blank)
+            doubt = doubt.followed_by(Doubt.of(opinion.keypoints, self._shared, gaps_m, cut_off))
         return Fit(vector, posed, *marginals, qualities, score, doubt, surprise_m, is_inconsistent, turn_votes)
 
     def _measure(self, estimate: Estimate, views: Sequence[View]) -> tuple[Posed, dict[str, FitQuality]]:

@@ -4,8 +4,9 @@ from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
+import pytest
 
-from bodytrack_ros.network.keypoints import MIRRORED, KeypointNetwork
+from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, KeypointNetwork
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import Box, camera_pose
 
@@ -62,3 +63,25 @@ def test_an_arm_without_depth_is_not_sure(run, film):
         shot.frame.depth.pixels[:, int(column) + 6 :] = 0
     body = run(shots).body(24)
     assert body.confidence["l_wrist"] < 0.7 < body.confidence["r_wrist"]
+
+
+@pytest.mark.parametrize("is_black", [False, True])
+def test_a_hand_that_no_depth_joins_to_the_body_is_only_as_sure_as_the_network(run, film, is_black):
+    arms = {"l_p_shoulder": 0.7, "r_p_shoulder": 0.7}
+    shots, infer = film([Person(lambda t: Pose(STANDING | arms))], 20), KeypointNetwork.infer
+    for shot in shots if is_black else ():
+        depth, truth = shot.frame.depth, shot.truths[0].positions
+        (_, top), (_, cuffs) = depth.camera.project(np.array([truth["l_shoulder"], truth["l_wrist"]])).astype(int)
+        jacket = depth.pixels[top:cuffs]
+        jacket[jacket < 1000 * (truth["torso"][2] + 0.4)] = 0
+
+    def vague(*arguments):
+        found = infer(*arguments)
+        wrists = [KEYPOINTS.index("l_wrist"), KEYPOINTS.index("r_wrist")]
+        found.sigma_m[wrists], found.visibility[wrists] = (0.09, 0.03), 0.9
+        return found
+
+    with patch.object(KeypointNetwork, "infer", vague):
+        confidence = run(shots).body(19).confidence
+    assert (confidence["l_wrist"] < 0.7) == is_black
+    assert confidence["r_wrist"] > 0.7
