@@ -10,6 +10,7 @@ from bodytrack_ros.network.keypoints import Keypoints
 from bodytrack_ros.sensing.frames import Cloud
 
 _DARK_SHARE = 0.15  # of a person's pixels. Shadows and ragged outlines take less.
+_LIKELY = 0.25  # the mask's probability. It stays low in a hole that has no outline, as before a wall out of range.
 _GAIN = 0.3  # of the running mean, in which one poor mask decides nothing
 _ALONGS = np.array([0.1, 0.3, 0.5, 0.7, 0.9])[:, None, None]
 
@@ -23,7 +24,7 @@ class Darkness:
 
     def take_mask(self, keypoints: Keypoints, cloud: Cloud) -> None:
         """Count the mask's pixels that have no reading. A fit cannot tell: a lost limb has no readings either."""
-        inner = cv2.erode((keypoints.mask > 0.5).view(np.uint8), np.ones((3, 3), np.uint8)).view(bool)
+        inner = cv2.erode((keypoints.mask > _LIKELY).view(np.uint8), np.ones((3, 3), np.uint8)).view(bool)
         depths_m = keypoints.crop.sample(cloud.depth_m, cloud.camera, 1, -1)[inner]
         share = int(np.count_nonzero(depths_m == 0)) / max(int(np.count_nonzero(depths_m >= 0)), 1)
         self._masks += 1
