@@ -33,6 +33,7 @@ _SETTLING_FRAMES = 2
 _GUESSED_TURNING = 0.2  # how freely a trunk turns that does not show, against one that does
 _MEASURING_FRAMES, _MEASURE_EVERY = 30, 8  # the sizes are solved in a track's first frames, and then in one of so many
 _ASTRAY_M = 0.04  # beyond the network's own uncertainty
+_OVERRULED_M = 0.1  # the same, up to which a fit that depth bears out in full needs no second look
 _LIMB_MARGIN, _PATCH_MARGIN, _BODY_MARGIN = 1.0, 2.0, 3.0  # of cost, by which a second hypothesis must win
 # Each inference votes for or against turning a confirmed body round, with a weight of up to one.
 _TURN_VOTES = 1.0  # that it takes; as many against are kept in store
@@ -70,9 +71,9 @@ class Fitter:
         if not views:
             return None
         skeleton, (problem, estimate) = self._skeleton, self._solve(track, views, step)
-        opinion, is_inconsistent, turn_votes = _surest_opinion(views), False, track.turn_votes
+        opinion, dispute_m, turn_votes = _surest_opinion(views), 0.0, track.turn_votes
         if opinion:
-            estimate, is_inconsistent, turn_votes = self._reconcile(track, problem, estimate, opinion, step)
+            estimate, dispute_m, turn_votes = self._reconcile(track, problem, estimate, opinion, step)
         if not math.isfinite(np.vdot(estimate.pose.vectors, estimate.pose.vectors) + estimate.information.trace()):
             return None
 
@@ -92,6 +93,8 @@ class Fitter:
         if opinion:
             gaps_m, cut_off = self._gaps_m(posed, opinion), cut_off_shares(skeleton, view.blank)
             doubt = doubt.followed_by(Doubt.of(opinion.keypoints, self._shared, gaps_m, cut_off))
+        is_borne_out = fullest.seen.all() and not fullest.stray_area_m2
+        is_inconsistent = dispute_m > (_OVERRULED_M if is_borne_out else _ASTRAY_M)
         return Fit(vector, posed, *marginals, qualities, score, doubt, surprise_m, is_inconsistent, turn_votes)
 
     def _measure(self, estimate: Estimate, views: Sequence[View]) -> tuple[Posed, dict[str, FitQuality]]:
@@ -128,8 +131,11 @@ class Fitter:
 
     def _reconcile(
         self, track: Track, problem: Problem, estimate: Estimate, opinion: _Opinion, step: TimeStep
-    ) -> tuple[Estimate, bool, float]:
-        """Try the network's pose where it differs. Gives the better estimate, whether it did, and the votes to turn."""
+    ) -> tuple[Estimate, float, float]:
+        """Try the network's pose where it differs. Gives the better estimate, by how much they differ, and the votes.
+
+        The difference is infinite if it is about the trunk, or if the network won.
+        """
         skeleton, (keypoints, positions_m) = self._skeleton, opinion
         excess_m = self._gaps_m(skeleton.place(estimate.pose), opinion)
         excess_m[self._shared[0]] -= 1.5 * keypoints.sigma_m[self._shared[1]]
@@ -138,10 +144,11 @@ class Fitter:
         if astray[skeleton.trunk].any():
             free = replace(problem, cues={name: cue for name, cue in problem.cues.items() if name != "motion"})
             estimate, turn_votes = self._restart_body(track, free, estimate, positions_m, step, vote)
-            return estimate, True, turn_votes
-        if is_inconsistent := bool(astray[skeleton.reported].any()):
-            estimate = self._restart_limbs(problem, estimate, positions_m, astray)
-        return estimate, is_inconsistent, max(track.turn_votes - vote, -_TURN_VOTES)
+            return estimate, math.inf, turn_votes
+        best, dispute_m = estimate, float(excess_m[skeleton.reported].max())
+        if dispute_m > _ASTRAY_M:
+            best = self._restart_limbs(problem, estimate, positions_m, astray)
+        return best, dispute_m if best is estimate else math.inf, max(track.turn_votes - vote, -_TURN_VOTES)
 
     def _restart_limbs(self, problem: Problem, first: Estimate, positions_m: Positions, astray: np.ndarray) -> Estimate:
         skeleton = self._skeleton

@@ -127,6 +127,20 @@ def test_a_place_that_was_empty_is_checked_again_when_someone_comes_there(film):
     assert bodies[-1] == 1
 
 
+@pytest.mark.parametrize(("off_m", "is_disputed"), [(0.11, False), (0.25, True)])
+def test_a_fit_that_depth_bears_out_overrules_a_small_contradiction(film, off_m, is_disputed):
+    shots, infer = film([standing(2.6, 0)], 75), KeypointNetwork.infer
+    wrist = KEYPOINTS.index("l_wrist")
+
+    def mistaken(*arguments):
+        found = infer(*arguments)
+        found.keypoints_m[wrist], found.sigma_m[wrist] = shots[0].truths[0].positions["l_wrist"] - (0, 0, off_m), 0.03
+        return found
+
+    with patch.object(KeypointNetwork, "infer", mistaken):
+        assert (sum(routine_looks(shots)) > 5) == is_disputed
+
+
 def test_a_hidden_joint_keeps_the_looks_coming(film):
     table = Box((1.7, -0.8, 0), (2.1, 0.8, 0.75))
     plain, hidden = (
