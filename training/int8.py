@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import gzip
 import logging
 import tempfile
@@ -16,13 +17,14 @@ from bodytrack_ros.network import runtime
 
 _OPSET = 13  # the first with a scale for each channel
 _FLOAT_OUTPUTS = ("heat", "mask", "parts")
+_PERCENTILE = 99.99  # of the activations, that 8 bits span. A few outliers would coarsen all the rest.
 
 
 def write_int8(folder: Path, crops: np.ndarray) -> None:
     """From the float weights in the folder. The activations' ranges are measured on these inputs."""
     if (onnxruntime := runtime.onnxruntime()) is None:
         raise InputError("the 8-bit network needs onnxruntime: install training/requirements.txt")
-    from onnxruntime.quantization import QuantType, quantize_static
+    from onnxruntime.quantization import CalibrationMethod, QuantType, quantize_static
 
     model = onnx.version_converter.convert_version(onnx.load_from_string(runtime.read(folder, "features")), _OPSET)
     with tempfile.TemporaryDirectory() as scratch:
@@ -40,15 +42,18 @@ def write_int8(folder: Path, crops: np.ndarray) -> None:
         inputs = ({"image": crop[None]} for crop in crops)
         logging.disable(logging.WARNING)  # it advises the folding that was just done
         try:
-            quantize_static(
-                folded,
-                quantised,
-                SimpleNamespace(get_next=lambda: next(inputs, None)),
-                per_channel=True,
-                reduce_range=True,  # to 7 bits, or sums overflow on processors without VNNI
-                activation_type=QuantType.QUInt8,
-                nodes_to_exclude=exact,
-            )
+            with contextlib.redirect_stdout(None):  # it narrates the calibration
+                quantize_static(
+                    folded,
+                    quantised,
+                    SimpleNamespace(get_next=lambda: next(inputs, None)),
+                    per_channel=True,
+                    reduce_range=True,  # to 7 bits, or sums overflow on processors without VNNI
+                    activation_type=QuantType.QUInt8,
+                    nodes_to_exclude=exact,
+                    calibrate_method=CalibrationMethod.Percentile,
+                    extra_options={"CalibPercentile": _PERCENTILE},
+                )
         finally:
             logging.disable(logging.NOTSET)
         partial = folder / f"{runtime.INT8}.part"
