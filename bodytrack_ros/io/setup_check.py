@@ -102,10 +102,9 @@ class SetupCheck:
 def is_measurable(body: Body) -> bool:
     """Whether the person stands in good view, so that their height is to be trusted.
 
-    Little confidence is asked for, since the network is less sure of the very people whose size is wrong.
+    Confidence is not asked for, since the network is unsure of the very people whose size is wrong.
     """
-    is_clear = statistics.fmean(body.seen.values()) > 0.75 and statistics.fmean(body.confidence.values()) > 0.5
-    return is_clear and posture(body) in ("standing", "other")
+    return statistics.fmean(body.seen.values()) > 0.75 and posture(body) in ("standing", "other")
 
 
 def stands_on(body: Body, floor_m: float) -> bool:
