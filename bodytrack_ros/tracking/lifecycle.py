@@ -190,13 +190,17 @@ def _is_convincing(track: Track, known: Sequence[Track]) -> bool:
         return False
     if max(map(min, itertools.pairwise(scores[1:]))) < _LIMITS.both_score:
         return False
-    allowed = _LIMITS.confirm_shortfall * _LIMITS.early_factor ** max(_LIMITS.give_up_frames - len(scores), 0)
+    allowed = _LIMITS.confirm_shortfall
     if fmean(sorted(track.trust(track.fit)[0])[-4:]) < _LIMITS.vague_confidence:
         allowed *= _LIMITS.vague_factor
     is_beside = any(math.dist(track.centre_m, other.centre_m) < _LIMITS.beside_m for other in known)
     if is_beside and not any(quality.stands_out for quality in track.fit.qualities.values()):
         allowed *= _LIMITS.sunk_factor
-    return _shortfall(scores) < allowed
+    # The first looks may have been badly aimed. The latest ones count as much as they would for a new track.
+    return any(
+        _shortfall(each) < allowed * _LIMITS.early_factor ** max(_LIMITS.give_up_frames - len(each), 0)
+        for each in (scores, scores[-_LIMITS.confirm_frames :])
+    )
 
 
 def _shortfall(scores: Sequence[float]) -> float:

@@ -36,6 +36,13 @@ def test_one_weak_look_does_not_block_a_new_person(run, exercise_shots, scored, 
         assert run(exercise_shots[:6]).bodies[-1]
 
 
+def test_three_sure_looks_outweigh_a_poor_start(run, exercise_shots, scored):
+    with scored(lambda look: 0.55):
+        tracker = run(exercise_shots[:2]).tracker
+    with scored(lambda look: 1.0):
+        assert [bool(bodies) for bodies in run(exercise_shots[2:5], tracker).bodies] == [False, False, True]
+
+
 @pytest.mark.parametrize(("last", "is_reported"), [(0.6, False), (0.99, True)])
 def test_after_a_flat_no_a_new_person_needs_all_six_looks(run, film, scored, last, is_reported):
     detect = DetectionNetwork.detect
