@@ -10,6 +10,7 @@ import pytest
 from benchmarks.experiments.motions import walk
 from bodytrack_ros import Tracker
 from bodytrack_ros.body.description import LIMB_JOINTS
+from bodytrack_ros.body.skeleton import load_skeleton
 from bodytrack_ros.network.keypoints import PARTS, KeypointNetwork
 from bodytrack_ros.simulation.people import Person, Pose
 from bodytrack_ros.simulation.scene import Box, camera_pose
@@ -74,6 +75,13 @@ def test_someone_who_walks_out_of_an_overhead_view_does_not_lean_away_from_their
         for body in bodies
     ]
     assert len(errors_m) > 40 and np.mean(errors_m[-15:]) < 0.2
+
+
+@pytest.mark.parametrize("body", ["full", "upper"])
+def test_the_turns_that_a_guessed_trunk_holds_are_the_roots_and_the_waists(body):
+    skeleton = load_skeleton(body)
+    names = ["place"] * 3 + ["root"] * 3 + [name.split("/")[0] for name in skeleton.angle_names]
+    assert [names[index] for index in skeleton.trunk_turns] == ["root"] * 3 + ["waist", "r_waist", "y_waist"]
 
 
 def test_fits_that_the_network_does_not_believe_leave_the_walking_speed_as_it_was(run, film, scored):
