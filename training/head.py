@@ -21,7 +21,7 @@ from training.networks import HAS_BFLOAT16, DirectionNetwork
 from training.optimizer import Optimizer
 from training.poses.rig import unit
 from training.scenes.studio import Studio
-from training.stock import Sources, open_studio
+from training.stock import Sources, read_stock
 from training.weights import write_network
 
 _HEAD = KEYPOINTS.index("head")
@@ -135,7 +135,7 @@ def main() -> None:
     sources = Sources(args.motions, args.out)
     rng = np.random.default_rng(0)
     with refusing_bad_input(parser):
-        studio, other_studio = (open_studio(sources, is_held_out, rng) for is_held_out in (False, True))
+        studio, other_studio = (read_stock(sources, is_held_out).open_studio(rng) for is_held_out in (False, True))
     train(studio, [take_portrait(other_studio) for _ in range(_HELD_OUT)], args.steps, args.out, rng)
 
 

@@ -22,7 +22,7 @@ _JOINT_WEIGHTS = torch.tensor([1, 1.2, 1.4, 1, 1, 1] * 2 + [0.6, 0.4, 0.5, 0.5, 
 
 
 def _run(network: torch.nn.Module, image: Tensor) -> Tensor:
-    with torch.autocast("cpu", torch.bfloat16, enabled=HAS_BFLOAT16):
+    with torch.autocast(image.device.type, torch.bfloat16, enabled=image.is_cuda or HAS_BFLOAT16):
         return network(image.contiguous(memory_format=torch.channels_last))
 
 
@@ -45,14 +45,14 @@ def crop_loss(
     stakes = torch.full_like(presence, _GHOST_WEIGHT)
     stakes[:people] = (_RECOGNISED_M / seen_error_m).square().clamp(0.3, 1)
     terms = {
-        "place": (_laplace_loss(error_m, rows[:people, :, 3:5]) * _JOINT_WEIGHTS).mean(),
+        "place": (_laplace_loss(error_m, rows[:people, :, 3:5]) * _JOINT_WEIGHTS.to(rows.device)).mean(),
         "heat": (_heat_loss(log_heat[:people], truth_m) * (0.3 + 0.7 * visible)).mean(),
         "visible": cross_entropy(rows[:people, :, 5], visible),
         "mask": cross_entropy(mask[:people].float(), pixel_unshuffle(batch["mask"][:people, None], CELL)),
         "parts": _parts_loss(parts[:people], batch["parts"][:people]),
         "presence": cross_entropy(presence, batch["present"], stakes),
     }
-    loss = sum((_TERM_WEIGHTS[name] * term for name, term in terms.items()), torch.zeros(()))
+    loss = sum((_TERM_WEIGHTS[name] * term for name, term in terms.items()), presence.new_zeros(()))
     terms["seen_mm"] = 1000 * seen_error_m.mean()
     return loss, terms, presence.detach(), keypoints_m.detach()
 
@@ -64,14 +64,14 @@ def _laplace_loss(error_m: Tensor, log_scales: Tensor) -> Tensor:
     """
     distances_m = torch.stack([(error_m[..., :2].square().sum(dim=2) + 1e-6).sqrt(), error_m[..., 2].abs()], dim=2)
     scales_m = log_scales.clamp(-6, 0.5).exp()
-    likelihood = distances_m / scales_m + torch.tensor([2, 1]) * (scales_m / _TYPICAL_SCALE_M).log()
+    likelihood = distances_m / scales_m + scales_m.new_tensor([2, 1]) * (scales_m / _TYPICAL_SCALE_M).log()
     return 0.5 * (likelihood * (scales_m.detach() / _TYPICAL_SCALE_M).sqrt()).sum(dim=2)
 
 
 def _heat_loss(log_heat: Tensor, truth_m: Tensor) -> Tensor:
     """Cross entropy against a Gaussian at the joint, or at the crop's edge nearest to it."""
     across, down = (
-        (-0.5 * ((torch.from_numpy(centres_m) - truth_m[..., axis, None]) / _HEAT_SIGMA_M).square()).softmax(dim=2)
+        (-0.5 * ((truth_m.new_tensor(centres_m) - truth_m[..., axis, None]) / _HEAT_SIGMA_M).square()).softmax(dim=2)
         for axis, centres_m in enumerate(grid_m(CELL))
     )
     return -((down[..., None] * across[..., None, :]).flatten(2) * log_heat).sum(dim=2)

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import numpy as np
 import torch
 from torch import Tensor, nn
 from torch.nn import functional
 
-from bodytrack_ros.network import crop, head, overview
+from bodytrack_ros.network import crop, head, overview, pooling
 from bodytrack_ros.network.keypoints import KEYPOINTS, PARTS
-from bodytrack_ros.network.pooling import CELL, CELL_CENTRES_M, PART_CELL, SURFACE_FEATURES, pool_surface
+from bodytrack_ros.network.pooling import CELL, CELL_CENTRES_M, PART_CELL, SURFACE_FEATURES
 
 JOINTS = len(KEYPOINTS)
 FEATURES = 48
@@ -180,10 +179,33 @@ def pool(heat: Tensor, features: Tensor, mask: Tensor, image: Tensor) -> tuple[T
     """The runtime's pooling with gradients: the heat maps' log probabilities, and a row of POOLED numbers a joint."""
     log_weights = heat.flatten(2).float().contiguous().log_softmax(dim=2)
     weights = log_weights.clamp(min=-30).exp()
-    centres_m = torch.from_numpy(CELL_CENTRES_M)
+    centres_m = weights.new_tensor(CELL_CENTRES_M)
     mean_m = weights @ centres_m
     variance = weights @ centres_m.square().sum(dim=1, keepdim=True) - mean_m.square().sum(dim=2, keepdim=True)
     under = weights @ features.flatten(2).transpose(1, 2).float()
     masks = functional.pixel_shuffle(mask.detach().float().clamp(min=-30).sigmoid(), CELL)[:, 0].contiguous()
-    surface = np.stack(list(map(pool_surface, mean_m.detach().numpy(), masks.numpy(), image.numpy())))
-    return log_weights, torch.cat([mean_m, (variance.detach() + 1e-3).sqrt(), under, torch.from_numpy(surface)], dim=2)
+    surface = _pool_surface(mean_m.detach(), masks, image)
+    return log_weights, torch.cat([mean_m, (variance.detach() + 1e-3).sqrt(), under, surface], dim=2)
+
+
+def _pool_surface(places_m: Tensor, masks: Tensor, image: Tensor) -> Tensor:
+    """The runtime's `pool_surface`, for a batch. A Gaussian window is the product of one across and one down."""
+    widths_m = places_m.new_tensor(pooling.WINDOWS_M)[:, None]
+    across, down = (
+        (places_m.new_tensor(centres_m) - places_m[:, :, None, axis, None]) / widths_m
+        for axis, centres_m in enumerate(crop.grid_m(1))
+    )
+    columns, rows = ((-0.5 * offsets.square()).clamp(min=-30).exp() for offsets in (across, down))
+    nearest = (image[:, 0] - image[:, 4]) / pooling.DEPTH_UNIT_M
+
+    def summed(rows: Tensor, values: Tensor, columns: Tensor) -> Tensor:
+        return (torch.einsum("bjsv,bvu->bjsu", rows, values) * columns).sum(dim=3, keepdim=True)
+
+    areas_px = 2 * torch.pi * (widths_m / crop.PIXEL_M).square()
+    share = summed(rows, masks, columns) / areas_px
+    moments = [
+        summed(rows, masks * nearest, columns),
+        summed(rows, masks, columns * across),
+        summed(rows * down, masks, columns),
+    ]
+    return torch.cat([share, *(moment / areas_px / (share + 0.01) for moment in moments)], dim=3).flatten(2)

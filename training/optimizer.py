@@ -55,7 +55,7 @@ def _orthogonalise(matrix: Tensor) -> Tensor:
     """Bring all singular values near one, by Newton-Schulz iteration."""
     tall = matrix.shape[0] > matrix.shape[1]
     x = matrix.T if tall else matrix
-    x = (x / (x.norm() + 1e-9)).to(torch.bfloat16 if HAS_BFLOAT16 else torch.float32)
+    x = (x / (x.norm() + 1e-9)).to(torch.bfloat16 if x.is_cuda or HAS_BFLOAT16 else torch.float32)
     for _ in range(4):
         gram = x @ x.T
         x = torch.addmm(x, torch.addmm(gram, gram, gram, beta=-4.775, alpha=2.0315), x, beta=3.4445)

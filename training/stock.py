@@ -16,8 +16,8 @@ from training.poses.motions import read_motions
 from training.poses.poser import Poser
 from training.poses.postures import Posture
 from training.poses.ragdolls import Ragdoll
-from training.scenes.backdrops import read_backdrops
-from training.scenes.models import read_models
+from training.scenes.backdrops import Backdrop, read_backdrops
+from training.scenes.models import Models, read_models
 from training.scenes.shapes import make_shapes
 from training.scenes.studio import Studio
 
@@ -38,8 +38,23 @@ class Sources:
     rooms: Path | None = None  # only trained on
 
 
-def open_studio(sources: Sources, held_out: bool, rng: np.random.Generator) -> Studio:
-    """A studio of one part. No motion file, body shape, ragdoll or furniture model is in both."""
+@dataclass(frozen=True)
+class Stock:
+    """What the studios of one part share."""
+
+    shapes: Arrays
+    captured: np.ndarray
+    simulated: dict[Posture, np.ndarray]
+    backdrops: list[list[Backdrop]]
+    models: Models | None
+
+    def open_studio(self, rng: np.random.Generator) -> Studio:
+        """A source of shots, with bodies and furniture of its own."""
+        return Studio(self.shapes, Poser(self.captured, self.simulated, rng), self.backdrops, self.models, rng)
+
+
+def read_stock(sources: Sources, held_out: bool) -> Stock:
+    """One part. No motion file, body shape, ragdoll or furniture model is in both."""
     captured = [poses for name, poses in read_motions(sources.motions).items() if is_held_out(name) == held_out]
     if not captured:
         raise InputError(f"{sources.motions} has too few motions to hold one in {_HELD_OUT_EVERY} out: add more")
@@ -54,8 +69,7 @@ def open_studio(sources: Sources, held_out: bool, rng: np.random.Generator) -> S
     dropped = _cached(
         cache / f"ragdolls_{part}.npz", lambda: drop_ragdolls(poses, _DROPS // fewer, np.random.default_rng(seed))
     )
-    poser = Poser(poses, {Posture[name]: each for name, each in dropped.items()}, rng)
-    return Studio(shapes, poser, backdrops, models, rng)
+    return Stock(shapes, poses, {Posture[name]: each for name, each in dropped.items()}, backdrops, models)
 
 
 def is_held_out(name: str) -> bool:

@@ -14,7 +14,7 @@ from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, KeypointNetwork
 from training.poses.postures import Posture
 from training.samples import is_vacant
 from training.scenes.shot import PART_BITS, Shot, Subject
-from training.stock import Sources, open_studio
+from training.stock import Sources, read_stock
 
 GROUPS = ("upright", "seated", "lying", "other postures", "from above", "trunk cut off", "covered", "dark")
 _SEED = 2**31  # of the scenes; training seeds its own differently
@@ -31,7 +31,7 @@ _LOOKS = 5  # at the best detections of a shot
 
 def held_out_shots(sources: Sources, count: int) -> Iterator[Shot]:
     """Always the same ones. Bad input is refused at once, and each is rendered when it is needed."""
-    studio = open_studio(sources, True, np.random.default_rng(_SEED))
+    studio = read_stock(sources, True).open_studio(np.random.default_rng(_SEED))
     return (studio.shoot() for _ in range(count))
 
 

@@ -35,7 +35,7 @@ def write_network(
     network: torch.nn.Module, folder: Path, name: str, inputs: Mapping[str, tuple[int, ...]], outputs: list[str]
 ) -> None:
     """`inputs` has each one's shape. A reader never sees half a file."""
-    network = copy.deepcopy(network).eval()
+    network = copy.deepcopy(network).cpu().eval()
     model = io.BytesIO()
     for parameter in network.parameters():
         if parameter.ndim > 1:

@@ -15,9 +15,10 @@ PART_CELL = 2  # and of a cell that has one body part
 CELL_CENTRES_M = np.stack(np.meshgrid(*grid_m(CELL)), axis=-1).reshape(-1, 2)
 
 _CELL_SQUARES = (CELL_CENTRES_M**2).sum(axis=1)
-_WINDOWS_PX = np.array([0.03, 0.075]) / PIXEL_M
+WINDOWS_M = np.array([0.03, 0.075])
+_WINDOWS_PX = WINDOWS_M / PIXEL_M
 _WINDOW_AREAS_PX = 2 * np.pi * _WINDOWS_PX[:, None] ** 2
-_DEPTH_UNIT_M = 0.15
+DEPTH_UNIT_M = 0.15
 SURFACE_FEATURES = 4 * len(_WINDOWS_PX)
 
 
@@ -35,7 +36,7 @@ def pool_surface(places_m: np.ndarray, mask: np.ndarray, channels: np.ndarray) -
 
     Convolutions carry the depth of a thin limb poorly, so the joint network reads it from the crop's `channels`.
     """
-    nearest = (channels[0] - channels[4]) / np.float32(_DEPTH_UNIT_M)
+    nearest = (channels[0] - channels[4]) / np.float32(DEPTH_UNIT_M)
     moments = window_sums(mask, nearest, places_m / PIXEL_M + CENTRE_PIXEL, _WINDOWS_PX) / _WINDOW_AREAS_PX
     moments[..., 1:] /= moments[..., :1] + 0.01
     return moments.reshape(len(places_m), SURFACE_FEATURES).astype(np.float32)

@@ -26,6 +26,7 @@ _FLESH_M = np.array([0.16, 0.11, 0.09, 0.23, 0.14, 0.14] * 2 + [0.2, 0.06, 0.08,
 _SURFACES, _PARTS = np.divmod(np.arange(256 << PART_BITS), 1 << PART_BITS)
 _ON_SOMEONE = (_SURFACES < FLOOR) & (_SURFACES % SURFACES_A_PERSON != Material.CARRIED)
 _SHOT_LABELS = np.where(_ON_SOMEONE, _SURFACES // SURFACES_A_PERSON << PART_BITS | _PARTS, 0).astype(np.uint8)
+_ABSENT_M = 0.2  # A missing joint is scattered by this, so that the network is never sure of one.
 _HOLE_WORTH = 0.6  # of a reading, as a sign of a person
 
 
@@ -64,6 +65,7 @@ class Photographer:
             visible = bare[number] & ~person.absent & near_reading[_pixels(at_m, camera)[0]]
             headward = unit(np.array([1, -1, 1, -1]) @ at_m[TRUNK])
             dark = bool(readings < 0.65 * pixels)
+            at_m[person.absent] += self._rng.normal(0, _ABSENT_M, (person.absent.sum(), 3))
             subjects.append(Subject(person.posture, at_m, visible, aim_m, headward, exposure, dark, person.covered))
         decoys_m = self._decoys(cloud, surfaces)
         busts_m = _busts(room, view, true_m, sensor in BLURRING)

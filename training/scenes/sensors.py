@@ -13,7 +13,7 @@ from training.scenes.stereo import match_stereo
 
 _FIELD_PX = 1024
 _KINDS = ("structured_light", "stereo", "filled_stereo", "time_of_flight", "matched_stereo", "coarse", "noisy")
-_KIND_SHARES = (0.21, 0.11, 0.17, 0.16, 0.315, 0.022, 0.013)
+_KIND_SHARES = (0.19, 0.1, 0.16, 0.145, 0.37, 0.022, 0.013)
 _FILLED = ("filled_stereo", "smeared_stereo", "matched_stereo")  # They get no holes but their own.
 _REGISTERED_SHARE = 0.08
 BLURRING = ("smeared_stereo", "coarse", "noisy")  # They show no more of a person than of a coat stand.

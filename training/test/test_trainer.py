@@ -7,6 +7,7 @@ import pytest
 from bodytrack_ros.errors import InputError
 from bodytrack_ros.network.runtime import WEIGHTS
 from training.evaluate import plot
+from training.feeds import OwnFeed
 from training.library import Library
 from training.progress import Progress
 from training.stills import score_stills
@@ -24,7 +25,7 @@ def test_training_goes_on_from_the_shipped_weights_and_then_from_its_checkpoint(
     library = Library(itertools.cycle(shots[100:]).__next__, 400, np.random.default_rng(0))
     library.render(400)
     shipped, error = Progress.read(WEIGHTS), "error of seen joints, mm"
-    Trainer(tmp_path, WEIGHTS).run(library, shots[:100], hours=1000, minutes=0.05)
+    Trainer(tmp_path, WEIGHTS).run(OwnFeed(library), shots[:100], hours=1000, minutes=0.05)
     paused = Progress.read(tmp_path)
     assert paused.step > shipped.step > 1000
     assert paused.core_hours > shipped.core_hours
