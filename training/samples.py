@@ -8,6 +8,7 @@ from bodytrack_ros.network.crop import Crop
 from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, MIRRORED_PARTS, PARTS
 from bodytrack_ros.network.overview import CELL, Overview
 from bodytrack_ros.network.pooling import PART_CELL
+from training.poses.rig import unit
 from training.scenes.shot import PART_BITS, Shot
 
 Sample = dict[str, np.ndarray]
@@ -18,6 +19,7 @@ _NOBODY_WITHIN_M = 0.62
 _NO_JOINT_WITHIN_M = 0.3
 _AT_A_BUST_M = 0.55
 _FURTHEST_GUESS_M = 0.45
+_AT_THE_LOAD_SHARE = 0.4  # of the guesses at someone who holds something: it is taken for their trunk
 _CELLS_A_PERSON = 25  # for those far away. Near ones count for more, or bare shins would pass for posts.
 
 
@@ -30,6 +32,8 @@ def guess_crop(shot: Shot, person: int, rng: np.random.Generator) -> Crop:
     """A tracker's or a detection's crop, aimed nearer to this person than to any other. A few are the wrong way up."""
     aims_m = np.array([subject.aim_m for subject in shot.subjects])
     error_m = rng.normal(size=3) * rng.choice([0.025, 0.06, 0.17], p=(0.5, 0.25, 0.25))
+    if shot.subjects[person].covered and rng.random() < _AT_THE_LOAD_SHARE:
+        error_m -= rng.uniform(0, _FURTHEST_GUESS_M) * unit(aims_m[person])
     error_m *= min(1, _FURTHEST_GUESS_M / np.linalg.norm(error_m))
     while len(aims_m) > 1 and np.linalg.norm(error_m) > 0.02:
         gaps_m = np.linalg.norm(aims_m - aims_m[person] - error_m, axis=1)

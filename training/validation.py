@@ -11,7 +11,7 @@ import numpy as np
 from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.network.detector import DetectionNetwork
 from bodytrack_ros.network.keypoints import KEYPOINTS, MIRRORED, KeypointNetwork, Keypoints
-from training.poses.postures import Posture
+from training.poses.postures import LYING, Posture
 from training.samples import is_vacant
 from training.scenes.shot import PART_BITS, Shot, Subject
 from training.stock import Sources, read_stock
@@ -21,7 +21,7 @@ _SEED = 2**31  # of the scenes; training seeds its own differently
 _POSTURES = {
     **dict.fromkeys((Posture.CAPTURED, Posture.STANDING), "upright"),
     **dict.fromkeys((Posture.SEATED, Posture.SLUMPED), "seated"),
-    **dict.fromkeys((Posture.LYING, Posture.KICKING, Posture.FALLEN), "lying"),
+    **dict.fromkeys(LYING, "lying"),
 }
 _SCORED = [KEYPOINTS.index(joint) for joint in LIMB_JOINTS]
 _IN_VIEW = 0.04  # of exposure: about a fifth of a body

@@ -34,6 +34,9 @@ class Posture(Enum):
     SLUMPED = auto()
 
 
+LYING = (Posture.LYING, Posture.KICKING, Posture.FALLEN)
+
+
 @dataclass
 class _Stance:
     """One value for each pose; for the legs, a second axis may tell left from right."""

@@ -1,4 +1,4 @@
-"""Arranges people, their things and furniture in a room."""
+"""Arranges people and their things in a room, has it furnished, and photographs it."""
 
 from __future__ import annotations
 
@@ -6,20 +6,20 @@ import numpy as np
 
 from bodytrack_ros.network.keypoints import KEYPOINTS, TRUNK
 from training.poses.poser import Poser
-from training.poses.postures import Posture
-from training.poses.rig import BONE, PARENTS, SIDES, turn
+from training.poses.postures import LYING, Posture
+from training.poses.rig import BONE, PARENTS, SIDES
 from training.scenes import furniture, props, raster, viewpoints
 from training.scenes.animals import animal
 from training.scenes.backdrops import Backdrop
 from training.scenes.bodies import INFANT_M, Body, Tailor
-from training.scenes.meshes import Mesh, block, yaw
+from training.scenes.furnisher import Furnisher
+from training.scenes.meshes import Mesh, yaw
 from training.scenes.models import Models
 from training.scenes.photographer import Photographer
 from training.scenes.room import Occupant, Room
-from training.scenes.shot import FLOOR, SEAT, WALL, Shot
+from training.scenes.shot import Shot
 
 _BODIES = 600
-_PIECES = 60
 _BACKDROP_SHARE = 0.11
 _QUEUE_SHARE = 0.07
 _TOUCH_SHARE = 0.06
@@ -30,8 +30,6 @@ _CARRIER_SHARE = 0.04
 _DESK_SHARE = 0.04
 _AT_HEEL_SHARE = 0.03
 _INFANT_POSTURES = (*[Posture.KICKING] * 3, Posture.LYING, Posture.CRAWLING, Posture.ON_FLOOR, Posture.CAPTURED)
-_MODELLED_CLUTTER_SHARE = 0.5
-_MODELLED_SEAT_SHARE = 0.3
 _LADEN = "hanging"  # the gesture of those who carry luggage
 _LADEN_SHARE = 0.12  # their share of upright people
 _PUSHING = "on a lap or handle"
@@ -39,14 +37,9 @@ _PUSHING_SHARE = 0.09  # of upright people
 _WALKING_M = 0.8  # the height from which children do all that adults do
 _HIPS = TRUNK[1::2]
 _CONVERSING_SHARE = 0.8  # of the images of a head; the others have any posture
-_CUBE = block((1, 1, 1), (0, 0.5, 0))
 _ARM_BONES = [BONE[side + bone] for side in SIDES for bone in ("Arm", "ForeArm", "Hand")]
 _UPRIGHT = (Posture.CAPTURED, Posture.STANDING)
 _SITTING = (Posture.SEATED, Posture.SLUMPED)
-_LYING = (Posture.LYING, Posture.KICKING, Posture.FALLEN)
-_ON_A_POST = (furniture.dummy, furniture.coat_stand)
-_POST_AND_CHEST_M = np.array([(0, 0.5, 0), (0, 1.2, 0)])
-_SEATS = (*[furniture.chair] * 3, furniture.dressed_chair, *[furniture.sofa] * 4, *[furniture.wheelchair] * 2)
 _TOUCHES = (("hugging", (0.24, 0.42)), ("shaking hands", (0.75, 1.0)), ("propping", (0.45, 0.75)))
 _AT_EASE = ("at the sides", "at the sides", _LADEN, "swinging", "in a pocket", "clasped in front", "holding")
 
@@ -65,11 +58,10 @@ class Studio:
         self._rng = rng
         self._poser = poser
         self._backdrops = backdrops
-        self._models = models
         self._tailor = Tailor(shapes)
         self._photographer = Photographer(rng)
         self._bodies = [self._tailor.dress(rng) for _ in range(_BODIES)]
-        self._pieces = {make: [make(rng) for _ in range(_PIECES)] for make in dict.fromkeys(furniture.CLUTTER)}
+        self._furnisher = Furnisher(models, rng)
 
     def shoot(self) -> Shot:
         """A new scene through a new camera."""
@@ -83,12 +75,14 @@ class Studio:
             return self._photographer.photograph(room, view)
 
         room = self._occupied_room()
-        self._add_walls(room)
+        self._furnisher.add_walls(room)
         is_occupied = bool(room.people or room.pets_m)
         for _ in range(rng.integers(10) if is_occupied else rng.integers(8, 22)):
-            self._add_clutter(room, *self._free_place(room, rng.random() < 0.3, 0.55 if is_occupied else 0.3))
+            self._furnisher.add_clutter(
+                room, *self._furnisher.free_place(room, rng.random() < 0.3, 0.55 if is_occupied else 0.3)
+            )
         if rng.random() < _ROBOT_ARM_SHARE:
-            self._add_robot_arm(room)
+            self._furnisher.add_robot_arm(room)
         return self._photographer.photograph(room, viewpoints.aim(room, rng))
 
     def shoot_head(self) -> Shot:
@@ -100,9 +94,9 @@ class Studio:
             self._add_person(room, np.zeros(3), yaw(self._rng.normal(0, 1.1)), posture, None)
         else:
             self._add_people(room, 1)
-        self._add_walls(room)
+        self._furnisher.add_walls(room)
         if self._rng.random() < 0.3:
-            self._add_clutter(room, *self._free_place(room, True, 0.45))
+            self._furnisher.add_clutter(room, *self._furnisher.free_place(room, True, 0.45))
         return self._photographer.photograph(room, viewpoints.aim_at_head(room, self._rng))
 
     def _occupied_room(self) -> Room:
@@ -119,7 +113,7 @@ class Studio:
             posture = _INFANT_POSTURES[rng.integers(len(_INFANT_POSTURES))]
             self._add_person(room, np.zeros(3), facing, posture, None, self._any_body(0, INFANT_M))
         else:
-            raised_m = self._add_bed(room, facing, np.zeros(3)) if rng.random() < 0.15 else 0
+            raised_m = self._furnisher.add_bed(room, facing, np.zeros(3)) if rng.random() < 0.15 else 0
             room.add(animal(rng), facing, (0, raised_m, 0))
             room.pets_m.append(np.array([0, raised_m + 0.15, 0]))
         return room
@@ -134,24 +128,7 @@ class Studio:
         if rng.random() < 0.03:
             self._bodies[rng.integers(_BODIES)] = self._tailor.dress(rng)
         if rng.random() < 0.1:
-            make = furniture.CLUTTER[rng.integers(len(furniture.CLUTTER))]
-            self._pieces[make][rng.integers(_PIECES)] = make(rng)
-
-    def _piece(self, *kinds: furniture.Maker) -> Mesh:
-        return self._pieces[kinds[self._rng.integers(len(kinds))]][self._rng.integers(_PIECES)]
-
-    def _free_place(self, room: Room, close: bool, clearance_m: float) -> tuple[float, float]:
-        rng = self._rng
-        distance_m = room.eye_m[2]
-        while True:
-            if close:
-                x = rng.normal(0, 0.65)
-                z = rng.normal(-0.1, 0.5)
-            else:
-                z = rng.uniform(-3, 0.5 * distance_m)
-                x = rng.uniform(-0.7, 0.7) * (distance_m - z)
-            if room.clearance_m(x, z) > clearance_m:
-                return x, z
+            self._furnisher.renew_piece()
 
     def _add_people(self, room: Room, count: int) -> None:
         rng = self._rng
@@ -168,9 +145,11 @@ class Studio:
         elif count and rng.random() < _DESK_SHARE:
             facing = yaw(rng.choice([-1, 1]) * rng.normal(np.pi / 2, 0.5))
             self._add_person(room, np.zeros(3), facing, Posture.SEATED, "typing" if rng.random() < 0.6 else None)
-            room.add(self._piece(furniture.desk), facing, facing @ (rng.normal(0, 0.2), 0, rng.uniform(0.5, 0.75)))
+            room.add(
+                self._furnisher.piece(furniture.desk), facing, facing @ (rng.normal(0, 0.2), 0, rng.uniform(0.5, 0.75))
+            )
         while len(room.people) < count:
-            x, z = self._free_place(room, rng.random() < 0.5, 0.42) if room.people else (0.0, 0.0)
+            x, z = self._furnisher.free_place(room, rng.random() < 0.5, 0.42) if room.people else (0.0, 0.0)
             posture = self._poser.any_posture()
             gesture = None
             if posture in (*_UPRIGHT, Posture.SEATED):
@@ -182,7 +161,7 @@ class Studio:
                 gesture = _PUSHING
             elif posture is Posture.CYCLING:
                 gesture = "on a handlebar"
-            is_facing = rng.random() < (0.25 if gesture == _LADEN else 0.58) and posture not in _LYING
+            is_facing = rng.random() < (0.25 if gesture == _LADEN else 0.58) and posture not in LYING
             facing = yaw(rng.normal(0, 0.45) if is_facing else rng.uniform(0, 6.3))
             self._add_person(room, np.array([x, 0, z]), facing, posture, gesture)
 
@@ -227,21 +206,21 @@ class Studio:
         posed_m = _posed(body, self._poser.draw(posture, gesture))
         keypoints_m = posed_m[-len(KEYPOINTS) :]
         heights_m = posed_m[: body.skin_vertices, 1]
-        lowest_m = float(np.percentile(heights_m, rng.uniform(0, 6)) if posture in _LYING else heights_m.min())
+        lowest_m = float(np.percentile(heights_m, rng.uniform(0, 6)) if posture in LYING else heights_m.min())
 
         raised_m = 0.0
         things = []
         if posture in _SITTING:
             raised_m = rng.choice([0, 0, 0, 0.25]) * rng.random()
             seat_m = keypoints_m[_HIPS, 1].mean() - lowest_m + raised_m - 0.055 * body.height_m
-            self._add_seat(room, seat_m, facing, floor_m)
-        elif posture in (*_LYING, Posture.ON_FLOOR) and rng.random() < 0.4:
-            raised_m = self._add_bed(room, facing, floor_m) - rng.uniform(0, 0.05)
+            self._furnisher.add_seat(room, seat_m, facing, floor_m)
+        elif posture in (*LYING, Posture.ON_FLOOR) and rng.random() < 0.4:
+            raised_m = self._furnisher.add_bed(room, facing, floor_m) - rng.uniform(0, 0.05)
         elif posture in (Posture.CAPTURED, Posture.FALLING, Posture.TUMBLING) and rng.random() < 0.08:
             raised_m = rng.uniform(0, 0.3)
         elif posture is Posture.CYCLING:
             raised_m = rng.uniform(0.06, 0.25)
-        if posture in _LYING and rng.random() < (0.4 if raised_m else 0.04):
+        if posture in LYING and rng.random() < (0.4 if raised_m else 0.04):
             things.append(self._blanket(body, posed_m, lowest_m))
         if gesture == "holding" or (posture in (*_UPRIGHT, Posture.SEATED) and rng.random() < 0.05):
             things.append(props.load(keypoints_m, gesture == "holding", rng))
@@ -251,15 +230,17 @@ class Studio:
         if posture in _UPRIGHT:
             if rng.random() < _AT_HEEL_SHARE:
                 beside_m = (rng.choice([-1, 1]) * rng.uniform(0.3, 0.6), 0, rng.normal(0, 0.25))
-                room.add(self._piece(animal), facing @ yaw(rng.normal(0, 0.3)), floor_m + facing @ beside_m)
+                room.add(self._furnisher.piece(animal), facing @ yaw(rng.normal(0, 0.3)), floor_m + facing @ beside_m)
             if gesture == _PUSHING and rng.random() < 0.85:
                 things.append((props.walking_frame if rng.random() < 0.8 else props.sticks)(keypoints_m, lowest_m, rng))
             elif gesture == _PUSHING:
-                room.add(self._piece(furniture.cart), facing, floor_m + facing @ (0, 0, rng.uniform(0.65, 0.8)))
+                room.add(
+                    self._furnisher.piece(furniture.cart), facing, floor_m + facing @ (0, 0, rng.uniform(0.65, 0.8))
+                )
             elif rng.random() < 0.17:
                 side = yaw(rng.choice([0, 0, np.pi, np.pi / 2, -np.pi / 2]) + rng.normal(0, 0.2))
                 table_m = floor_m + side @ (rng.normal(0, 0.3), 0, 0.45 + rng.exponential(0.15))
-                room.add(self._piece(furniture.table), side * (1, rng.uniform(0.9, 1.6), 1), table_m)
+                room.add(self._furnisher.piece(furniture.table), side * (1, rng.uniform(0.9, 1.6), 1), table_m)
             if gesture == _LADEN and rng.random() < 0.9:
                 things.append((props.luggage if rng.random() < 0.85 else props.sticks)(keypoints_m, lowest_m, rng))
             elif rng.random() < 0.13:
@@ -278,98 +259,6 @@ class Studio:
             skin_m = skin_m[~np.isin(body.bones[: body.skin_vertices, 0], _ARM_BONES)]
         shoulders_m = posed_m[-len(KEYPOINTS) :][TRUNK[::2], 2].mean()
         return props.blanket(skin_m, shoulders_m + rng.uniform(0, 0.7), rest_m, rng)
-
-    def _add_bed(self, room: Room, facing: np.ndarray, floor_m: np.ndarray) -> float:
-        """Gives the height of its top."""
-        rng = self._rng
-        scale = np.array([1, rng.uniform(0.8, 1.5), 1])
-        piece = self._piece(furniture.bed, furniture.bed, furniture.couch)
-        room.add(
-            piece, facing @ yaw(rng.normal(0, 0.08)) * scale, floor_m + facing @ rng.normal(0, (0.06, 0, 0.08)), SEAT
-        )
-        return furniture.SEAT_HEIGHT_M * scale[1]
-
-    def _add_seat(self, room: Room, height_m: float, facing: np.ndarray, floor_m: np.ndarray) -> None:
-        rng = self._rng
-        height_m = max(height_m, 0.15)
-        if rng.random() < (0.6 if height_m > 0.6 else 0.08):
-            scale = (1, height_m / furniture.TABLE_HEIGHT_M, 1)
-            room.add(
-                self._piece(furniture.table), facing * scale, floor_m + facing @ (0, 0, rng.uniform(-0.3, -0.1)), SEAT
-            )
-            return
-        seat = self._models.chair(rng) if self._models and rng.random() < _MODELLED_SEAT_SHARE else self._piece(*_SEATS)
-        scale = (1, height_m / furniture.SEAT_HEIGHT_M, 1)
-        room.add(
-            seat, facing @ yaw(rng.normal(0, 0.12)) * scale, floor_m + facing @ (0, 0, rng.uniform(-0.08, 0.1)), SEAT
-        )
-        if rng.random() < 0.3:
-            room.add(
-                self._piece(furniture.table), facing, floor_m + facing @ (rng.normal(0, 0.2), 0, rng.uniform(0.55, 0.9))
-            )
-
-    def _add_robot_arm(self, room: Room) -> None:
-        """The camera's own robot's, or one on a pedestal. It reaches for a hand, or works before the trunk."""
-        rng = self._rng
-        goals_m = room.people[0].keypoints_m[props.HANDS * 2 + TRUNK] if room.people else np.array([[0, 1.0, 0]])
-        tool_m = goals_m[rng.integers(len(goals_m))] + rng.normal((0, 0, 0.15), 0.12)
-        if np.linalg.norm(room.eye_m - tool_m) < 1.5:
-            base_m = room.eye_m + rng.normal((0, -0.4, 0), (0.3, 0.1, 0.1))
-        else:
-            base_m = tool_m + yaw(rng.normal(0, 1.3)) @ (0, rng.uniform(-0.5, 0.1), rng.uniform(0.4, 0.9))
-            room.add(_CUBE, np.diag([rng.uniform(0.15, 0.8), max(base_m[1], 0.01), 0.3]), base_m * (1, 0, 1))
-        room.add(props.robot_arm(base_m, tool_m, rng), np.eye(3), (0, 0, 0))
-
-    def _add_walls(self, room: Room) -> None:
-        """Floor, ceiling and three walls that leave the people inside, and sometimes a door in front of them."""
-        rng = self._rng
-        room.add(_CUBE, np.diag([40, 0.1, 40]), (0, -0.1, 0), FLOOR)
-        room.add(_CUBE, np.diag([40, 0.1, 40]), (0, max(rng.uniform(2.55, 3.6), room.eye_m[1] + 0.1), 0), WALL + 1)
-        inside_m = np.vstack([room.eye_m, np.zeros(3), *(person.keypoints_m for person in room.people)])
-        skew = rng.normal(0, 0.45)
-        for quarter, touching in ((0, 0.3), (1, 0.12), (-1, 0.12)):
-            facing = yaw(skew + quarter * np.pi / 2)
-            gap_m = rng.uniform(0.06, 0.4) if rng.random() < touching else rng.uniform(0.4, 5)
-            foot_m = facing[:, 2] * ((inside_m @ facing[:, 2]).min() - gap_m)
-            room.add(_CUBE, facing * (40, 4, 0.1), foot_m - 0.05 * facing[:, 2], WALL + 2 * abs(quarter))
-            for _ in range(rng.integers(4)):  # pictures, radiators, door frames, cupboards
-                size_m = rng.uniform((0.08, 0.3, 0.04), (1.3, 2.2, min(2 * gap_m, 1)))
-                size_m[:2] = size_m[1::-1] if rng.random() < 0.3 else size_m[:2]
-                room.add(
-                    _CUBE, facing * size_m, foot_m + facing @ (rng.normal(0, 1.6), rng.choice([0, 0, 0.8, 1.0, 1.4]), 0)
-                )
-        if rng.random() < 0.07:
-            width_m = rng.uniform(0.3, 1.5)
-            ahead = rng.uniform(0.1, 0.5)
-            x = rng.choice([-1, 1]) * (width_m / 2 + rng.uniform(-0.15, 0.35))
-            room.add(
-                _CUBE, yaw(rng.normal(0, 0.4)) * (width_m, rng.uniform(1.1, 2.8), 0.08), (x, 0, ahead * room.eye_m[2])
-            )
-
-    def _add_clutter(self, room: Room, x: float, z: float) -> None:
-        rng = self._rng
-        if room.people and z > 0 and abs(x) < 0.7 and rng.random() < 0.7:  # Most people are not hidden.
-            return
-        if self._models and rng.random() < _MODELLED_CLUTTER_SHARE:
-            piece = self._models.clutter(rng)
-            is_on_a_post = False
-        else:
-            make = furniture.CLUTTER[rng.integers(len(furniture.CLUTTER))]
-            piece = self._piece(make)
-            is_on_a_post = make in _ON_A_POST
-        linear = yaw(rng.normal(0, 0.5) if rng.random() < 0.5 else rng.uniform(0, 6.3)) * rng.uniform(0.85, 1.2, 3)
-        if not room.people and rng.random() < 0.4:  # Real rooms hold more kinds of thing than are modelled.
-            linear = turn("xz", *rng.normal(0, 10, 2)) @ linear * rng.uniform(0.6, 1.5, 3)
-        low_m = piece.vertices_m.min(axis=0) - 0.08
-        high_m = piece.vertices_m.max(axis=0) + 0.08
-        for person in room.people:
-            keypoints_m = person.keypoints_m if person.posture in _LYING else person.keypoints_m[TRUNK]
-            local_m = (keypoints_m - (x, 0, z)) @ np.linalg.inv(linear).T
-            if ((local_m > low_m) & (local_m < high_m))[:, ::2].all(axis=1).any():
-                return
-        room.add(piece, linear, (x, 0, z))
-        if is_on_a_post:
-            room.posts_m.append(_POST_AND_CHEST_M @ linear.T + (x, 0, z))
 
 
 def _posed(body: Body, pose: np.ndarray) -> np.ndarray:
