@@ -19,9 +19,11 @@ from bodytrack_ros.sensing.sight import Sight
 from bodytrack_ros.tracking.association.gate import Gate
 from bodytrack_ros.tracking.association.track_view import TrackView
 from bodytrack_ros.tracking.clock import TimeStep
+from bodytrack_ros.tracking.inference.budget import Budget
+from bodytrack_ros.tracking.inference.crops import Aim
 from bodytrack_ros.tracking.inference.detection import Detector, FreeSlots
 from bodytrack_ros.tracking.inference.networks import Networks
-from bodytrack_ros.tracking.inference.schedule import InferenceSchedule, due_next_frame, due_now
+from bodytrack_ros.tracking.inference.schedule import InferenceSchedule, lateness_s, next_lateness_s
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.prediction import Prediction
 from bodytrack_ros.tracking.track import Track
@@ -41,6 +43,7 @@ class CameraState:
     """
 
     _observation: Observation  # the present frame's
+    _budget: Budget
 
     def __init__(self, skeleton: Skeleton, parameters: Parameters, networks: Networks | None) -> None:
         self._skeleton = skeleton
@@ -72,6 +75,7 @@ class CameraState:
     def advance(self, observation: Observation, tracks: Sequence[Track], step: TimeStep) -> None:
         """Find the points around each track, with the network's keypoints and mask where these are due."""
         self._observation = observation
+        self._budget = Budget(step.elapsed_s)
         self.heard_ns = step.stamp_ns
         cloud = observation.cloud
         motion = self._own_motion(step)
@@ -83,7 +87,8 @@ class CameraState:
         }
         if self._networks is None:
             return
-        for track in due_now(self._schedules(), lambda track: self._views[track].needs_mask(track, self._gates)):
+        late_s = lateness_s(self._schedules(), lambda track: self._views[track].needs_mask(track, self._gates))
+        for track in self._budget.grant(late_s):
             keypoints = self._infer(track, predictions)
             if gate := self._views[track].take_inference(track, cloud, predictions[track], keypoints):
                 self._gates[track] = gate
@@ -92,15 +97,8 @@ class CameraState:
         """People who have no track, and for whom there is a slot."""
         found = []
         if self._detector:
-            schedules = self._schedules()
-            has_inferred = any(schedule.has_run for schedule in schedules.values())
-            found = self._detector.find(
-                self._observation,
-                step.elapsed_s,
-                known=[gate.prediction for gate in self._gates.values()],
-                slots=slots,
-                is_busy=has_inferred or bool(due_next_frame(schedules, step.elapsed_s)),
-            )
+            known = [gate.prediction for gate in self._gates.values()]
+            found = self._detector.find(self._observation, step.elapsed_s, known, slots=slots, budget=self._budget)
         self._judge_sight(step)
         return found
 
@@ -175,12 +173,13 @@ class CameraState:
     def prefetch(self, step: TimeStep) -> None:
         """Run the next frame's routine inferences on this one."""
         self._infer_heads()
-        for track in due_next_frame(self._schedules(), step.elapsed_s):
-            view = self._views[track]
-            if not view.is_cluttered:
-                fitted = {each: Prediction.of(each, self._observation) for each in self._views}
-                keypoints = self._infer(track, fitted)
-                view.prefetch(track, self._observation.cloud, fitted[track], keypoints=keypoints, by_s=step.elapsed_s)
+        late_s = next_lateness_s(self._schedules(), step.elapsed_s)
+        for track in self._budget.grant({each: late_s[each] for each in late_s if not self._views[each].is_cluttered}):
+            fitted = {each: Prediction.of(each, self._observation) for each in self._views}
+            keypoints = self._infer(track, fitted)
+            self._views[track].prefetch(
+                track, self._observation.cloud, fitted[track], keypoints=keypoints, by_s=step.elapsed_s
+            )
 
     def _judge_sight(self, step: TimeStep) -> None:
         """A camera that could not see must search again before it vouches for its view."""
@@ -224,8 +223,8 @@ class CameraState:
         """The track's keypoints. None if the network sees one of the others there, as when they pass in front."""
         if self._networks is None or everyone[track].points[:, 2].max() < _NEAREST_M:
             return None
-        crops = self._views[track].crops
-        keypoints = crops.infer(self._networks, self._observation, everyone[track], track.turn_votes)
+        aim = Aim.at_track(everyone[track], self._observation)
+        keypoints = self._views[track].crops.infer(self._networks, self._observation, aim, track.turn_votes)
         found_m = keypoints.centre_m
         nearest = min(everyone, key=lambda other: math.dist(everyone[other].centre_m, found_m))
         return keypoints if nearest is track else None

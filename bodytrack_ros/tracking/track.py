@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 
 import numpy as np
@@ -25,6 +25,7 @@ from bodytrack_ros.tracking.motion import Motion
 from bodytrack_ros.tracking.smoothing import Smoother
 
 SURE = 0.8  # a score at which the network has no doubt that someone is there
+CONVINCING = 0.95  # log-odds, at which a track is confirmed
 SETTLING_FRAMES = 2  # in which a new track's pose is still being found
 _RESIDUAL_GAIN = 0.3
 _GUESSED_TRUNK_M = 0.18  # the keypoints' error, from which the trunk does not show
@@ -47,22 +48,20 @@ class TrackStatus:
     id: int = 0  # 0 until confirmed
     phase: Phase = Phase.TENTATIVE
     is_new_person: bool = False  # confirmed without matching anyone remembered
-    score: float = 0.0  # the network's, averaged
-    first_scores: list[float] = field(default_factory=list)  # while tentative
+    log_odds: float = 0.0  # that it is a person
+    score: float = 1.0  # the network's, in the last fit
     unseen_s: float = 0.0
-    was_hidden: bool = False  # at some time since last seen
-    exposed_s: float = 0.0  # unseen, with nothing in the way
     reflected: float = 0.0  # the share of its last frames in which it mirrored someone
 
     @property
     def is_sure(self) -> bool:
         """Whether it is confirmed, and the network has lately had no doubt of it."""
-        return self.phase is Phase.CONFIRMED and self.score > SURE and not self.unseen_s
+        return self.phase is Phase.CONFIRMED and self.log_odds > CONVINCING and not self.unseen_s
 
     @property
     def is_unlisted(self) -> bool:
         """Whether it is likely a person, but has no id yet."""
-        return not self.id and self.score > SURE and not self.is_reflection
+        return not self.id and (self.score > SURE or self.log_odds > CONVINCING) and not self.is_reflection
 
     @property
     def is_reflection(self) -> bool:

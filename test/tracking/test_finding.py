@@ -31,9 +31,10 @@ def test_someone_whose_trunk_does_not_show_is_found(run, film, x_m, scene):
 
 
 @pytest.mark.parametrize("weak", [0, 1, 2])
-def test_one_weak_look_does_not_block_a_new_person(run, exercise_shots, scored, weak):
-    with scored(lambda look: 0.4 if look == weak else 0.9):
-        assert run(exercise_shots[:6]).bodies[-1]
+@pytest.mark.parametrize(("others", "frames"), [(0.99, 6), (0.9, 12)])
+def test_one_weak_look_only_delays_a_new_person(run, exercise_shots, scored, weak, others, frames):
+    with scored(lambda look: 0.4 if look == weak else others):
+        assert run(exercise_shots[:frames]).bodies[-1]
 
 
 def test_three_sure_looks_outweigh_a_poor_start(run, exercise_shots, scored):
@@ -76,7 +77,7 @@ def test_furniture_that_outscores_a_person_does_not_take_all_the_checks(run, fil
         assert run(shots).body(15)
 
 
-@pytest.mark.parametrize(("score", "frames"), [(0.99, 3), (0.94, 5), (0.9, 6)])
+@pytest.mark.parametrize(("score", "frames"), [(0.99, 3), (0.92, 5), (0.89, 6)])
 def test_the_lower_the_scores_the_later_a_person_is_confirmed(run, exercise_shots, scored, score, frames):
     with scored(lambda look: score):
         assert [bool(bodies) for bodies in run(exercise_shots[:6]).bodies].index(True) + 1 == frames

@@ -1,4 +1,4 @@
-"""Whether to turn a confirmed body round. The fit is as good either way, so the network's inferences vote on it."""
+"""Whether to turn a body round. The fit is as good either way, so the network's inferences vote on it."""
 
 from __future__ import annotations
 
@@ -20,11 +20,12 @@ _TURN_ANGLE = np.radians(70)
 def vote_for_turn(track: Track, pose: Poses, rival: Poses, keypoints: Keypoints, step: TimeStep) -> float | None:
     """The track's votes after an inference whose pose is the cheaper. None if that pose is now to be taken."""
     vote = _weight(keypoints)
-    votes = track.turn_votes + vote * min(step.elapsed_s / _VOTE_S, 1)
-    if track.status.phase is not Phase.CONFIRMED or votes >= _VOTES:
-        return None
     angle = np.linalg.norm(rotations.to_vector(pose.orientations()[0].T @ rival.orientations()[0]))
-    return votes if angle > _TURN_ANGLE or vote < _SURE_VOTE else None
+    if track.status.phase is not Phase.CONFIRMED:  # Nothing has been reported, so the surer side wins at once.
+        votes = track.turn_votes + vote
+        return votes if angle > _TURN_ANGLE and votes < 0 else None
+    votes = track.turn_votes + vote * min(step.elapsed_s / _VOTE_S, 1)
+    return votes if votes < _VOTES and (angle > _TURN_ANGLE or vote < _SURE_VOTE) else None
 
 
 def vote_against_turn(track: Track, keypoints: Keypoints) -> float:

@@ -1,72 +1,105 @@
-"""Where the keypoint network looks for a track.
+"""The one sequence of crops in which the keypoint network looks for a person, tracked or only detected.
 
-It tends to find the head at the top of its crop. A crop that is turned along the track would so confirm someone who
-was first fitted with the feet where the head is. While it is unsure of a person who is not upright, it therefore gets
-other turns as well.
+It tends to find the head at the top of its crop. A crop that is turned along a guess would so confirm a guess that
+has the feet where the head is. While the network is unsure, it therefore gets other turns as well.
 """
 
 from __future__ import annotations
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
 from bodytrack_ros.body import rotations
-from bodytrack_ros.network.keypoints import TRUNK, Keypoints
-from bodytrack_ros.tracking.inference.networks import Networks, aim_of
+from bodytrack_ros.network.crop import aim_point
+from bodytrack_ros.network.keypoints import AIMED_AT, TRUNK, Keypoints
+from bodytrack_ros.sensing.camera import Camera
+from bodytrack_ros.tracking.inference.networks import Networks
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.prediction import Prediction
 
-_UNSURE_M = 0.045  # the trunk keypoints' deviation
+_ASKEW = math.radians(35)
+_END_ON_M = 0.12  # a trunk that looks shorter has no direction in the image
+_NO_ONE = 0.02  # a score, below which the keypoints are not worth aiming at
+_UNSURE_M = 0.045  # of doubt
+_SURER = 0.85  # the ratio of the doubts at which another turn is preferred
 _UPRIGHT = math.cos(math.radians(50))
-TURNS = np.radians([180, 90, -90])  # about the ray
-_TRY_EVERY = 3  # inferences
-_LONGEST_PAUSE = 12  # the pause grows with each round of turns
-_SURER = 0.85  # the ratio of the deviations at which another turn is preferred
+_TURNS = np.radians([180, 90, -90])  # about the ray
+_LONGEST_PAUSE = 12  # inferences between turns. It grows by a round of turns with each round.
+
+
+@dataclass(frozen=True)
+class Aim:
+    """Where a crop is taken, and which way the head is expected, in the optical frame."""
+
+    point_m: np.ndarray
+    headward: np.ndarray
+    pivot_m: np.ndarray | None = None  # about which other turns are taken. Without one there are none.
+
+    @staticmethod
+    def at_track(person: Prediction, observation: Observation) -> Aim:
+        """A fit that is upright is seldom upside down, so it gets no other turns."""
+        headward = person.headward
+        point_m = person.aim_m(observation.cloud.camera)
+        if headward @ observation.up > _UPRIGHT:
+            return Aim(point_m, headward)
+        points_m = person.points[:, :3]
+        return Aim(point_m, headward, pivot_m=(points_m.min(axis=0) + points_m.max(axis=0)) / 2)
+
+    @staticmethod
+    def at_keypoints(keypoints: Keypoints, camera: Camera) -> Aim:
+        """Where to look for the same person again."""
+        points_m = keypoints.keypoints_m
+        return Aim(aim_point(points_m[TRUNK], points_m[AIMED_AT], camera), keypoints.headward)
 
 
 class Crops:
-    """The crops of one track in one camera. Every other one is mirrored, so that they do not all err alike."""
+    """The crops of one person in one camera: as aimed, aimed again if that was askew, and then turned.
+
+    Every other time they are mirrored, so that they do not all err alike.
+    """
 
     def __init__(self) -> None:
         self._count = 0
-        self._tries = 0
-        self._next_try = 1
-        self._rival: Keypoints | None = None  # from another turn, while it gains votes
+        self._turns = 0
+        self._next_turn = 1
+        self._rival: Keypoints | None = None  # from another turn
         self._turn_votes = 0.0
 
-    def infer(self, networks: Networks, observation: Observation, person: Prediction, turn_votes: float) -> Keypoints:
-        """The person's keypoints. `turn_votes` are the track's."""
-        camera = observation.cloud.camera
+    def infer(self, networks: Networks, observation: Observation, aim: Aim, turn_votes: float = 0.0) -> Keypoints:
+        """The keypoints of whoever is there. A surer turn is kept to while it gains `turn_votes` for its track."""
         mirrored = self._count % 2 == 1
         rival = self._rival if turn_votes > self._turn_votes else None
         self._count += 1
         self._turn_votes = turn_votes
         self._rival = None
         if rival:
-            self._rival = networks.infer_keypoints(observation, aim_of(rival, camera), rival.headward, mirrored)
+            self._rival = _upright(networks, observation, Aim.at_keypoints(rival, observation.cloud.camera), mirrored)
             return self._rival
-        own = networks.infer_keypoints(observation, person.aim_m(camera), person.headward, mirrored)
-        if self._count <= self._next_try or own.sigma_m[TRUNK].mean() < _UNSURE_M:
+        own = _upright(networks, observation, aim, mirrored)
+        if aim.pivot_m is None or self._count <= self._next_turn or _doubt_m(own) < _UNSURE_M:
             return own
-        if person.headward @ observation.up > _UPRIGHT:
-            return own
-        aim_m, headward = _turned(person, TURNS[self._tries % len(TURNS)])
-        other = networks.infer_keypoints(observation, aim_m, headward, mirrored)
-        self._tries += 1
-        self._next_try = self._count + min(_TRY_EVERY * (self._tries // len(TURNS)), _LONGEST_PAUSE)
-        if other.sigma_m[TRUNK].mean() < _SURER * own.sigma_m[TRUNK].mean() and other.score > 0.5:
+        turn = rotations.from_vector(_TURNS[self._turns % len(_TURNS)] * rotations.unit(aim.pivot_m))
+        other = _upright(networks, observation, Aim(turn @ aim.point_m, turn @ aim.headward), mirrored)
+        self._turns += 1
+        self._next_turn = self._count + min(self._turns - self._turns % len(_TURNS), _LONGEST_PAUSE)
+        if _doubt_m(other) < _SURER * _doubt_m(own):
             self._rival = other
         return self._rival or own
 
 
-def about_ray(point_m: np.ndarray, angle: float) -> np.ndarray:
-    """The rotation about the camera's ray through a point."""
-    return rotations.from_vector(angle * rotations.unit(point_m))
+def _upright(networks: Networks, observation: Observation, aim: Aim, mirrored: bool) -> Keypoints:
+    """The network is far better with the head at the top. If it finds the head elsewhere, it looks again."""
+    first = networks.infer_keypoints(observation, aim.point_m, aim.headward, mirrored)
+    across_m, down_m, _ = first.headward @ first.crop.optical_from_crop
+    is_askew = abs(math.atan2(across_m, -down_m)) > _ASKEW and math.hypot(across_m, down_m) > _END_ON_M
+    if not is_askew or first.score < _NO_ONE:
+        return first
+    again = Aim.at_keypoints(first, observation.cloud.camera)
+    return min(first, networks.infer_keypoints(observation, again.point_m, again.headward, mirrored), key=_doubt_m)
 
 
-def _turned(person: Prediction, angle: float) -> tuple[np.ndarray, np.ndarray]:
-    """The trunk's centre and its direction, with the body turned about the ray through its middle."""
-    middle_m = (person.points[:, :3].min(axis=0) + person.points[:, :3].max(axis=0)) / 2
-    turn = about_ray(middle_m, angle)
-    return turn @ person.centre_m, turn @ person.headward
+def _doubt_m(keypoints: Keypoints) -> float:
+    """The trunk's deviation, and more as far as there may be no one."""
+    return keypoints.sigma_m[TRUNK].mean() / max(keypoints.score, _NO_ONE)

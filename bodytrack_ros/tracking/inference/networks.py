@@ -10,19 +10,14 @@ import numpy as np
 from bodytrack_ros.body.skeleton import moved
 from bodytrack_ros.cues.cue import HeadTurn
 from bodytrack_ros.cues.head import has_head, head_turn
-from bodytrack_ros.network.crop import aim_point
 from bodytrack_ros.network.detector import Detection, DetectionNetwork
 from bodytrack_ros.network.head import HeadNetwork
-from bodytrack_ros.network.keypoints import AIMED_AT, KEYPOINTS, TRUNK, KeypointNetwork, Keypoints
-from bodytrack_ros.sensing.camera import Camera
+from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork, Keypoints
 from bodytrack_ros.tracking.fit import Fit
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.prediction import Prediction
 
-_ASKEW = math.radians(35)
-_END_ON_M = 0.12  # a trunk that looks shorter has no direction in the image
 _FARTHEST_FACE_M = 3.0
-_HOPELESS = 0.02  # a score, below which a second crop would not help
 
 
 class Networks:
@@ -40,19 +35,8 @@ class Networks:
     def infer_keypoints(
         self, observation: Observation, aim_m: np.ndarray, headward: np.ndarray, mirrored: bool
     ) -> Keypoints:
-        """The keypoints and mask of whoever is there, as `KeypointNetwork.infer` gives them.
-
-        The network is far better with the head at the top of its crop. If it finds the head elsewhere, it looks again.
-        """
-        cloud = observation.cloud
-        first = self._keypoints.infer(cloud.depth_m, cloud.camera, aim_m, headward, mirrored)
-        across_m, down_m, _ = first.headward @ first.crop.optical_from_crop
-        is_askew = abs(math.atan2(across_m, -down_m)) > _ASKEW and math.hypot(across_m, down_m) > _END_ON_M
-        if not is_askew or first.score < _HOPELESS:
-            return first
-        aim_m = aim_of(first, cloud.camera)
-        second = self._keypoints.infer(cloud.depth_m, cloud.camera, aim_m, first.headward, mirrored)
-        return min(first, second, key=lambda each: each.sigma_m.sum())
+        """The keypoints and mask of whoever is there, as `KeypointNetwork.infer` gives them."""
+        return self._keypoints.infer(observation.cloud.depth_m, observation.cloud.camera, aim_m, headward, mirrored)
 
     def infer_head(self, observation: Observation, fitted: Prediction, fit: Fit) -> HeadTurn | None:
         """None unless the head is near and in view."""
@@ -67,11 +51,6 @@ class Networks:
         if observation.output_from_camera is not None:
             nose = observation.output_from_camera[:3, :3] @ nose
         return head_turn(skeleton, fit.posed.points[0], fit.posed.rotations[0], nose)
-
-
-def aim_of(keypoints: Keypoints, camera: Camera) -> np.ndarray:
-    """Where to look for the same person again."""
-    return aim_point(keypoints.keypoints_m[TRUNK], keypoints.keypoints_m[AIMED_AT], camera)
 
 
 def output_positions(keypoints: Keypoints, output_from_camera: np.ndarray | None) -> dict[str, np.ndarray]:

@@ -1,10 +1,9 @@
-"""When the keypoint network runs on a track. One inference costs more than all the rest of that track's frame."""
+"""When the keypoint network is due on a track."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Mapping
-from itertools import islice
 
 from bodytrack_ros.tracking.fit import Fit
 from bodytrack_ros.tracking.track import SURE, Phase, Track
@@ -15,7 +14,7 @@ _LENGTHENING = 1.5  # of the period, while inferences tell nothing new
 _LONGEST_WAIT_S = 1.2  # in a crowd
 _SUDDEN_M = 0.05  # off its prediction, a limb may have been caught by the wrong points
 _MOST_DISPUTES = 6  # inferences in a row that contradict the fit of someone who keeps still
-_BUDGET = 2  # inferences a frame, on people who are surely there
+_FEW = 2  # people, beyond whom the period grows with their number
 _LONGEST_PREFETCH_S = 0.045  # between frames
 _JITTER = 1.1  # by which factor the next may be later
 
@@ -27,20 +26,17 @@ class InferenceSchedule:
         self.score = 1.0  # of the last inference
         self.since_s = math.inf
         self.period_s = _PERIOD_S
-        self.has_run = False  # in this frame
         self._disputes = 0
         self._is_fresh = False
 
     def advance(self, elapsed_s: float) -> None:
         """Move on to a new frame."""
         self.since_s += elapsed_s
-        self.has_run = False
 
     def restart(self, score: float) -> None:
         """Take an inference's score."""
         self.score = score
         self.since_s = 0.0
-        self.has_run = True
         self._is_fresh = True
 
     def postpone(self, by_s: float) -> None:
@@ -60,32 +56,33 @@ class InferenceSchedule:
             self.period_s = _PERIOD_S
 
 
-def due_now(schedules: Mapping[Track, InferenceSchedule], needs_mask: Callable[[Track], bool]) -> list[Track]:
-    """All who may not be there, and of the others whom the fit may have wrong, those who have waited longest."""
-    sure = _sure(schedules)
-    crowding = max(1, len(schedules) / _BUDGET)
-    due = (
-        track
-        for track in sorted(sure, key=lambda track: -schedules[track].since_s)
-        if schedules[track].since_s > min(crowding * schedules[track].period_s, _LONGEST_WAIT_S) or needs_mask(track)
-    )
-    return [*(track for track in schedules if track not in sure), *islice(due, _BUDGET)]
+def lateness_s(schedules: Mapping[Track, InferenceSchedule], needs_mask: Callable[[Track], bool]) -> dict[Track, float]:
+    """For how long each track's inference has been due. For someone who may not be there, it has been for ever."""
+    crowding = max(1, len(schedules) / _FEW)
+    late_s = {}
+    for track, schedule in schedules.items():
+        if not _is_sure(track, schedule):
+            late_s[track] = math.inf
+        elif needs_mask(track):
+            late_s[track] = schedule.since_s
+        else:
+            late_s[track] = schedule.since_s - min(crowding * schedule.period_s, _LONGEST_WAIT_S)
+    return late_s
 
 
-def due_next_frame(schedules: Mapping[Track, InferenceSchedule], elapsed_s: float) -> list[Track]:
-    """Those whose period will be over in the next frame, and for whom an inference on this one will do.
+def next_lateness_s(schedules: Mapping[Track, InferenceSchedule], elapsed_s: float) -> dict[Track, float]:
+    """The same in the next frame, for those for whom an inference on this one will do.
 
     In a crowd it will not: after the longer period the fit has drifted, and keypoints without a mask contradict it.
     """
-    if elapsed_s > _LONGEST_PREFETCH_S or len(schedules) > _BUDGET:
-        return []
-    return [
-        track
-        for track in _sure(schedules)
-        if schedules[track].since_s + _JITTER * elapsed_s > schedules[track].period_s > 0
-    ]
+    if elapsed_s > _LONGEST_PREFETCH_S or len(schedules) > _FEW:
+        return {}
+    return {
+        track: schedule.since_s + _JITTER * elapsed_s - schedule.period_s
+        for track, schedule in schedules.items()
+        if _is_sure(track, schedule) and schedule.period_s > 0
+    }
 
 
-def _sure(schedules: Mapping[Track, InferenceSchedule]) -> list[Track]:
-    confirmed = [track for track in schedules if track.status.phase is Phase.CONFIRMED]
-    return [track for track in confirmed if schedules[track].score > SURE and schedules[track].since_s < math.inf]
+def _is_sure(track: Track, schedule: InferenceSchedule) -> bool:
+    return track.status.phase is Phase.CONFIRMED and schedule.score > SURE and schedule.since_s < math.inf

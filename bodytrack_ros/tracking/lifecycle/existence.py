@@ -1,67 +1,86 @@
-"""Whether a track is a person: the evidence of its fits and of the network, and what it takes to confirm one."""
+"""Whether a track is a person, as one number: its log-odds.
+
+Each fit draws it towards the logit of the network's score. Inferences on one person repeat each other's errors, so
+they are averaged and not summed. A place that is in view and shows no one wears it down. A hidden one leaves it.
+"""
 
 from __future__ import annotations
 
-import itertools
 import math
 from collections.abc import Sequence
 from statistics import fmean
 
-from bodytrack_ros.tracking.track import SURE, Phase, Track
+from bodytrack_ros.tracking.clock import FRAME_S
+from bodytrack_ros.tracking.fit import Fit
+from bodytrack_ros.tracking.track import CONVINCING, SURE, Phase, Track, TrackStatus
 
-_KEEP_SCORE = 0.25
-_SCORE_MEMORY_S = 0.3
-
-_FEWEST_FRAMES = 3  # in which a track is confirmed
-_MOST_FRAMES = 6
-_LEAST_EXPLAINED = 0.5  # share of the points
-_SHORTFALL = 0.11  # of the mean score from 1, that is allowed once the track has had all its frames
-_EARLY_FACTOR = 0.67  # on that, for each frame sooner
-_VAGUE_FACTOR = 0.55  # if no part of the pose is sure
+_DOUBTED = -1.1  # below which the network no longer vouches for a person
+_GONE = -2.1
+_SUREST = 0.991  # score. The network is no more often right above it.
+_MEMORY_S = 0.3
+_LEAST_EXPLAINED = 0.5  # share of the points, up to which a new body speaks for no one
+_VAGUE = 0.4  # log-odds against a new body of which no part is sure
 _SURE_JOINTS = 4  # whose mean confidence tells that
-_SUNK_FACTOR = 0.35  # if the body does not stand out, beside someone who raises the score of their sofa
+_SUNK = 1.1  # against one that does not stand out, beside someone who raises the score of their sofa
 _BESIDE_M = 0.6
+_TRIAL_FRAMES = 6  # in which a new track must convince
+# Log-odds a second. A fit that fails says more than a search that has not yet found an occluded person.
+_ABSENCE = {Phase.CONFIRMED: 6.5, Phase.OCCLUDED: 3.2}
 
 
-def take_frame(track: Track, elapsed_s: float) -> None:
-    """Update the track's mean score, and for how long it has not been seen."""
+def take_frame(track: Track, known: Sequence[Track], elapsed_s: float) -> None:
+    """Take the frame's fit as evidence, or count for how long the person has not been seen. `known` have an id."""
     status = track.status
     fit = track.fit
-    gain = max(1 / max(track.frames, 1), 1 - math.exp(-elapsed_s / _SCORE_MEMORY_S))
-    status.score += gain * ((fit.score if fit else 0.0) - status.score)
-    if fit and status.phase is Phase.TENTATIVE:
-        status.first_scores.append(fit.score)
-    is_seen = fit and fit.explained and (max(status.score, fit.score) > _KEEP_SCORE or fit.stands_out())
-    status.unseen_s = 0.0 if is_seen else status.unseen_s + elapsed_s
+    if not (fit and fit.explained):
+        status.unseen_s += elapsed_s
+        return
+    is_new = status.phase is Phase.TENTATIVE
+    evidence = _first_evidence(track, fit, known) if is_new else _logit(fit.score)
+    status.score = fit.score
+    if max(status.log_odds, evidence) <= _DOUBTED and not fit.stands_out():
+        status.unseen_s += elapsed_s
+        return
+    span_s = FRAME_S if is_new else elapsed_s  # A slow camera gives no more inferences.
+    gain = 1 - math.exp(-span_s / _MEMORY_S)
+    status.log_odds = max(status.log_odds + gain * (evidence - status.log_odds), _DOUBTED)
+    status.unseen_s = 0.0
 
 
-def is_convincing(track: Track, known: Sequence[Track]) -> bool:
-    """Whether a tentative track is a person, given those who are confirmed."""
-    fit = track.fit
-    scores = track.status.first_scores
-    if not fit or len(scores) < _FEWEST_FRAMES or fit.explained <= _LEAST_EXPLAINED:
-        return False
-    # Of two inferences in a row, one sees the mirror image. A chair seldom fools both.
-    if max(map(min, itertools.pairwise(scores[1:]))) < SURE:
-        return False
-    allowed = _SHORTFALL
-    if fmean(sorted(fit.confidences)[-_SURE_JOINTS:]) < SURE:
-        allowed *= _VAGUE_FACTOR
-    if any(math.dist(track.centre_m, other.centre_m) < _BESIDE_M for other in known) and not fit.stands_out():
-        allowed *= _SUNK_FACTOR
-    # The first inferences may have been badly aimed. The latest ones count as much as they would for a new track.
-    return any(
-        _shortfall(each) < allowed * _EARLY_FACTOR ** max(_MOST_FRAMES - len(each), 0)
-        for each in (scores, scores[-_FEWEST_FRAMES:])
-    )
+def take_absence(status: TrackStatus, elapsed_s: float) -> None:
+    """Take a frame in which the person was not seen, though nothing hid their place."""
+    status.log_odds = min(status.log_odds, _DOUBTED) - _ABSENCE[status.phase] * elapsed_s
+
+
+def probability(status: TrackStatus) -> float:
+    """That the track is a person."""
+    return 1 / (1 + math.exp(-status.log_odds))
+
+
+def is_gone(status: TrackStatus) -> bool:
+    """Whether their place has been without them for too long."""
+    return status.log_odds < _GONE
 
 
 def is_hopeless(track: Track) -> bool:
-    """Whether a tentative track's frames are used up, or full scores in those that are left would not do."""
-    left = _MOST_FRAMES - track.frames
-    return left <= 0 or _shortfall(track.status.first_scores + [1.0] * left) >= _SHORTFALL
+    """Whether a new track has fallen behind: it must be at even odds halfway through its trial, and then convince."""
+    return track.status.log_odds <= CONVINCING * (2 * track.frames / _TRIAL_FRAMES - 1)
 
 
-def _shortfall(scores: Sequence[float]) -> float:
-    """How far their mean is below 1. A full set leaves out its weakest."""
-    return 1 - fmean(sorted(scores)[1:] if len(scores) >= _MOST_FRAMES else scores)
+def _first_evidence(track: Track, fit: Fit, known: Sequence[Track]) -> float:
+    """For a new track. Its crops may be badly aimed, so a flat no counts for no more than a doubt."""
+    # Of two inferences in a row, one sees the mirror image. A chair seldom fools both.
+    # The first was aimed by the detector, and says nothing against the second.
+    evidence = _logit(min(fit.score, track.status.score) if track.frames > 2 else fit.score)
+    if fit.explained <= _LEAST_EXPLAINED:
+        evidence = min(evidence, 0.0)
+    if fmean(sorted(fit.confidences)[-_SURE_JOINTS:]) < SURE:
+        evidence -= _VAGUE
+    if any(math.dist(track.centre_m, other.centre_m) < _BESIDE_M for other in known) and not fit.stands_out():
+        evidence -= _SUNK
+    return max(evidence, _DOUBTED)
+
+
+def _logit(score: float) -> float:
+    score = min(max(score, 1 - _SUREST), _SUREST)
+    return math.log(score / (1 - score))

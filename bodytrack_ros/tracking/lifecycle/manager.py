@@ -19,17 +19,16 @@ from bodytrack_ros.tracking.lifecycle.reidentification import Identity, Memory
 from bodytrack_ros.tracking.lifecycle.visibility import Visibility, overlap, visibility
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.surroundings import is_floor_bare
-from bodytrack_ros.tracking.track import Phase, Track
+from bodytrack_ros.tracking.track import CONVINCING, Phase, Track
 
 _IDENTIFY_S = 0.25  # for which a convincing track waits, if it may be someone known
 _HALF_SEEN_S = 0.5  # the same while its pose is unsure, as at the image's edge: its colours mean little yet
 _HALF_SEEN_CONFIDENCE = 0.7  # the mean of its joints
 _LOSE_AFTER_S = 0.15  # unseen
 _HIDDEN_FOR_S = 1.0  # unseen, while something hides the place
-_EXPOSED_FOR_S = 0.3  # of that time with the place in view, in which to find the person again
 _APART_M = 1.0  # between the trunks' centres, from which two bodies cannot overlap enough
 _SAME_BODY_OVERLAP = 0.35  # share of one body that is inside the other
-_OUTDONE_BY = 0.1  # score, by which the newer of two such tracks must lead
+_OUTDONE_BY = 0.1  # probability, by which the newer of two such tracks must lead
 _NEARER_BY_M = 0.3  # before someone takes another's slot
 
 
@@ -76,14 +75,15 @@ class TrackManager:
         self, observations: Sequence[Observation], step: TimeStep, floor: np.ndarray | None, max_people: int
     ) -> dict[Track, bool]:
         """Judge the frame's fits. Gives the tracks that have an id, and whether each is to be shown."""
+        confirmed = self._in(Phase.CONFIRMED)
         for track in self._followed():
-            existence.take_frame(track, step.elapsed_s)
-        self.blind_spots.update(self._in(Phase.CONFIRMED), observations, step)
+            existence.take_frame(track, confirmed, step.elapsed_s)
+        self.blind_spots.update(confirmed, observations, step)
         self._memory.note_who_has_left(observations)
         vanished = []
         for track in [each for each in self.tracks if each.status.id]:
             if not track.status.unseen_s:
-                self._keep(track)
+                self._memory.identities.pop(track.status.id, None)
             elif not self._hold(track, observations, elapsed_s=step.elapsed_s, floor=floor):
                 vanished.append(track)
         self._drop_doubles()
@@ -105,11 +105,6 @@ class TrackManager:
         """Those who take a slot of `max_people`. Someone who is down and out of sight costs nothing."""
         return [track for track in self.tracks if track.status.id and not track.is_down_unseen]
 
-    def _keep(self, track: Track) -> None:
-        track.status.was_hidden = False
-        track.status.exposed_s = 0.0
-        self._memory.identities.pop(track.status.id, None)
-
     def _hold(
         self, track: Track, observations: Sequence[Observation], elapsed_s: float, floor: np.ndarray | None
     ) -> bool:
@@ -119,21 +114,19 @@ class TrackManager:
         shown = visibility(track, observations)
         if status.phase is Phase.OCCLUDED:
             status.unseen_s += elapsed_s
-        is_lost = status.unseen_s > _LOSE_AFTER_S
-        if is_lost:
-            status.phase = Phase.OCCLUDED
+        is_still_down = floor is not None and _is_still_down(track, shown, observations, floor)
+        if shown is not Visibility.HIDDEN and not is_still_down:
+            existence.take_absence(status, elapsed_s)
+        if status.unseen_s <= _LOSE_AFTER_S:
+            return is_still_down or track.fit is not None or shown in (Visibility.HIDDEN, Visibility.FILLED)
 
-        if floor is not None and _is_still_down(track, shown, observations, floor):
-            if is_lost:
-                track.lay_down(floor)
-            return True
-        status.was_hidden |= shown is Visibility.HIDDEN
-        status.exposed_s = 0.0 if shown is Visibility.HIDDEN else status.exposed_s + elapsed_s
-        may_be_hidden = status.was_hidden and status.unseen_s <= _HIDDEN_FOR_S and status.exposed_s <= _EXPOSED_FOR_S
-        if is_lost and not may_be_hidden:
+        status.phase = Phase.OCCLUDED
+        if is_still_down and floor is not None:
+            track.lay_down(floor)
+        elif existence.is_gone(status) or status.unseen_s > _HIDDEN_FOR_S:
             self.blind_spots.add(track, observations)
             self._end(track)
-        return track.fit is not None or status.was_hidden or shown is Visibility.FILLED
+        return True
 
     def _drop_doubles(self) -> None:
         """Two bodies in one place are one person. The older stays, unless the network clearly prefers the other."""
@@ -141,7 +134,8 @@ class TrackManager:
             gap_m = math.dist(older.centre_m.tolist(), newer.centre_m.tolist())
             if gap_m < _APART_M and overlap(older, newer) > _SAME_BODY_OVERLAP:
                 may_win = newer.status.id or not older.status.id
-                self._end(older if may_win and older.status.score < newer.status.score - _OUTDONE_BY else newer)
+                lead = existence.probability(newer.status) - existence.probability(older.status)
+                self._end(older if may_win and lead > _OUTDONE_BY else newer)
 
     def _confirm_or_drop(self, max_people: int) -> None:
         """A convincing track gets its id at once, or after a few more frames if it may be someone known."""
@@ -149,7 +143,7 @@ class TrackManager:
         for track in self._in(Phase.TENTATIVE):
             if track.status.unseen_s:
                 self._end(track)
-            elif existence.is_convincing(track, self._in(Phase.CONFIRMED)):
+            elif track.status.log_odds > CONVINCING:
                 convincing.append(track)
             elif existence.is_hopeless(track):
                 self._end(track)

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from bodytrack_ros.body import rotations
+from bodytrack_ros.network.crop import Crop
 from bodytrack_ros.network.keypoints import KEYPOINTS
-from bodytrack_ros.tracking.inference.crops import Crops
+from bodytrack_ros.tracking.inference.crops import Aim, Crops
 from bodytrack_ros.tracking.prediction import Prediction
 
 
@@ -26,7 +27,12 @@ class Network:
         keypoints_m = np.tile(aim_m, (len(KEYPOINTS), 1))
         sigmas_m = np.full(len(KEYPOINTS), sigma_m)
         return SimpleNamespace(
-            is_turned=is_turned, score=score, sigma_m=sigmas_m, headward=headward, keypoints_m=keypoints_m
+            is_turned=is_turned,
+            score=score,
+            sigma_m=sigmas_m,
+            headward=headward,
+            keypoints_m=keypoints_m,
+            crop=Crop.aimed_at(aim_m, headward),
         )
 
 
@@ -39,7 +45,10 @@ def infer(made_up_track, made_up_observation):
         roll[:3, :3] = rotations.from_vector(np.radians([0, 0, degrees]))
         person = Prediction.of(made_up_track(), SimpleNamespace(camera_from_output=roll))
         network, crops = Network(person.headward, own_m, other_m, other_score), Crops()
-        results = [crops.infer(network, made_up_observation(6.0), person, each).is_turned for each in votes]
+        observation = made_up_observation(6.0)
+        results = [
+            crops.infer(network, observation, Aim.at_track(person, observation), each).is_turned for each in votes
+        ]
         return results, sum(network.turned)
 
     return play

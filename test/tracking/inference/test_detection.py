@@ -8,6 +8,7 @@ import pytest
 
 from bodytrack_ros.network.detector import Detection
 from bodytrack_ros.network.keypoints import KEYPOINTS
+from bodytrack_ros.tracking.inference.budget import Budget
 from bodytrack_ros.tracking.inference.detection import Detector, FreeSlots
 from bodytrack_ros.tracking.prediction import Prediction
 
@@ -31,6 +32,7 @@ class Room:
     def detect(self, observation, is_free):
         self.searches.append(self.frame)
         found = [Detection(np.array(at_m), UP, np.array(at_m), score) for at_m, (score, _) in self.things.items()]
+        found.sort(key=lambda each: -each.score)
         return [each for each in found if is_free(each.surface_m[None])[0]]
 
     def infer_keypoints(self, observation, aim_m, headward, mirrored):
@@ -41,6 +43,8 @@ class Room:
             score=self.things[place][1],
             centre_m=centre_m,
             headward=UP,
+            crop=SimpleNamespace(optical_from_crop=np.eye(3)),
+            sigma_m=np.full(len(KEYPOINTS), 0.03),
             keypoints_m=np.tile(centre_m, (len(KEYPOINTS), 1)),
             owns=lambda points_m: np.full(len(points_m), self.owns),
         )
@@ -50,7 +54,10 @@ class Room:
         found = []
         for _ in range(frames):
             self.frame += 1
-            found += self.detector.find(self.observation, 1 / rate_hz, known, slots, is_busy)
+            budget = Budget(1 / rate_hz)
+            if is_busy:
+                budget.spend()
+            found += self.detector.find(self.observation, 1 / rate_hz, known, slots, budget)
         return [tuple(each.centre_m.tolist()) for each in found]
 
     def frames_of(self, place):
@@ -75,25 +82,39 @@ def test_only_what_the_keypoint_network_believes_is_found(room):
     assert room({LEFT: (0.9, 0.4), RIGHT: (0.9, 0.2)}).play(1) == [LEFT]
 
 
-def test_a_frame_has_two_checks_in_an_empty_room_and_one_beside_people(room, known):
-    things = {(x_m, 0.0, 5.0): (0.9, 0.0) for x_m in (-2.0, -1.0, 1.0, 2.0)}
-    empty, occupied = room(things), room(things)
-    empty.play(2)
-    occupied.play(4, known, rate_hz=10)
-    assert [frame for frame, _ in empty.checks] == [0, 0, 1, 1]
-    assert [frame for frame, _ in occupied.checks] == [0, 1, 2, 3]
+def test_all_that_the_first_search_detects_is_checked_at_once_and_later_ones_in_turn(room):
+    hall = room({(x_m, 0.0, 5.0): (0.1, 0.0) for x_m in (-2.0, -1.0, 1.0, 2.0)})
+    hall.play(1)
+    assert len(hall.checks) == 4 and hall.detector.has_searched
+    hall.things = {(x_m, 0.0, 4.0): (0.9, 0.0) for x_m in (-2.0, -1.0, 1.0, 2.0)}
+    hall.play(25)
+    assert [hall.frames_of(place)[0] for place in hall.things] == [20, 21, 22, 23]
 
 
-@pytest.mark.parametrize(
-    ("rate_hz", "is_busy", "frames"), [(30, False, (0, 1)), (30, True, (1, 3)), (10, True, (0, 0))], ids=str
-)
-def test_at_a_high_rate_a_search_and_its_check_each_wait_for_a_free_frame(room, known, rate_hz, is_busy, frames):
-    hall = room({LEFT: (0.9, 1.0)})
-    hall.play(4, known, is_busy=is_busy, rate_hz=rate_hz)
-    assert (hall.searches[0], hall.checks[0][0]) == frames
+def test_a_camera_that_was_blind_checks_everything_anew(room):
+    hall = room({LEFT: (0.2, 0.0)})
+    hall.play(90)
+    hall.detector.restart()
+    assert not hall.detector.has_searched
+    hall.things[LEFT] = (0.2, 1.0)
+    assert hall.play(1) == [LEFT]
 
 
-@pytest.mark.parametrize(("rate_hz", "frames"), [(30, [0, 5, 10]), (10, [0, 2, 4, 6, 8, 10]), (90, [0, 5, 10])])
+@pytest.mark.parametrize(("rate_hz", "is_busy", "frame"), [(30, False, 20), (30, True, 24), (10, True, 8)])
+def test_at_a_high_rate_a_search_waits_a_little_for_a_free_frame(room, rate_hz, is_busy, frame):
+    hall = room({})
+    hall.play(30, is_busy=is_busy, rate_hz=rate_hz)
+    assert hall.searches[:2] == [0, frame]
+
+
+def test_the_place_of_someone_whose_track_has_ended_is_searched_again_soon(room, known):
+    place = tuple(known[0].centre_m.tolist())
+    hall = room({place: (0.9, 1.0)})
+    assert not hall.play(3, known)
+    assert hall.play(3) == [place]
+
+
+@pytest.mark.parametrize(("rate_hz", "frames"), [(30, [0, 5, 10]), (10, [0, 2, 4, 6, 8, 10]), (90, [0])])
 def test_something_that_keeps_coming_nearer_is_searched_every_few_frames(room, made_up_observation, rate_hz, frames):
     hall = room({})
     for index in range(12):
@@ -113,11 +134,11 @@ def test_no_search_is_made_without_a_slot(room):
     assert not hall.searches and not hall.detector.has_searched
 
 
-def test_those_too_far_for_a_slot_are_counted_once_and_cheaply(room, known):
-    hall = room({FAR: (0.9, 1.0), (-1.5, 0.0, 5.0): (0.9, 0.8), (0.0, 0.0, 5.5): (0.2, 1.0)})
+def test_those_too_far_for_a_slot_are_counted_cheaply(room, known):
+    hall = room({FAR: (0.9, 1.0), (-1.5, 0.0, 5.0): (0.9, 0.7)})
     assert not hall.play(140, known, FreeSlots(1, within_m=2.7))
     assert [tuple(each) for each in hall.detector.left_out_m] == [FAR]
-    assert len(hall.searches) == 3 and len(hall.frames_of(FAR)) == 1
+    assert len(hall.searches) == 4 and len(hall.frames_of(FAR)) == 4
     del hall.things[FAR]
     hall.play(70, known, FreeSlots(1, within_m=2.7))
     assert not hall.detector.left_out_m
@@ -165,30 +186,43 @@ def test_a_doubtful_place_is_checked_more_often_than_one_that_is_surely_empty(ro
     counts = []
     for score in (0.2, 0.05, 0.0):
         hall = room({LEFT: (0.4, score)})
-        hall.play(180)
+        hall.play(1500)
         counts.append(len(hall.checks))
-    assert counts[0] > counts[1] > counts[2] == 2
+    assert counts[0] > counts[1] > counts[2] == 6
 
 
 @pytest.mark.parametrize(
-    ("scores", "is_busy", "has_second"),
-    [((0.9, 0.2), False, True), ((0.9, 0.2), True, False), ((0.4, 0.2), False, False), ((0.9, 0.9), False, False)],
-    ids=["clear but doubted", "in a busy frame", "faint", "believed"],
+    ("scores", "has_second"),
+    [((0.9, 0.2), True), ((0.4, 0.2), False), ((0.9, 0.9), False)],
+    ids=["clear but doubted", "faint", "believed"],
 )
-def test_a_clear_detection_that_is_doubted_gets_a_second_crop_in_a_free_frame(room, known, scores, is_busy, has_second):
+def test_a_clear_detection_that_is_doubted_gets_a_second_crop(room, known, scores, has_second):
     hall = room({LEFT: scores})
-    hall.play(60, known, is_busy=is_busy)
+    hall.play(90, known)
     frames = hall.frames_of(LEFT)
     assert len(set(frames)) > 2 and (len(frames) > len(set(frames))) == has_second
 
 
-def test_faint_detections_in_ever_new_places_are_rationed_and_clear_ones_are_not(room):
+def test_a_place_that_rests_is_checked_soon_when_something_comes_near_it(room, made_up_observation):
     counts = []
-    for score in (0.4, 0.9):
+    for depth_m in (6.0, 3.0):
+        hall = room({LEFT: (0.9, 0.0)})
+        hall.play(200)
+        hall.checks.clear()
+        hall.observation = made_up_observation(depth_m)
+        hall.play(10)
+        counts.append(len(hall.checks))
+    assert counts[0] == 0 < counts[1]
+
+
+def test_faint_detections_in_ever_new_places_share_a_pause_and_clear_ones_hardly_wait(room, made_up_observation):
+    counts = []
+    for score in (0.15, 0.9):
         hall = room({})
+        hall.play(5)
         for index in range(20):
             hall.things = {(0.5 * index, y_m, 5.0): (score, 0.0) for y_m in (0.0, 1.0)}
-            hall.detector.restart()
-            hall.play(3)
-        counts.append(len(hall.checks))
-    assert counts[0] <= 10 and counts[1] == 40
+            hall.observation = made_up_observation(5.5 * 0.9**index)
+            hall.play(5)
+        counts.append(len({place for _, place in hall.checks}))
+    assert counts == [4, 40]

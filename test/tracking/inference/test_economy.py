@@ -114,7 +114,7 @@ def test_faint_places_are_rationed(film):
 
     with patch.object(DetectionNetwork, "detect", faint):
         looks, _ = calls("infer", film([], 90))
-    assert 6 <= looks.sum() <= 11
+    assert looks[0] == 8 and 4 <= looks[1:].sum() <= 6
 
 
 def test_a_place_that_was_empty_is_checked_again_when_someone_comes_there(film):
@@ -123,7 +123,7 @@ def test_a_place_that_was_empty_is_checked_again_when_someone_comes_there(film):
         DetectionNetwork, "detect", lambda *_: [Detection(place_m, np.array([0, -1.0, 0]), place_m, 0.9)]
     ):
         looks, bodies = calls("infer", film([standing(2.6, 0, from_s=2.05)], 35, rate_hz=10))
-    assert looks[:20].sum() == 7 and not looks[15:20].any()  # four checks, three of them with a turned crop too
+    assert looks[:20].sum() == 5 and not looks[15:20].any()  # three checks, two of them with a turned crop too
     assert bodies[-1] == 1
 
 

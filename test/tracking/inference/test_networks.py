@@ -8,6 +8,7 @@ from bodytrack_ros.config.parameters import Parameters
 from bodytrack_ros.network.keypoints import TRUNK, KeypointNetwork
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.simulation.people import Person
+from bodytrack_ros.tracking.inference.crops import Aim, Crops
 from bodytrack_ros.tracking.inference.networks import Networks
 from bodytrack_ros.tracking.observation import Observation
 
@@ -18,7 +19,7 @@ def test_a_crop_that_has_the_head_to_one_side_is_taken_again_upright(film, degre
     observation = Observation(DepthStage(Parameters()).process(shot.frame.depth))
     headward = np.array([np.sin(np.radians(degrees)), -np.cos(np.radians(degrees)), 0])
     with patch.object(KeypointNetwork, "infer", autospec=True, side_effect=KeypointNetwork.infer) as infer:
-        keypoints = Networks().infer_keypoints(observation, shot.truths[0].positions["waist"], headward, mirrored=False)
+        keypoints = Crops().infer(Networks(), observation, Aim(shot.truths[0].positions["waist"], headward))
     assert infer.call_count == inferences
     assert keypoints.crop.optical_from_crop[1, 1] > np.cos(np.radians(25))
 
@@ -36,5 +37,5 @@ def test_a_second_crop_is_spared_where_it_cannot_help(made_up_observation, score
     with patch.object(
         KeypointNetwork, "infer", return_value=replace(found, score=score, keypoints_m=keypoints_m)
     ) as infer:
-        Networks().infer_keypoints(observation, aim_m, up, mirrored=False)
+        Crops().infer(Networks(), observation, Aim(aim_m, up))
     assert infer.call_count == inferences

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from bodytrack_ros.tracking.inference.schedule import InferenceSchedule, due_next_frame, due_now
+from bodytrack_ros.tracking.inference.budget import Budget
+from bodytrack_ros.tracking.inference.schedule import InferenceSchedule, lateness_s, next_lateness_s
 
 FRAME_S = 1 / 30
 
@@ -19,11 +20,12 @@ def inferred(made_up_track, made_up_fit):
         for _ in range(frames):
             for schedule in schedules.values():
                 schedule.advance(FRAME_S)
-            for track in due_now(schedules, lambda _: needs_mask):
+            granted = list(Budget(FRAME_S).grant(lateness_s(schedules, lambda _: needs_mask)))
+            for track in granted:
                 schedules[track].restart(score)
             for track, schedule in schedules.items():
                 schedule.take_fit(made_up_fit(track, **fit), "camera")
-            runs.append([schedule.has_run for schedule in schedules.values()])
+            runs.append([track in granted for track in tracks])
         return np.array(runs)
 
     return play
@@ -77,7 +79,7 @@ def test_only_routine_inferences_run_ahead_of_time(made_up_track, people, since_
     for schedule in schedules.values():
         schedule.restart(1.0)
         schedule.advance(since_s)
-    assert len(due_next_frame(schedules, elapsed_s)) == count
+    assert sum(late_s >= 0 for late_s in next_lateness_s(schedules, elapsed_s).values()) == count
 
 
 def test_small_surprises_let_the_period_grow_to_a_second_and_no_further(inferred):

@@ -7,11 +7,12 @@ from bodytrack_ros.tracking.lifecycle.manager import TrackManager
 
 
 class Play:
-    """Runs a manager at 30 Hz."""
+    """Runs a manager, frame by frame."""
 
     def __init__(self, made_up_track, made_up_fit, made_up_observation):
         self.manager = TrackManager()
         self.max_people = 6
+        self.rate_hz = 30
         self.floor_m = None  # below the camera
         self._track = made_up_track
         self._fit = made_up_fit
@@ -30,7 +31,9 @@ class Play:
 
     def frame(self, fits, depth_m=3.0):
         """The ids that are shown. `fits` has the arguments of each fit; the other tracks get none."""
-        observations = [self._observation(depth_m, self.floor_m or np.inf, stamp_ns=self._frames * 10**9 // 30)]
+        observations = [
+            self._observation(depth_m, self.floor_m or np.inf, stamp_ns=self._frames * 10**9 // self.rate_hz)
+        ]
         self._frames += 1
         step = self._clock.advance(observations)
         followed = self.manager.predict(step, remember_s=60.0, zoning=Zoning())

@@ -17,7 +17,7 @@ WALL_M = 6.0
     [
         ([1.0] * 6, 3),
         ([0.96] * 6, 4),
-        ([0.91] * 6, 6),
+        ([0.89] * 6, 6),
         ([0.85] * 6, None),
         ([0.5, 1.0, 1.0, 1.0, 1.0, 1.0], 4),  # the first crop was badly aimed
         ([1.0, 0.78, 1.0, 0.78, 1.0, 0.78], None),  # the mirror image fools no one
@@ -28,7 +28,7 @@ def test_the_surer_the_network_the_sooner_a_track_is_confirmed(play, scores, fra
 
 
 def test_a_hopeless_track_does_not_use_up_its_frames(play):
-    assert play.confirmation([0.3, 0.3]) is None
+    assert play.confirmation([0.4, 0.4, 0.4]) is None
 
 
 def test_a_body_that_explains_few_of_its_points_is_no_person(play):
@@ -37,13 +37,22 @@ def test_a_body_that_explains_few_of_its_points_is_no_person(play):
 
 
 def test_a_vague_pose_needs_a_higher_score(play):
-    assert play.confirmation([0.91] * 6, confidence=0.5) is None
+    assert play.confirmation([0.89] * 6, confidence=0.5) is None
 
 
 @pytest.mark.parametrize(("stands_out", "frame"), [(False, None), (True, 6)])
 def test_the_sofa_beside_someone_needs_a_higher_score(play, stands_out, frame):
     known = play.confirmed()
-    assert play.confirmation([0.91] * 6, [known], {"aside_m": 0.55}, stands_out=stands_out) == frame
+    assert play.confirmation([0.89] * 6, [known], {"aside_m": 0.55}, stands_out=stands_out) == frame
+
+
+def test_a_slow_camera_needs_as_many_inferences(play):
+    play.rate_hz = 5
+    assert play.confirmation([1.0] * 6) == 3
+
+
+def test_depth_alone_confirms_no_one(play):
+    assert play.confirmation([0.1] * 6, stands_out=True) is None
 
 
 def test_someone_whose_place_is_empty_is_not_shown_and_soon_ends(play):
@@ -109,14 +118,37 @@ def test_the_nearer_person_gets_the_last_slot(play, distance_m, ids):
     assert [track.status.id for track in play.manager.tracks] == ids
 
 
-@pytest.mark.parametrize(("sure", "score", "frame"), [(4, 0.91, 6), (1, 0.91, None), (0, 0.95, 6)])
+@pytest.mark.parametrize(("sure", "score", "frame"), [(4, 0.89, 6), (1, 0.89, None), (0, 0.92, 6)])
 def test_a_few_sure_joints_are_enough_and_higher_scores_do_without_any(play, sure, score, frame):
     assert play.confirmation([score] * 6, confidences=np.repeat([0.95, 0.2], [sure, 13 - sure])) == frame
 
 
-@pytest.mark.parametrize(("aside_m", "score"), [(0.55, 0.97), (1.2, 0.91)])
+@pytest.mark.parametrize(("aside_m", "score"), [(0.55, 0.96), (1.2, 0.89)])
 def test_someone_sunk_into_a_sofa_is_confirmed_with_a_high_score_or_away_from_others(play, aside_m, score):
     assert play.confirmation([score] * 6, [play.confirmed()], {"aside_m": aside_m}) == 6
+
+
+def test_someone_whom_only_every_other_inference_doubts_stays(play):
+    track = play.confirmed()
+    for score in [0.95, 0.02] * 30:
+        play.frame({track: {"score": score}})
+        assert not track.status.unseen_s
+
+
+def test_glimpses_of_an_empty_place_add_up(play):
+    play.confirmed()
+    for _ in range(3):
+        play.frames(4, {}, PILLAR_M)
+        play.frames(4, {}, WALL_M)
+    assert not play.manager.tracks
+
+
+def test_someone_who_is_seen_again_has_their_whole_time_when_next_hidden(play):
+    track = play.confirmed()
+    play.frames(4, {}, WALL_M)
+    play.frames(1, {track: {}})
+    play.frames(8, {}, PILLAR_M)
+    assert play.frames(8, {}, WALL_M) == [[1]] * 8
 
 
 def test_a_few_frames_without_a_fit_do_not_stop_the_fitting(play):
@@ -188,6 +220,15 @@ def test_a_track_without_an_id_counts_for_the_clearance_if_it_is_likely_a_person
     status.score = score
     status.reflected = reflected
     assert status.is_unlisted == counts
+
+
+def test_someone_who_waits_for_their_id_still_counts_after_one_poor_score(play):
+    play.confirmed(aside_m=-1.2)
+    play.frames(120, {}, WALL_M)
+    track = play.start(aside_m=1.2)
+    play.frames(5, {track: {}})
+    play.frame({track: {"score": 0.6}})
+    assert track.status.is_unlisted
 
 
 def test_only_a_confirmed_person_whom_the_network_believes_is_sure(play):
