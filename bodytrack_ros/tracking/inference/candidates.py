@@ -14,7 +14,7 @@ from bodytrack_ros.tracking.inference.crops import Aim, Crops
 CLEAR = 0.5  # a detection's score
 _SAME_PLACE_M = 0.25
 _REMEMBERED_S = 2.0  # for which a candidate outlasts its detection, which may flicker
-_PAUSE_S = 0.02  # before a first check, times the square of the detection's score
+_PAUSE_S = 0.02  # before a first check, over the square of the detection's score
 _MOST_CHECKS = 4  # that lengthen the pause
 _BRIGHTER = 0.15  # A detection whose score rose by this much starts afresh.
 _NEAR_CHANGE_M = 0.5

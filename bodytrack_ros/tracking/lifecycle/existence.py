@@ -16,7 +16,7 @@ from bodytrack_ros.tracking.track import CONVINCING, SURE, Phase, Track, TrackSt
 
 _DOUBTED = -1.1  # below which the network no longer vouches for a person
 _GONE = -2.1
-_SUREST = 0.991  # score. The network is no more often right above it.
+_SUREST = 0.991  # score that counts, so that it takes three inferences to convince
 _MEMORY_S = 0.3
 _LEAST_EXPLAINED = 0.5  # share of the points, up to which a new body speaks for no one
 _VAGUE = 0.4  # log-odds against a new body of which no part is sure
