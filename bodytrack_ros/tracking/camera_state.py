@@ -172,7 +172,10 @@ class CameraState:
 
     def prefetch(self, step: TimeStep) -> None:
         """Run the next frame's routine inferences on this one."""
-        self._infer_heads()
+        if self._networks is None:
+            return
+        if self._uses_keypoints:
+            self._infer_heads(self._networks)
         late_s = next_lateness_s(self._schedules(), step.elapsed_s)
         for track in self._budget.grant({each: late_s[each] for each in late_s if not self._views[each].is_cluttered}):
             fitted = {each: Prediction.of(each, self._observation) for each in self._views}
@@ -192,13 +195,11 @@ class CameraState:
         is_searched = self._seeing_frames >= _SEARCH_FRAMES and (not self._detector or self._detector.has_searched)
         self.sight = Sight.SEARCHING if sight is Sight.SEEING and not is_searched else sight
 
-    def _infer_heads(self) -> None:
-        if self._networks is None or not self._uses_keypoints:
-            return
+    def _infer_heads(self, networks: Networks) -> None:
         for track, view in self._views.items():
             if track.status.id and track.fit and view.since_head_s > _HEAD_PERIOD_S:
                 fitted = Prediction.of(track, self._observation)
-                view.take_head(self._networks.infer_head(self._observation, fitted, track.fit))
+                view.take_head(networks.infer_head(self._observation, fitted, track.fit))
 
     def _schedules(self) -> dict[Track, InferenceSchedule]:
         return {track: view.schedule for track, view in self._views.items()}

@@ -85,4 +85,4 @@ def next_lateness_s(schedules: Mapping[Track, InferenceSchedule], elapsed_s: flo
 
 
 def _is_sure(track: Track, schedule: InferenceSchedule) -> bool:
-    return track.status.phase is Phase.CONFIRMED and schedule.score > SURE and schedule.since_s < math.inf
+    return track.status.phase is Phase.CONFIRMED and schedule.score > SURE

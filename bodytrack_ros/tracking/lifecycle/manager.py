@@ -115,7 +115,7 @@ class TrackManager:
         if status.phase is Phase.OCCLUDED:
             status.unseen_s += elapsed_s
         is_still_down = floor is not None and _is_still_down(track, shown, observations, floor)
-        if shown is not Visibility.HIDDEN and not is_still_down:
+        if shown is not Visibility.HIDDEN:
             existence.take_absence(status, elapsed_s)
         if status.unseen_s <= _LOSE_AFTER_S:
             return is_still_down or track.fit is not None or shown in (Visibility.HIDDEN, Visibility.FILLED)

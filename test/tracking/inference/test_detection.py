@@ -144,6 +144,19 @@ def test_those_too_far_for_a_slot_are_counted_cheaply(room, known):
     assert not hall.detector.left_out_m
 
 
+def test_someone_whose_head_and_trunk_are_detected_apart_is_counted_once(room, known):
+    head = (1.5, -0.6, 5.0)
+    hall = room({FAR: (0.9, 1.0), head: (0.8, 1.0)})
+    hall.found_at[head] = FAR
+    hall.play(10, known, FreeSlots(1, within_m=2.7))
+    assert len(hall.detector.left_out_m) == 1
+
+
+def test_someone_who_has_a_slot_is_not_left_out(room, known):
+    hall = room({LEFT: (0.9, 1.0), RIGHT: (0.9, 0.2)})
+    assert hall.play(1, known) == [LEFT] and not hall.detector.left_out_m
+
+
 def test_no_one_is_left_out_once_there_is_a_slot(room, known):
     hall = room({FAR: (0.9, 1.0)})
     hall.play(10, known, FreeSlots(1, within_m=2.7))
@@ -159,6 +172,11 @@ def test_a_check_that_lands_on_a_known_person_finds_no_one(room, known, sign):
     else:
         hall.owns = 1.0
     assert not hall.play(10, known) and hall.checks
+
+
+def test_someone_behind_a_known_person_is_found_if_the_mask_leaves_that_one_out(room, known):
+    behind = (0.0, 0.0, 3.8)
+    assert room({behind: (0.9, 1.0)}, depth_m=2.9).play(1, known) == [behind]
 
 
 def test_a_mask_does_not_speak_for_a_known_person_who_hardly_shows(room, known, made_up_observation):
@@ -177,8 +195,8 @@ def test_a_detection_at_a_known_persons_trunk_gets_no_check(room, known):
 
 def test_a_place_that_rests_is_checked_at_once_when_it_looks_more_like_someone(room):
     hall = room({LEFT: (0.3, 0.0)})
-    hall.play(60)
-    hall.things[LEFT] = (0.9, 1.0)
+    hall.play(320)
+    hall.things[LEFT] = (0.5, 1.0)
     assert hall.play(25)[0] == LEFT
 
 

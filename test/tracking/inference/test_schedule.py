@@ -82,5 +82,14 @@ def test_only_routine_inferences_run_ahead_of_time(made_up_track, people, since_
     assert sum(late_s >= 0 for late_s in next_lateness_s(schedules, elapsed_s).values()) == count
 
 
+@pytest.mark.parametrize(("score", "is_inconsistent"), [(0.5, False), (1.0, True)], ids=["doubted", "disputed"])
+def test_an_inference_that_is_to_settle_a_doubt_waits_for_its_frame(made_up_track, made_up_fit, score, is_inconsistent):
+    track, schedule = made_up_track(body_id=1), InferenceSchedule()
+    schedule.restart(score)
+    schedule.take_fit(made_up_fit(track, is_inconsistent=is_inconsistent), "camera")
+    schedule.advance(1.0)
+    assert not next_lateness_s({track: schedule}, FRAME_S)
+
+
 def test_small_surprises_let_the_period_grow_to_a_second_and_no_further(inferred):
     assert gaps(inferred(frames=180, surprise_m=0.02))[3:] == [29, 30, 30, 30]

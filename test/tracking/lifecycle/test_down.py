@@ -25,6 +25,11 @@ def test_they_are_held_behind_a_sofa_and_put_on_the_floor_once_they_are_lost(pla
     assert FLOOR_M - falling.centre_m[1] == pytest.approx(0.12, abs=0.03)
 
 
+def test_they_are_shown_without_a_gap_when_the_trunks_place_empties_above_a_low_sofa(play, falling):
+    depth_m = np.where(np.arange(60)[:, None] < 36, WALL_M, SOFA_M)
+    assert play.frames(30, {}, depth_m) == [[1]] * 30
+
+
 def test_they_end_when_the_floor_is_seen_bare(play, falling):
     play.frames(60, {}, SOFA_M)
     assert play.frame({}, WALL_M) == [] == play.manager.tracks

@@ -194,8 +194,8 @@ def test_someone_whose_place_is_filled_is_still_shown_for_a_frame_without_a_fit(
 
 def test_a_new_track_does_not_replace_a_known_person_whom_the_network_doubts(play):
     known = play.confirmed()
-    play.frames(20, {known: {"score": 0.5}})
-    play.frame({known: {"score": 0.5}, play.start(): {}})
+    play.frames(40, {known: {"score": 0.3}})
+    play.frame({known: {"score": 0.3}, play.start(): {}})
     assert play.manager.tracks == [known]
 
 
