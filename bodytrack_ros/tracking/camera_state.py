@@ -23,7 +23,7 @@ from bodytrack_ros.tracking.inference.budget import Budget
 from bodytrack_ros.tracking.inference.crops import Aim
 from bodytrack_ros.tracking.inference.detection import Detector, FreeSlots
 from bodytrack_ros.tracking.inference.networks import Networks
-from bodytrack_ros.tracking.inference.schedule import InferenceSchedule, lateness_s, next_lateness_s
+from bodytrack_ros.tracking.inference.schedule import InferenceSchedule, due_next_frame, lateness_s
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.prediction import Prediction
 from bodytrack_ros.tracking.track import Track
@@ -176,8 +176,8 @@ class CameraState:
             return
         if self._uses_keypoints:
             self._infer_heads(self._networks)
-        late_s = next_lateness_s(self._schedules(), step.elapsed_s)
-        for track in self._budget.grant({each: late_s[each] for each in late_s if not self._views[each].is_cluttered}):
+        due = due_next_frame(self._schedules(), step.elapsed_s) if self._budget.allows(late_s=0.0) else []
+        for track in (each for each in due if not self._views[each].is_cluttered):
             fitted = {each: Prediction.of(each, self._observation) for each in self._views}
             keypoints = self._infer(track, fitted)
             self._views[track].prefetch(

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from typing import TypeVar
 
-_SPACING_S = 0.06
+_SPACING_S = 0.045
 
 Request = TypeVar("Request")
 

@@ -70,18 +70,18 @@ def lateness_s(schedules: Mapping[Track, InferenceSchedule], needs_mask: Callabl
     return late_s
 
 
-def next_lateness_s(schedules: Mapping[Track, InferenceSchedule], elapsed_s: float) -> dict[Track, float]:
-    """The same in the next frame, for those for whom an inference on this one will do.
+def due_next_frame(schedules: Mapping[Track, InferenceSchedule], elapsed_s: float) -> list[Track]:
+    """Those whose period will be over in the next frame, and for whom an inference on this one will do.
 
     In a crowd it will not: after the longer period the fit has drifted, and keypoints without a mask contradict it.
     """
     if elapsed_s > _LONGEST_PREFETCH_S or len(schedules) > _FEW:
-        return {}
-    return {
-        track: schedule.since_s + _JITTER * elapsed_s - schedule.period_s
+        return []
+    return [
+        track
         for track, schedule in schedules.items()
-        if _is_sure(track, schedule) and schedule.period_s > 0
-    }
+        if _is_sure(track, schedule) and schedule.since_s + _JITTER * elapsed_s > schedule.period_s > 0
+    ]
 
 
 def _is_sure(track: Track, schedule: InferenceSchedule) -> bool:

@@ -10,7 +10,7 @@ def test_the_latest_request_runs_and_one_that_is_not_due_never_does():
     assert not list(Budget(1.0).grant({"early": -0.01}))
 
 
-@pytest.mark.parametrize(("rate_hz", "count"), [(90, 1), (30, 1), (10, 2), (5, 4)])
+@pytest.mark.parametrize(("rate_hz", "count"), [(90, 1), (30, 1), (10, 3), (5, 5)])
 def test_a_slower_camera_runs_more_in_a_frame(rate_hz, count):
     assert len(list(Budget(1 / rate_hz).grant(dict.fromkeys(range(9), 0.0)))) == count
 

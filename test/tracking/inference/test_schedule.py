@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from bodytrack_ros.tracking.inference.budget import Budget
-from bodytrack_ros.tracking.inference.schedule import InferenceSchedule, lateness_s, next_lateness_s
+from bodytrack_ros.tracking.inference.schedule import InferenceSchedule, due_next_frame, lateness_s
 
 FRAME_S = 1 / 30
 
@@ -54,10 +54,10 @@ def test_a_dispute_is_followed_up_at_once_but_not_for_ever(inferred):
     assert inferred(is_inconsistent=True, surprise_m=0.08).all()
 
 
-def test_a_crowd_shares_two_inferences_a_frame_in_turn(inferred):
-    runs = inferred(people=6, needs_mask=True)[1:]
-    assert set(runs.sum(axis=1)) == {2}
-    assert all(set(gaps(each)) == {3} for each in runs.T)
+def test_a_crowd_shares_three_inferences_a_frame_in_turn(inferred):
+    runs = inferred(people=6, needs_mask=True)[3:]
+    assert set(runs.sum(axis=1)) == {3}
+    assert all(set(gaps(each)) == {2} for each in runs.T)
 
 
 def test_in_a_crowd_each_waits_longer_but_not_much_over_a_second(inferred):
@@ -79,7 +79,7 @@ def test_only_routine_inferences_run_ahead_of_time(made_up_track, people, since_
     for schedule in schedules.values():
         schedule.restart(1.0)
         schedule.advance(since_s)
-    assert sum(late_s >= 0 for late_s in next_lateness_s(schedules, elapsed_s).values()) == count
+    assert len(due_next_frame(schedules, elapsed_s)) == count
 
 
 @pytest.mark.parametrize(("score", "is_inconsistent"), [(0.5, False), (1.0, True)], ids=["doubted", "disputed"])
@@ -88,7 +88,7 @@ def test_an_inference_that_is_to_settle_a_doubt_waits_for_its_frame(made_up_trac
     schedule.restart(score)
     schedule.take_fit(made_up_fit(track, is_inconsistent=is_inconsistent), "camera")
     schedule.advance(1.0)
-    assert not next_lateness_s({track: schedule}, FRAME_S)
+    assert not due_next_frame({track: schedule}, FRAME_S)
 
 
 def test_small_surprises_let_the_period_grow_to_a_second_and_no_further(inferred):
