@@ -21,9 +21,9 @@ def vote_for_turn(track: Track, pose: Poses, rival: Poses, keypoints: Keypoints,
     """The track's votes after an inference whose pose is the cheaper. None if that pose is now to be taken."""
     vote = _weight(keypoints)
     angle = np.linalg.norm(rotations.to_vector(pose.orientations()[0].T @ rival.orientations()[0]))
-    if track.status.phase is not Phase.CONFIRMED:  # Nothing has been reported, so the surer side wins at once.
+    if track.status.phase is not Phase.CONFIRMED:  # Later crops are better aimed: they win unless clearly less sure.
         votes = track.turn_votes + vote
-        return votes if angle > _TURN_ANGLE and votes < 0 else None
+        return votes if angle > _TURN_ANGLE and votes < -_SURE_VOTE else None
     votes = track.turn_votes + vote * min(step.elapsed_s / _VOTE_S, 1)
     return votes if votes < _VOTES and (angle > _TURN_ANGLE or vote < _SURE_VOTE) else None
 

@@ -37,9 +37,9 @@ def test_a_guess_does_not_turn_a_tentative_body_against_a_sure_inference(made_up
     counts = []
     for keypoints, degrees in ((GUESSING, 180), (SURE, 180), (GUESSING, 40)):
         track = made_up_track()
-        track.turn_votes = vote_against_turn(track, SimpleNamespace(score=1.0, facing_margin=8.0))
+        track.turn_votes = vote_against_turn(track, SimpleNamespace(score=1.0, facing_margin=12.0))
         counts.append(inferences_to_turn(track, keypoints, degrees))
-    assert counts == [8, 1, 1]
+    assert counts == [6, 1, 1]
 
 
 def test_agreement_makes_a_turn_take_twice_as_long_at_most(made_up_track):
