@@ -92,8 +92,8 @@ class Detector:
         if budget.allows(self._now_s - self._searched_s - _SEARCH_EVERY_S):
             self._search(observation, known, slots, budget)
         found: list[Keypoints] = []
+        taken_m = [each.centre_m for each in known]
         for candidate in _in_order(self._candidates, slots):
-            taken_m = [each.centre_m for each in known] + [each.centre_m for each in found]
             if _is_among(candidate.detection.aim_m, taken_m):
                 self._candidates.remove(candidate)
                 continue
@@ -103,6 +103,7 @@ class Detector:
                 budget.spend()
                 if keypoints := self._check(candidate, observation, known, slots=slots, taken_m=taken_m):
                     found.append(keypoints)
+                    taken_m.append(keypoints.centre_m)
                     self._candidates.remove(candidate)
         self._people += len(found)
         return found

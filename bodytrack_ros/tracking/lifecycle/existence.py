@@ -52,11 +52,6 @@ def take_absence(status: TrackStatus, elapsed_s: float) -> None:
     status.log_odds = min(status.log_odds, _DOUBTED) - _ABSENCE[status.phase] * elapsed_s
 
 
-def probability(status: TrackStatus) -> float:
-    """That the track is a person."""
-    return 1 / (1 + math.exp(-status.log_odds))
-
-
 def is_gone(status: TrackStatus) -> bool:
     """Whether their place has been without them for too long."""
     return status.log_odds < _GONE

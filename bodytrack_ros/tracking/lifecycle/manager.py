@@ -9,6 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from bodytrack_ros.config.parameters import Parameters
+from bodytrack_ros.network.runtime import sigmoid
 from bodytrack_ros.people.zones import Kind, Zoning
 from bodytrack_ros.tracking.clock import TimeStep
 from bodytrack_ros.tracking.inference.detection import FreeSlots
@@ -134,8 +135,8 @@ class TrackManager:
             gap_m = math.dist(older.centre_m.tolist(), newer.centre_m.tolist())
             if gap_m < _APART_M and overlap(older, newer) > _SAME_BODY_OVERLAP:
                 may_win = newer.status.id or not older.status.id
-                lead = existence.probability(newer.status) - existence.probability(older.status)
-                self._end(older if may_win and lead > _OUTDONE_BY else newer)
+                older_chance, newer_chance = sigmoid(np.array([older.status.log_odds, newer.status.log_odds]))
+                self._end(older if may_win and newer_chance - older_chance > _OUTDONE_BY else newer)
 
     def _confirm_or_drop(self, max_people: int) -> None:
         """A convincing track gets its id at once, or after a few more frames if it may be someone known."""
