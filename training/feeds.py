@@ -99,6 +99,7 @@ class WorkerFeed:
     def _work(self, open_library: Callable[[], Library], trainer: Connection, memory: mmap.mmap) -> None:
         for inherited in self._memories:  # or no worker would notice that the trainer has gone
             inherited.close()
+        torch.set_num_threads(1)  # A fork has none of its parent's threads, and would wait for them for ever.
         library = open_library()
         lesson = Lesson.drawn_from(library, self.size)
         with contextlib.suppress(EOFError, ConnectionError, KeyboardInterrupt):

@@ -1,3 +1,4 @@
+import cv2
 import numpy as np
 import pytest
 
@@ -7,6 +8,8 @@ from training.poses.rig import BONE, BONES, turn
 from training.scenes.shapes import make_shapes
 from training.scenes.studio import Studio
 from training.stock import drop_ragdolls
+
+cv2.setNumThreads(1)  # as in training, whose workers are forked
 
 
 @pytest.fixture(scope="session")
