@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from bodytrack_ros.body.description import TRUNK
+from bodytrack_ros.body.rotations import cross, unit
 from bodytrack_ros.people.gestures.snapshot import Snapshot
 
 # Shares of the standing height.
@@ -20,6 +21,9 @@ _OFF_THE_FLOOR = 0.14  # the trunk's underside, of someone who has got up
 _PLUNGE = 0.4  # the neck's drop within _DROP_S that is faster than anyone sits down
 _SINKING = 0.25  # the same, as fast as a squat
 _DROP_S = 0.55
+_TOPPLING = 1.1  # the neck's speed, in heights a second. Whoever ducks or lands from a jump stays under it.
+_TOPPLED = 0.7  # the neck, below which that speed counts
+_SPEED_S = 0.09  # the least time over which it is measured
 
 _ON_THE_FLOOR_M = 0.12  # the trunk's underside
 _HIPS_DOWN_M = 0.33
@@ -128,6 +132,10 @@ class FallWatch:
         lately = takewhile(lambda each: now.time_s - each.time_s < _DROP_S, reversed(self._moments))
         return max((each.neck for each in lately), default=now.neck) - now.neck
 
+    def _speed(self, now: _Moment) -> float:
+        before = next((each for each in reversed(self._moments) if now.time_s - each.time_s > _SPEED_S), None)
+        return (before.neck - now.neck) / (now.time_s - before.time_s) if before else 0.0
+
     def _has_slid(self) -> bool:
         """Whether they came down from a height without bending over."""
         descent = takewhile(
@@ -148,6 +156,8 @@ class FallWatch:
         return upright_s >= _UPRIGHT_S or self._lasted_s(lambda each: each.underside > _OFF_THE_FLOOR) >= _RAISED_S
 
     def _is_going_down(self, now: _Moment) -> bool:
+        if now.neck < _TOPPLED and self._speed(now) > _TOPPLING:
+            return True
         if now.neck > _UP_HIGH:
             return False
         if now.is_on_floor and (self._has_collapsed or (now.is_lying and self.was_up and not now.is_propped)):
@@ -162,14 +172,14 @@ def _moment(time_s: float, body: Snapshot, height_m: float, floor: np.ndarray) -
     neck_m = sum(heights_m[:2]) / 2
     hips_m = sum(heights_m[2:]) / 2
     underside_m = min(heights_m) - _FLESH * height_m
-    spine_m = math.hypot(*np.dot((0.5, 0.5, -0.5, -0.5), trunk_m).tolist())
-    chest_up = float(body.camera_from_body[:3, 0] @ up)
+    headward = unit(np.dot((1, 1, -1, -1), trunk_m))
+    chest_up = float(unit(cross(np.dot((1, -1, 1, -1), trunk_m), headward)) @ up)
     return _Moment(
         time_s=time_s,
         neck=neck_m / height_m,
         underside=underside_m / height_m,
         is_on_floor=underside_m < _ON_THE_FLOOR_M and hips_m < _HIPS_DOWN_M,
-        uprightness=(neck_m - hips_m) / spine_m,
+        uprightness=float(headward @ up),
         chest_up=chest_up,
         is_propped=chest_up < -_STEEP and any(_is_planted(body, side, floor) for side in "lr"),
     )

@@ -135,6 +135,17 @@ def test_sinking_out_of_sight_at_a_squats_speed_is_a_fall_only_off_balance(falle
     assert fallen(course(STANDING, (0.5, {"hips_m": 0.42} | lean)), unseen_s=3)[-1] == has_fallen
 
 
+def test_bending_at_the_waist_is_not_off_balance(fallen):
+    stooped = {"hips_m": 0.6, "pitch": 25, "waist": 50}
+    assert not any(fallen(course(STANDING, (0.7, stooped)), unseen_s=3))
+
+
+@pytest.mark.parametrize(("seconds", "has_fallen"), [(0.1, True), (0.3, False)], ids=["toppling", "bowing"])
+def test_going_out_of_sight_head_first_is_a_fall_at_a_falls_speed(fallen, seconds, has_fallen):
+    poses = course(STANDING, (0.4, {"pitch": 25, "hips_m": 0.85}), (seconds, {"pitch": 50, "hips_m": 0.72}))
+    assert fallen(poses, unseen_s=3)[-1] == has_fallen
+
+
 def test_a_drop_that_ends_high_up_is_no_fall(fallen):
     assert not any(fallen(course({"hips_m": 1.7}, (0.4, STANDING)), unseen_s=3))  # a jump from a table
 
