@@ -85,6 +85,16 @@ cdef class PlaneGrid:
             plane[3] -= plane[k] * self.points[k, i, j]
         return True
 
+    cdef bint lies_along(self, Py_ssize_t i, Py_ssize_t j, const float* plane) nogil:
+        """Whether a point and the one above it are both chosen, and the step between them follows the plane."""
+        cdef double step[3]
+        cdef int k
+        if i < 1 or i >= self.chosen.shape[0] or not (self.chosen[i, j] and self.chosen[i - 1, j]):
+            return False
+        for k in range(3):
+            step[k] = self.points[k, i - 1, j] - self.points[k, i, j]
+        return plane[0] * step[0] + plane[1] * step[1] + plane[2] * step[2] < 0.5 * sqrt(dot(step, step))
+
     def best_patch(self, double min_height, double max_height, Py_ssize_t candidates, float thickness,
                    double max_below):
         """Of some patches under a camera at such a height, the plane with most points on it, or None.
@@ -108,16 +118,21 @@ cdef class PlaneGrid:
     def choose_near(self, plane, float thickness, double reach):
         """Choose the points on a plane, up to the share `reach` of their greatest depth.
 
+        Where it only cuts through a surface, none are. Else a line along a sofa and one along a wall would be a floor.
+
         Gives how many points lie under it for each one on it.
         """
         cdef float numbers[4]
         cdef int tally[2]
-        cdef Py_ssize_t i
+        cdef Py_ssize_t i, j
         cdef float deepest = 0
         cdef unsigned char* chosen = &self.chosen[0, 0]
         cdef const float* depth = &self.points[3, 0, 0]
         numbers[:] = plane
         self.tally_points(numbers, thickness, tally)
+        for i in range(self.chosen.shape[0]):
+            for j in range(self.chosen.shape[1]):
+                self.chosen[i, j] = self.lies_along(i, j, numbers) or self.lies_along(i + 1, j, numbers)
         for i in range(self.count):
             deepest = max(deepest, depth[i] * chosen[i])
         for i in range(self.count):

@@ -47,7 +47,9 @@ def _find(grid: PlaneGrid) -> tuple[float, ...] | None:
         return None
     # The foot of a wall lies within the thickness and tilts the plane: fit a thin slice, short of its far end.
     grid.choose_near(plane, _THICKNESS_M / 3, 0.95)
-    return grid.fit(_MIN_SHARE) or plane
+    plane = grid.fit(_MIN_SHARE) or plane
+    lowest_m, highest_m = _CAMERA_HEIGHTS_M
+    return plane if lowest_m < plane[3] < highest_m else None
 
 
 def find_floor(depth_m: np.ndarray, camera: Camera, up: tuple[float, ...]) -> np.ndarray | None:

@@ -128,7 +128,10 @@ def test_the_grids_plane_is_the_least_squares_fit_to_its_chosen_points(random):
     depth = (marked * (1.2 / rays[..., 1].clip(0.1) + random.normal(0, 0.02, marked.shape))).astype(np.float32)
     grid = kernels.PlaneGrid(depth, CAMERA.matrix, block_diag(level_from_camera, 1), 2, 0.5)
     grid.choose_near((0, -1, 0, 1.2), 0.3, 1)
-    x, y, z = (rays * depth[..., None])[1::2, 1::2][marked[1::2, 1::2]].T
+    points, on = (rays * depth[..., None])[1::2, 1::2], marked[1::2, 1::2]
+    steps = points[:-1] - points[1:]
+    is_flat = np.pad(on[:-1] & on[1:] & (-steps[..., 1] < 0.5 * np.linalg.norm(steps, axis=2)), ((1, 1), (0, 0)))
+    x, y, z = points[is_flat[:-1] | is_flat[1:]].T
     a, b, c = np.linalg.lstsq(np.c_[x, z, np.ones_like(x)], y, rcond=None)[0]
     np.testing.assert_allclose(grid.fit(0.03), np.array([a, -1, b, c]) / np.sqrt(a * a + 1 + b * b), atol=1e-5)
     assert grid.fit(0.9) is None

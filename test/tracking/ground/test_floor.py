@@ -36,6 +36,13 @@ def test_the_floor_beside_a_table_is_no_reflection_in_it(film):
     assert floor_in(shot)[3] == pytest.approx(1.2, abs=0.03)
 
 
+@pytest.mark.parametrize(("height_m", "pitch_down", "counter_m"), [(1.4, 0.2, 0.7), (1.5, 0.05, 0.8), (1.5, 0.2, 0.8)])
+def test_a_plane_that_only_cuts_through_a_counter_and_a_wall_is_no_floor(film, height_m, pitch_down, counter_m):
+    pose, counter = camera_pose(z_m=height_m, pitch_down=pitch_down), Box((1.5, -2, 0), (1.8, 2, counter_m))
+    for plane in map(floor_in, film([], 10, furniture=[counter], room_from_camera=pose)):
+        assert plane is None or plane[:3] == pytest.approx(pose[2, :3], abs=0.05)
+
+
 def test_a_floor_that_gives_no_depth_is_taken_from_where_someone_stood(run, film):
     person = Person(lambda t: fall(t - 0.5, HALF, x_m=3.0, y_m=0.3))
     assert run(film([person], 40, rate_hz=10, room=ROOM[1:], room_from_camera=LOOKING_DOWN)).body(39).fallen
