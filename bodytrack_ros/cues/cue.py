@@ -40,6 +40,7 @@ class View:
     blank: np.ndarray | None = None  # the share of each capsule that has no depth; None unless they wear dark clothes
     floor: np.ndarray | None = None  # its normal, and the camera's height above it
     head: HeadTurn | None = None
+    scale: float = 1.0  # a child's height over an adult's
 
 
 class Equations:

@@ -15,7 +15,7 @@ from bodytrack_ros.kernels import SurfaceTerm
 _SHAPE_ERROR = 0.22
 _LEAST_SHAPE_ERROR_M = 0.01
 # Neighbouring points share that error, so the cue's weight goes by the area seen and not by the number of points.
-_WEIGHT_PER_M2 = 280.0
+_WEIGHT_PER_M2 = 280.0  # of an adult
 _WIDENING_M = 0.025  # of the loss early in a descent, for each unit of its scale
 _WRONG_PART_M = 0.07  # how much further a capsule counts, if the network sees another body part at the point
 
@@ -31,8 +31,7 @@ class DepthCue(SurfaceTerm):
 
     def __init__(self, skeleton: Skeleton, view: View, weight: float) -> None:
         cluster = view.cluster
-        weight *= _WEIGHT_PER_M2 * cluster.area_m2 / max(len(cluster.points_m), 1)
-        scales_m = np.hypot(_shape_errors_m(skeleton), cluster.noise_m)
-        super().__init__(
-            cluster.samples, skeleton.ends, scales_m, math.hypot(_WIDENING_M, cluster.noise_m), _WRONG_PART_M, weight
-        )
+        weight *= _WEIGHT_PER_M2 * cluster.area_m2 / view.scale**2 / max(len(cluster.points_m), 1)
+        scales_m = np.hypot(view.scale * _shape_errors_m(skeleton), cluster.noise_m)
+        widening_m = math.hypot(view.scale * _WIDENING_M, cluster.noise_m)
+        super().__init__(cluster.samples, skeleton.ends, scales_m, widening_m, _WRONG_PART_M, weight)

@@ -5,7 +5,7 @@ focal length gives a fixed size in metres. A person then looks alike through any
 way up.
 
 Crop coordinates are (across, down, behind) in metres: where a point's ray meets the plane through the centre, and
-how far behind that plane the point lies.
+how far behind that plane the point lies. Both are multiplied by the crop's zoom.
 """
 
 from __future__ import annotations
@@ -57,9 +57,10 @@ class Crop:
 
     optical_from_crop: np.ndarray  # (3, 3) rotation, perhaps with a reflection
     distance_m: float
+    zoom: float = 1.0  # by which the scene is enlarged about the camera
 
     @staticmethod
-    def aimed_at(centre_m: np.ndarray, headward: np.ndarray) -> Crop:
+    def aimed_at(centre_m: np.ndarray, headward: np.ndarray, zoom: float = 1.0) -> Crop:
         """The crop around a point of the optical frame, turned so that `headward` points to its top."""
         x = float(centre_m[0])
         y = float(centre_m[1])
@@ -81,28 +82,30 @@ class Crop:
         b = b / length
         c = c / length
         rotation = np.array([[a, y * c - z * b, x], [b, z * a - x * c, y], [c, x * b - y * a, z]])
-        return Crop(rotation, max(distance_m, _NEAREST_M))
+        return Crop(rotation, max(distance_m, _NEAREST_M), zoom)
 
     def mirrored(self) -> Crop:
         """The crop with left and right exchanged."""
-        return Crop(self.optical_from_crop * (-1, 1, 1), self.distance_m)
+        return Crop(self.optical_from_crop * (-1, 1, 1), self.distance_m, self.zoom)
 
     def from_optical(self, points_m: np.ndarray) -> np.ndarray:
         """Crop coordinates (N, 3) of points (N, 3) in the optical frame."""
         crop_m = points_m @ self.optical_from_crop
         crop_m[:, :2] *= self.distance_m / np.maximum(crop_m[:, 2:], 0.05)
         crop_m[:, 2] -= self.distance_m
-        return crop_m
+        return crop_m * self.zoom
 
     def to_optical(self, crop_m: np.ndarray) -> np.ndarray:
         """The inverse of `from_optical`."""
+        crop_m = crop_m / self.zoom
         depth_m = np.maximum(crop_m[:, 2:] + self.distance_m, 0.05)
         return np.hstack([crop_m[:, :2] * depth_m / self.distance_m, depth_m]) @ self.optical_from_crop.T
 
     def _homography(self, camera: Camera, step: float) -> np.ndarray:
         """From the cells of `grid_m(step)` to the camera's pixels."""
-        cell_m = step * PIXEL_M
-        left_m, top_m = (((step - 1) / 2 - centre) * PIXEL_M for centre in CENTRE_PIXEL)
+        pixel_m = PIXEL_M / self.zoom
+        cell_m = step * pixel_m
+        left_m, top_m = (((step - 1) / 2 - centre) * pixel_m for centre in CENTRE_PIXEL)
         ray_from_cell = np.array([[cell_m, 0, left_m], [0, cell_m, top_m], [0, 0, self.distance_m]])
         return camera.matrix @ self.optical_from_crop @ ray_from_cell
 
@@ -119,8 +122,8 @@ class Crop:
             np.asarray(points_m, np.float32),
             optical_from_crop=self.optical_from_crop,
             distance=self.distance_m,
-            depth_range=DEPTH_RANGE_M,
-            pixel=PIXEL_M,
+            depth_range=DEPTH_RANGE_M / self.zoom,
+            pixel=PIXEL_M / self.zoom,
             centre_u=CENTRE_PIXEL[0],
             centre_v=CENTRE_PIXEL[1],
         )
@@ -139,7 +142,7 @@ class Crop:
         """
         homography = self._homography(camera, 0.5)
         return self.encode_through(
-            homography, depth_m, (CHANNELS, HEIGHT, WIDTH), range_m=DEPTH_RANGE_M, relief_m=_RELIEF_M
+            homography, depth_m, (CHANNELS, HEIGHT, WIDTH), range_m=DEPTH_RANGE_M / self.zoom, relief_m=_RELIEF_M
         )
 
     def encode_through(
@@ -147,6 +150,8 @@ class Crop:
     ) -> np.ndarray:
         """The channels of `encode` on any grid. `homography` maps its samples, 2 x 2 a pixel, to the image."""
         channels = encode_crop(np.ascontiguousarray(depth_m, np.float32), homography, self.distance_m, range_m, shape)
+        channels[0] *= self.zoom
+        channels[4] *= self.zoom
         np.clip((channels[0] - cv2.blur(channels[0], (5, 5))) / relief_m, -1, 1, out=channels[1])
-        channels[5] = 1 / self.distance_m
+        channels[5] = 1 / (self.zoom * self.distance_m)
         return channels

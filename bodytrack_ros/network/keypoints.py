@@ -114,14 +114,21 @@ class KeypointNetwork:
         self._joints = load(folder, "joints", ["joints"])
 
     def infer(
-        self, depth_m: np.ndarray, camera: Camera, aim_m: np.ndarray, headward: np.ndarray, mirrored: bool = False
+        self,
+        depth_m: np.ndarray,
+        camera: Camera,
+        aim_m: np.ndarray,
+        headward: np.ndarray,
+        mirrored: bool = False,
+        zoom: float = 1.0,
     ) -> Keypoints:
         """The person whose `aim_point` is nearest `aim_m`, which may be up to 0.4 m off.
 
         `headward` is a guess of the direction from their hips to their shoulders; a wrong one costs accuracy.
         A `mirrored` inference sees the mirror image. It means the same, but makes other mistakes.
+        With a `zoom` it sees everything that many times as large and as far off. The result is of the true size.
         """
-        crop = Crop.aimed_at(aim_m, headward)
+        crop = Crop.aimed_at(aim_m, headward, zoom)
         crop = crop.mirrored() if mirrored else crop
         channels = crop.encode(depth_m, camera)
         heat, features, mask, parts, context = self._features({"image": channels[None]})
@@ -137,8 +144,8 @@ class KeypointNetwork:
             rows = rows[MIRRORED]
             parts = parts.reshape(len(PARTS), -1)[MIRRORED_PARTS]
         keypoints_m = crop.to_optical(rows[:, :3])
-        sigmas_m = np.exp(np.clip(rows[:, 3:5], -6, 0)) * _SIGMA_PER_SCALE
-        sigmas_m[:, 0] *= np.maximum(1 + rows[:, 2] / crop.distance_m, 0.5)
+        sigmas_m = np.exp(np.clip(rows[:, 3:5], -6, 0)) * _SIGMA_PER_SCALE / zoom
+        sigmas_m[:, 0] *= np.maximum(1 + rows[:, 2] / (zoom * crop.distance_m), 0.5)
         return Keypoints(
             score=float(sigmoid(output[-1])),
             keypoints_m=keypoints_m,

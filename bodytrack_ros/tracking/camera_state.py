@@ -141,6 +141,7 @@ class CameraState:
                 blank=kept.darkness.blank,
                 floor=observation.floor,
                 head=kept.head,
+                scale=gate.prediction.scale,
             )
         return views
 
@@ -224,7 +225,7 @@ class CameraState:
         """The track's keypoints. None if the network sees one of the others there, as when they pass in front."""
         if self._networks is None or everyone[track].points[:, 2].max() < _NEAREST_M:
             return None
-        aim = Aim.at_track(everyone[track], self._observation)
+        aim = Aim.at_track(everyone[track], self._observation, is_person=track.status.is_sure)
         keypoints = self._views[track].crops.infer(self._networks, self._observation, aim, track.turn_votes)
         found_m = keypoints.centre_m
         nearest = min(everyone, key=lambda other: math.dist(everyone[other].centre_m, found_m))

@@ -20,6 +20,7 @@ _USUAL_RESIDUAL_M = 0.01
 _NOISE_PER_RESIDUAL = 11.0
 _ROUGH_M = 0.025
 _DEEPEST_SMEAR_M = 1.2
+_GROWN_M = 1.7
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class Prediction:
             height_m=track.size.height_m,
             residual_m=track.residual_m,
         )
+
+    @property
+    def scale(self) -> float:
+        """The height over an adult's, and at most 1. What is tuned for adults is too coarse for an infant."""
+        return min(self.height_m / _GROWN_M, 1.0)
 
     @property
     def headward(self) -> np.ndarray:

@@ -108,6 +108,17 @@ def test_a_mirrored_inference_means_the_same_but_is_another_opinion(network):
     ).mean() > 0.8
 
 
+def test_someone_half_the_size_looks_the_same_at_twice_the_zoom(network):
+    place_m = (0.4, 0, 2.6)
+    depth_m = photograph(figure(place_m))
+    grown = network.infer(depth_m, CAMERA, trunk_m(place_m), UP)
+    small = network.infer(depth_m / 2, CAMERA, trunk_m(place_m) / 2, UP, zoom=2)
+    assert small.score == pytest.approx(grown.score, abs=1e-3)
+    np.testing.assert_allclose(small.keypoints_m, grown.keypoints_m / 2, atol=2e-3)
+    np.testing.assert_allclose(small.sigma_m, grown.sigma_m / 2, rtol=0.05)
+    assert np.abs(small.owns(points_of(depth_m / 2)) - grown.owns(points_of(depth_m))).mean() < 1e-3
+
+
 def test_onnxruntime_keeps_no_record_of_the_machine(tmp_path):
     """With its telemetry on, it would write a device id into the home folder."""
     variables = {name: value for name, value in os.environ.items() if not name.startswith(("ORT_", "XDG_"))}

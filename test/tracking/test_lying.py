@@ -62,9 +62,9 @@ def test_a_lying_person_who_was_taken_head_for_feet_is_put_right(run, film):
     infer, middle_m = KeypointNetwork.infer, shots[0].truths[0].positions["body"]
     headward = shots[0].truths[0].positions["torso"] - middle_m
 
-    def echo(network, depth_m, camera, aim_m, guess, mirrored):
+    def echo(network, depth_m, camera, aim_m, guess, mirrored, zoom):
         """It sees the head at the top of its crop, but is less sure of that when it is wrong."""
-        found = infer(network, depth_m, camera, middle_m + headward / 2, headward, mirrored)
+        found = infer(network, depth_m, camera, middle_m + headward / 2, headward, mirrored, zoom)
         if guess @ headward > 0.7 * np.linalg.norm(guess) * np.linalg.norm(headward):
             return replace(found, sigma_m=0 * found.sigma_m + 0.03)
         turned_m = middle_m + (found.keypoints_m - middle_m) @ rotations.from_vector(np.pi * LOOKING_DOWN[2, :3])

@@ -24,6 +24,14 @@ def test_a_moving_person_is_found_and_followed(tracked):
     assert {body.id for bodies in tracked.bodies for body in bodies} == {1}
 
 
+def test_an_infant_is_followed_as_exactly_for_its_size(run, film):
+    infant = Person(lambda t: dataclasses.replace(exercise(t), x_m=1.5), height_m=0.65)
+    followed = run(film([infant], 45, rate_hz=15, room_from_camera=camera_pose(z_m=0.6)))
+    assert followed.errors_m(first=15).mean() < 0.012
+    assert followed.errors_m(first=15).max() < 0.05
+    assert followed.body(44).height_m == pytest.approx(0.65, abs=0.03)
+
+
 def test_angles_velocities_and_links_agree_with_the_truth_and_each_other(tracked):
     elbow = np.array([[body.angles["l_elbow"], body.velocities["l_elbow"]] for (body,) in tracked.bodies[10:]])
     true = np.array([shot.truths[0].pose.angles["l_elbow"] for shot in tracked.shots[10:]])

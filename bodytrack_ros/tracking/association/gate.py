@@ -80,11 +80,17 @@ class Gate:
         self._affinity = self._affinity_of(self._points_m, self._distance_m)
 
     def _affinity_of(self, points_m: np.ndarray, distance_m: np.ndarray) -> np.ndarray:
-        """By the network's mask, or else by the distance from the prediction."""
+        """By the network's mask, or else by the distance from the prediction.
+
+        A mask presumes that someone is there. Far from the prediction it is worth no more than its score, or the
+        track of someone who sinks behind a sofa would jump onto that.
+        """
         if self.keypoints is None:
             affinity = 1 - distance_m / (2 * _REACH_M)
         else:
-            affinity = self.keypoints.mask_without_drape(points_m) + _NEAR_BONUS / (1 + (distance_m / _NEAR_M) ** 2)
+            belief = 1 - (1 - self.keypoints.score) * distance_m / (2 * _REACH_M)
+            bonus = _NEAR_BONUS / (1 + (distance_m / (self.prediction.scale * _NEAR_M)) ** 2)
+            affinity = belief * self.keypoints.mask_without_drape(points_m) + bonus
         return affinity * self.prediction.covers(points_m) if self.prediction.is_partial else affinity
 
     def unexplained_share(self, everyone: Sequence[Gate]) -> float:

@@ -36,22 +36,27 @@ class Aim:
     point_m: np.ndarray
     headward: np.ndarray
     pivot_m: np.ndarray | None = None  # about which other turns are taken. Without one there are none.
+    zoom: float = 1.0
 
     @staticmethod
-    def at_track(person: Prediction, observation: Observation) -> Aim:
-        """A fit that is upright is seldom upside down, so it gets no other turns."""
+    def at_track(person: Prediction, observation: Observation, is_person: bool) -> Aim:
+        """A fit that is upright is seldom upside down, so it gets no other turns.
+
+        A child is enlarged to an adult's size, but only once it `is_person`: enlarged, a dog may pass for one.
+        """
         headward = person.headward
         point_m = person.aim_m(observation.cloud.camera)
+        zoom = 1 / person.scale if is_person else 1.0
         if headward @ observation.up > _UPRIGHT:
-            return Aim(point_m, headward)
+            return Aim(point_m, headward, zoom=zoom)
         points_m = person.points[:, :3]
-        return Aim(point_m, headward, pivot_m=(points_m.min(axis=0) + points_m.max(axis=0)) / 2)
+        return Aim(point_m, headward, pivot_m=(points_m.min(axis=0) + points_m.max(axis=0)) / 2, zoom=zoom)
 
     @staticmethod
     def at_keypoints(keypoints: Keypoints, camera: Camera) -> Aim:
         """Where to look for the same person again."""
         points_m = keypoints.keypoints_m
-        return Aim(aim_point(points_m[TRUNK], points_m[AIMED_AT], camera), keypoints.headward)
+        return Aim(aim_point(points_m[TRUNK], points_m[AIMED_AT], camera), keypoints.headward, zoom=keypoints.crop.zoom)
 
 
 class Crops:
@@ -81,7 +86,7 @@ class Crops:
         if aim.pivot_m is None or self._count <= self._next_turn or _doubt_m(own) < _UNSURE_M:
             return own
         turn = rotations.from_vector(_TURNS[self._turns % len(_TURNS)] * rotations.unit(aim.pivot_m))
-        other = _upright(networks, observation, Aim(turn @ aim.point_m, turn @ aim.headward), mirrored)
+        other = _upright(networks, observation, Aim(turn @ aim.point_m, turn @ aim.headward, zoom=aim.zoom), mirrored)
         self._turns += 1
         self._next_turn = self._count + min(self._turns - self._turns % len(_TURNS), _LONGEST_PAUSE)
         if _doubt_m(other) < _SURER * _doubt_m(own):
@@ -90,14 +95,17 @@ class Crops:
 
 
 def _upright(networks: Networks, observation: Observation, aim: Aim, mirrored: bool) -> Keypoints:
-    """The network is far better with the head at the top. If it finds the head elsewhere, it looks again."""
-    first = networks.infer_keypoints(observation, aim.point_m, aim.headward, mirrored)
+    """The network is far better with the head at the top. If it finds the head elsewhere, it looks again.
+
+    The second look counts even if it is less sure: that is the crop in which training refutes a ghost.
+    """
+    first = networks.infer_keypoints(observation, aim.point_m, aim.headward, mirrored, aim.zoom)
     across_m, down_m, _ = first.headward @ first.crop.optical_from_crop
     is_askew = abs(math.atan2(across_m, -down_m)) > _ASKEW and math.hypot(across_m, down_m) > _END_ON_M
     if not is_askew or first.score < _NO_ONE:
         return first
     again = Aim.at_keypoints(first, observation.cloud.camera)
-    return min(first, networks.infer_keypoints(observation, again.point_m, again.headward, mirrored), key=_doubt_m)
+    return networks.infer_keypoints(observation, again.point_m, again.headward, mirrored, again.zoom)
 
 
 def _doubt_m(keypoints: Keypoints) -> float:

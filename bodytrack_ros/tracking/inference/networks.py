@@ -33,10 +33,12 @@ class Networks:
         return self._detection.detect(observation.cloud.depth_m, observation.cloud.camera, observation.up, is_free)
 
     def infer_keypoints(
-        self, observation: Observation, aim_m: np.ndarray, headward: np.ndarray, mirrored: bool
+        self, observation: Observation, aim_m: np.ndarray, headward: np.ndarray, mirrored: bool, zoom: float
     ) -> Keypoints:
         """The keypoints and mask of whoever is there, as `KeypointNetwork.infer` gives them."""
-        return self._keypoints.infer(observation.cloud.depth_m, observation.cloud.camera, aim_m, headward, mirrored)
+        return self._keypoints.infer(
+            observation.cloud.depth_m, observation.cloud.camera, aim_m, headward, mirrored, zoom
+        )
 
     def infer_head(self, observation: Observation, fitted: Prediction, fit: Fit) -> HeadTurn | None:
         """None unless the head is near and in view."""

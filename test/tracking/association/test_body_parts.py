@@ -56,7 +56,7 @@ def test_a_hand_that_has_slid_off_is_drawn_back_to_its_points_on_the_thigh():
     parts.label(seen_as(*labels), points_m, pixels, body)
 
     def wrist_error_m(barred):
-        view = SimpleNamespace(cluster=Cluster(None, None, None, points_m, 0.5, 0.0, barred), blank=None)
+        view = SimpleNamespace(cluster=Cluster(None, None, None, points_m, 0.5, 0.0, barred), blank=None, scale=1)
         pose = descend(Problem(SKELETON, {"depth": DepthCue(SKELETON, view, 1.0)}, []), start, SEARCHING[3:]).pose
         return np.linalg.norm((SKELETON.forward(pose).points[0] - truth)[SKELETON.point_index["l_wrist"]])
 

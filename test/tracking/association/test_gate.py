@@ -1,6 +1,7 @@
 """Which points a track gets, on made-up depth."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -45,6 +46,24 @@ def test_a_steep_slope_is_left_out_only_where_outlines_are_smeared(
     depth_m = np.clip(CHEST_M + 0.12 * (np.arange(80) - 41), CHEST_M, 6)
     gate = gate_of(made_up_track(), made_up_observation(depth_m), residual_m=residual_m)
     assert (gate.cluster([gate]).points_m[:, 2].max() > CHEST_M + 0.1) == is_kept
+
+
+@pytest.mark.parametrize(
+    ("score", "wall_m", "is_claimed"), [(0.2, 2.4, False), (0.95, 2.4, True), (0.2, CHEST_M, True)]
+)
+def test_a_doubtful_mask_claims_only_points_near_the_body(
+    made_up_track, made_up_observation, score, wall_m, is_claimed
+):
+    observation = made_up_observation(wall_m)
+    prediction = Prediction.of(made_up_track(), observation)
+    keypoints = SimpleNamespace(
+        score=score,
+        keypoints_m=prediction.points[:1, :3],
+        visibility=np.ones(1),
+        mask_without_drape=lambda points_m: np.ones(len(points_m)),
+    )
+    gate = Gate(observation.cloud, prediction, keypoints, np.zeros_like(observation.cloud.depth_m))
+    assert (len(gate.cluster([gate]).points_m) > 0) == is_claimed
 
 
 def test_a_pillar_that_someone_walks_up_to_gives_them_no_points(made_up_track, made_up_observation):
