@@ -10,6 +10,7 @@ import cv2
 import numpy as np
 import torch
 
+from bodytrack_ros.network.runtime import WEIGHTS
 from training.command import FURNITURE_HELP, parser_for, refusing_bad_input
 from training.feeds import Feed, OwnFeed, WorkerFeed
 from training.library import Library
@@ -17,7 +18,6 @@ from training.stock import Sources, Stock, read_stock
 from training.trainer import Trainer, progress_in
 from training.validation import held_out_shots
 
-_UNFINISHED = Path(__file__).with_name("unfinished")
 _SHOTS = 10000  # that are kept
 _SHOTS_A_WORKER = 3000
 _FIRST_SHARE = 0.2  # of those, rendered before the first step
@@ -32,9 +32,7 @@ def main() -> None:
     parser.add_argument("--out", type=Path, default=Path("run"), help="for all that is written (default: %(default)s)")
     parser.add_argument("--hours", type=float, default=20, help="of all cores, over all runs (default: %(default)s)")
     parser.add_argument("--minutes", type=float, default=math.inf, help="pause after this time, without cooling down")
-    parser.add_argument(
-        "--start", type=Path, default=_UNFINISHED, help="the weights to go on from (default: training/unfinished)"
-    )
+    parser.add_argument("--start", type=Path, default=WEIGHTS, help="the weights to go on from (default: the shipped)")
     parser.add_argument("--fresh", action="store_true", help="start from random weights")
     parser.add_argument("--seed", type=int, default=0, help="for the weights and the scenes (default: %(default)s)")
     parser.add_argument(
