@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bodytrack_ros.body.skeleton import moved
-from bodytrack_ros.network.keypoints import Keypoints
+from bodytrack_ros.network.keypoints import AIMED_AT, Keypoints
 from bodytrack_ros.people.zones import Kind, Zoning
 from bodytrack_ros.tracking.inference.budget import Budget
 from bodytrack_ros.tracking.inference.candidates import CLEAR, Candidate, Candidates
@@ -44,6 +44,23 @@ class FreeSlots:
     def admits(self, points_m: np.ndarray, observation: Observation) -> np.ndarray:
         """For each of a camera's points, whether it is near enough."""
         return np.linalg.norm(moved(points_m, observation.output_from_camera), axis=-1) < self.within_m
+
+
+@dataclass(frozen=True)
+class _Person:
+    """Someone who must not be found twice: they have a track, or were found earlier in the frame."""
+
+    centre_m: np.ndarray
+    joints_m: np.ndarray
+
+    def is_in(self, keypoints: Keypoints, observation: Observation) -> bool:
+        """Whether the mask has most of what shows of them.
+
+        A smeared outline can pass for someone behind, and the legs of someone who lies for a trunk.
+        """
+        joints_m = self.joints_m
+        shown_m = joints_m[np.abs(observation.cloud.depths_at(joints_m) - joints_m[:, 2]) < 2 * _ON_A_BODY_M]
+        return len(shown_m) > 3 and keypoints.owns(shown_m).mean() > 0.5
 
 
 class Detector:
@@ -92,34 +109,29 @@ class Detector:
         if budget.allows(self._now_s - self._searched_s - _SEARCH_EVERY_S):
             self._search(observation, known, slots, budget)
         found: list[Keypoints] = []
-        taken_m = [each.centre_m for each in known]
+        people = [_Person(each.centre_m, each.points[each.skeleton.reported, :3]) for each in known]
         for candidate in _in_order(self._candidates, slots):
-            if _is_among(candidate.detection.aim_m, taken_m):
+            if _is_among(candidate.detection.aim_m, [each.centre_m for each in people]):
                 self._candidates.remove(candidate)
                 continue
             has_got_a_slot = candidate.left_out_m is not None and slots.admits(candidate.detection.aim_m, observation)
             late_s = math.inf if has_got_a_slot else self._now_s - self._memory.due_s(candidate)
             if len(found) < slots.count and budget.allows(late_s):
                 budget.spend()
-                if keypoints := self._check(candidate, observation, known, slots=slots, taken_m=taken_m):
+                if keypoints := self._check(candidate, observation, people, slots):
                     found.append(keypoints)
-                    taken_m.append(keypoints.centre_m)
+                    people.append(_Person(keypoints.centre_m, keypoints.keypoints_m[AIMED_AT]))
                     self._candidates.remove(candidate)
         self._people += len(found)
         return found
 
     def _check(
-        self,
-        candidate: Candidate,
-        observation: Observation,
-        known: Sequence[Prediction],
-        slots: FreeSlots,
-        taken_m: Sequence[np.ndarray],
+        self, candidate: Candidate, observation: Observation, people: Sequence[_Person], slots: FreeSlots
     ) -> Keypoints | None:
         """The keypoints of someone new there, if they are worth a track and there is a slot for them."""
         keypoints = candidate.crops.infer(self._networks, observation, candidate.aim)
         centre_m = keypoints.centre_m
-        is_known = _is_among(centre_m, taken_m) or any(_is_of(each, keypoints, observation) for each in known)
+        is_known = any(_is_among(centre_m, [each.centre_m]) or each.is_in(keypoints, observation) for each in people)
         score = 0.0 if is_known or slots.ignores(centre_m[None], observation)[0] else keypoints.score
         has_slot = bool(slots.admits(candidate.detection.aim_m, observation))
         self._memory.take_check(candidate, score if has_slot else 0.0, self._now_s)
@@ -165,10 +177,3 @@ def _in_order(candidates: Sequence[Candidate], slots: FreeSlots) -> list[Candida
 
 def _is_among(centre_m: np.ndarray, others_m: Sequence[np.ndarray]) -> bool:
     return any(math.dist(centre_m, other_m) < _SAME_PERSON_M for other_m in others_m)
-
-
-def _is_of(person: Prediction, keypoints: Keypoints, observation: Observation) -> bool:
-    """Whether the mask has most of what shows of a known person. Their smeared outline can pass for someone behind."""
-    joints_m = person.points[person.skeleton.reported, :3]
-    shown_m = joints_m[np.abs(observation.cloud.depths_at(joints_m) - joints_m[:, 2]) < 2 * _ON_A_BODY_M]
-    return len(shown_m) > 3 and keypoints.owns(shown_m).mean() > 0.5

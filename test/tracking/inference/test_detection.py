@@ -174,6 +174,14 @@ def test_a_check_that_lands_on_a_known_person_finds_no_one(room, known, sign):
     assert not hall.play(10, known) and hall.checks
 
 
+@pytest.mark.parametrize(("owns", "people"), [(1.0, 1), (0.0, 2)], ids=["the same pixels", "side by side"])
+def test_two_finds_of_one_frame_are_one_person_if_the_mask_of_one_has_the_other(room, owns, people):
+    trunk, shins = (-0.3, 0.0, 3.0), (0.5, 0.0, 3.0)
+    bed = room({trunk: (0.9, 1.0), shins: (0.8, 1.0)}, depth_m=2.9)
+    bed.owns = owns
+    assert bed.play(1) == [trunk, shins][:people]
+
+
 def test_someone_behind_a_known_person_is_found_if_the_mask_leaves_that_one_out(room, known):
     behind = (0.0, 0.0, 3.8)
     assert room({behind: (0.9, 1.0)}, depth_m=2.9).play(1, known) == [behind]
