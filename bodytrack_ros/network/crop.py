@@ -142,14 +142,15 @@ class Crop:
         """
         homography = self._homography(camera, 0.5)
         return self.encode_through(
-            homography, depth_m, (CHANNELS, HEIGHT, WIDTH), range_m=DEPTH_RANGE_M / self.zoom, relief_m=_RELIEF_M
+            homography, depth_m, (CHANNELS, HEIGHT, WIDTH), range_m=DEPTH_RANGE_M, relief_m=_RELIEF_M
         )
 
     def encode_through(
         self, homography: np.ndarray, depth_m: np.ndarray, shape: tuple[int, ...], range_m: float, relief_m: float
     ) -> np.ndarray:
         """The channels of `encode` on any grid. `homography` maps its samples, 2 x 2 a pixel, to the image."""
-        channels = encode_crop(np.ascontiguousarray(depth_m, np.float32), homography, self.distance_m, range_m, shape)
+        depth_m = np.ascontiguousarray(depth_m, np.float32)
+        channels = encode_crop(depth_m, homography, self.distance_m, range_m / self.zoom, shape)
         channels[0] *= self.zoom
         channels[4] *= self.zoom
         np.clip((channels[0] - cv2.blur(channels[0], (5, 5))) / relief_m, -1, 1, out=channels[1])

@@ -19,8 +19,8 @@ from bodytrack_ros.sensing.sight import Sight
 from bodytrack_ros.tracking.association.gate import Gate
 from bodytrack_ros.tracking.association.track_view import TrackView
 from bodytrack_ros.tracking.clock import TimeStep
+from bodytrack_ros.tracking.inference.aim import Aim
 from bodytrack_ros.tracking.inference.budget import Budget
-from bodytrack_ros.tracking.inference.crops import Aim
 from bodytrack_ros.tracking.inference.detection import Detector, FreeSlots
 from bodytrack_ros.tracking.inference.networks import Networks
 from bodytrack_ros.tracking.inference.schedule import InferenceSchedule, due_next_frame, lateness_s

@@ -9,7 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from bodytrack_ros.network.detector import Detection
-from bodytrack_ros.tracking.inference.crops import Aim, Crops
+from bodytrack_ros.tracking.inference.aim import Aim
+from bodytrack_ros.tracking.inference.crops import Crops
 
 CLEAR = 0.5  # a detection's score
 _SAME_PLACE_M = 0.25

@@ -7,56 +7,22 @@ has the feet where the head is. While the network is unsure, it therefore gets o
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
 from bodytrack_ros.body import rotations
-from bodytrack_ros.network.crop import aim_point
-from bodytrack_ros.network.keypoints import AIMED_AT, TRUNK, Keypoints
-from bodytrack_ros.sensing.camera import Camera
+from bodytrack_ros.network.keypoints import TRUNK, Keypoints
+from bodytrack_ros.tracking.inference.aim import Aim
 from bodytrack_ros.tracking.inference.networks import Networks
 from bodytrack_ros.tracking.observation import Observation
-from bodytrack_ros.tracking.prediction import Prediction
 
 _ASKEW = math.radians(35)
 _END_ON_M = 0.12  # a trunk that looks shorter has no direction in the image
 _NO_ONE = 0.02  # a score, below which the keypoints are not worth aiming at
 _UNSURE_M = 0.045  # of doubt
 _SURER = 0.85  # the ratio of the doubts at which another turn is preferred
-_UPRIGHT = math.cos(math.radians(50))
 _TURNS = np.radians([180, 90, -90])  # about the ray
 _LONGEST_PAUSE = 12  # inferences between turns. It grows by a round of turns with each round.
-
-
-@dataclass(frozen=True)
-class Aim:
-    """Where a crop is taken, and which way the head is expected, in the optical frame."""
-
-    point_m: np.ndarray
-    headward: np.ndarray
-    pivot_m: np.ndarray | None = None  # about which other turns are taken. Without one there are none.
-    zoom: float = 1.0
-
-    @staticmethod
-    def at_track(person: Prediction, observation: Observation, is_person: bool) -> Aim:
-        """A fit that is upright is seldom upside down, so it gets no other turns.
-
-        A child is enlarged to an adult's size, but only once it `is_person`: enlarged, a dog may pass for one.
-        """
-        headward = person.headward
-        point_m = person.aim_m(observation.cloud.camera)
-        zoom = 1 / person.scale if is_person else 1.0
-        if headward @ observation.up > _UPRIGHT:
-            return Aim(point_m, headward, zoom=zoom)
-        points_m = person.points[:, :3]
-        return Aim(point_m, headward, pivot_m=(points_m.min(axis=0) + points_m.max(axis=0)) / 2, zoom=zoom)
-
-    @staticmethod
-    def at_keypoints(keypoints: Keypoints, camera: Camera) -> Aim:
-        """Where to look for the same person again."""
-        points_m = keypoints.keypoints_m
-        return Aim(aim_point(points_m[TRUNK], points_m[AIMED_AT], camera), keypoints.headward, zoom=keypoints.crop.zoom)
 
 
 class Crops:
@@ -99,13 +65,12 @@ def _upright(networks: Networks, observation: Observation, aim: Aim, mirrored: b
 
     The second look counts even if it is less sure: that is the crop in which training refutes a ghost.
     """
-    first = networks.infer_keypoints(observation, aim.point_m, aim.headward, mirrored, aim.zoom)
+    first = networks.infer_keypoints(observation, aim, mirrored)
     across_m, down_m, _ = first.headward @ first.crop.optical_from_crop
     is_askew = abs(math.atan2(across_m, -down_m)) > _ASKEW and math.hypot(across_m, down_m) > _END_ON_M
     if not is_askew or first.score < _NO_ONE:
         return first
-    again = Aim.at_keypoints(first, observation.cloud.camera)
-    return networks.infer_keypoints(observation, again.point_m, again.headward, mirrored, again.zoom)
+    return networks.infer_keypoints(observation, Aim.at_keypoints(first, observation.cloud.camera), mirrored)
 
 
 def _doubt_m(keypoints: Keypoints) -> float:

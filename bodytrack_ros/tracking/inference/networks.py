@@ -14,6 +14,7 @@ from bodytrack_ros.network.detector import Detection, DetectionNetwork
 from bodytrack_ros.network.head import HeadNetwork
 from bodytrack_ros.network.keypoints import KEYPOINTS, KeypointNetwork, Keypoints
 from bodytrack_ros.tracking.fit import Fit
+from bodytrack_ros.tracking.inference.aim import Aim
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.prediction import Prediction
 
@@ -32,13 +33,10 @@ class Networks:
         """Each possible person in the image, best first, by the points that `is_free` accepts."""
         return self._detection.detect(observation.cloud.depth_m, observation.cloud.camera, observation.up, is_free)
 
-    def infer_keypoints(
-        self, observation: Observation, aim_m: np.ndarray, headward: np.ndarray, mirrored: bool, zoom: float
-    ) -> Keypoints:
+    def infer_keypoints(self, observation: Observation, aim: Aim, mirrored: bool) -> Keypoints:
         """The keypoints and mask of whoever is there, as `KeypointNetwork.infer` gives them."""
-        return self._keypoints.infer(
-            observation.cloud.depth_m, observation.cloud.camera, aim_m, headward, mirrored, zoom
-        )
+        cloud = observation.cloud
+        return self._keypoints.infer(cloud.depth_m, cloud.camera, aim.point_m, aim.headward, mirrored, aim.zoom)
 
     def infer_head(self, observation: Observation, fitted: Prediction, fit: Fit) -> HeadTurn | None:
         """None unless the head is near and in view."""

@@ -13,7 +13,8 @@ from bodytrack_ros.network.crop import Crop
 from bodytrack_ros.network.keypoints import KEYPOINTS, TRUNK, KeypointNetwork
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.simulation.people import Person
-from bodytrack_ros.tracking.inference.crops import Aim, Crops
+from bodytrack_ros.tracking.inference.aim import Aim
+from bodytrack_ros.tracking.inference.crops import Crops
 from bodytrack_ros.tracking.inference.networks import Networks
 from bodytrack_ros.tracking.observation import Observation
 from bodytrack_ros.tracking.prediction import Prediction
@@ -27,19 +28,19 @@ class Network:
         self._answers = {False: (own_m, 1.0), True: (other_m, other_score)}
         self.turned = []  # for each inference
 
-    def infer_keypoints(self, observation, aim_m, headward, mirrored, zoom):
-        is_turned = bool(headward @ self._headward < 0.9)
+    def infer_keypoints(self, observation, aim, mirrored):
+        is_turned = bool(aim.headward @ self._headward < 0.9)
         self.turned.append(is_turned)
         sigma_m, score = self._answers[is_turned]
-        keypoints_m = np.tile(aim_m, (len(KEYPOINTS), 1))
+        keypoints_m = np.tile(aim.point_m, (len(KEYPOINTS), 1))
         sigmas_m = np.full(len(KEYPOINTS), sigma_m)
         return SimpleNamespace(
             is_turned=is_turned,
             score=score,
             sigma_m=sigmas_m,
-            headward=headward,
+            headward=aim.headward,
             keypoints_m=keypoints_m,
-            crop=Crop.aimed_at(aim_m, headward),
+            crop=Crop.aimed_at(aim.point_m, aim.headward),
         )
 
 

@@ -35,8 +35,8 @@ class Room:
         found.sort(key=lambda each: -each.score)
         return [each for each in found if is_free(each.surface_m[None])[0]]
 
-    def infer_keypoints(self, observation, aim_m, headward, mirrored, zoom):
-        place = min(self.things, key=lambda at_m: math.dist(at_m, aim_m))
+    def infer_keypoints(self, observation, aim, mirrored):
+        place = min(self.things, key=lambda at_m: math.dist(at_m, aim.point_m))
         self.checks.append((self.frame, place))
         centre_m = np.array(self.found_at.get(place, place))
         return SimpleNamespace(
