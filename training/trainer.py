@@ -95,7 +95,7 @@ class Trainer:
         progress.step += 1
         warmth = min(1, (progress.step - self._cold_step) / _WARM_UP_STEPS)
         rate = pace(progress.core_hours, hours) * warmth * math.sqrt(feed.size)  # Larger lessons are less noisy.
-        losses = self._study(self._networks, feed)
+        losses, _ = self._study(self._networks, feed)
         self._crop_optimizer.step(losses["training loss"], rate)
         self._overview_optimizer.step(losses["detector"], rate)
         for name, value in losses.items():
@@ -104,14 +104,13 @@ class Trainer:
             self._update_average()
         progress.core_hours += (feed.core_seconds() - started_s) / 3600
 
-    def _study(self, networks: Networks, feed: Feed) -> dict[str, Tensor]:
-        """Answer one lesson. Gives the losses, and other figures to log."""
+    def _study(self, networks: Networks, feed: Feed) -> tuple[dict[str, Tensor], Tensor]:
+        """Answer one lesson. Gives the losses with other figures to log, and the lesson's crops."""
         crops, overviews = feed.take(self._device)
         loss, terms, logits, keypoints_m = crop_loss(networks, crops, feed.size * PEOPLE)
         detector_loss, votes = overview_loss(networks, overviews)
         feed.answer(Answers(logits.cpu().numpy(), keypoints_m.cpu().numpy(), votes.cpu().numpy()))
-        self._images = crops["image"]
-        return {"training loss": loss, **terms, "detector": detector_loss}
+        return {"training loss": loss, **terms, "detector": detector_loss}, crops["image"]
 
     def _update_average(self) -> None:
         """A running mean of the weights is what gets published: it is better than the latest ones."""
@@ -127,9 +126,9 @@ class Trainer:
                 for layer in self._average.modules():
                     if isinstance(layer, torch.nn.BatchNorm2d):
                         layer.momentum = 1 / (lesson + 1)
-                self._study(self._average, feed)
+                _, images = self._study(self._average, feed)
         write_weights(self._average, self._folder)
-        write_int8(self._folder, self._images[:: len(self._images) // _INT8_CROPS].cpu().numpy())
+        write_int8(self._folder, images[:: len(images) // _INT8_CROPS].cpu().numpy())
         figures = {name: torch.stack(values).mean().item() for name, values in self._losses.items()}
         scores = validate(self._folder, held_out)
         self.progress.note({"training loss": figures["training loss"], **scores})
