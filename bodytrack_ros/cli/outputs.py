@@ -64,8 +64,7 @@ class Outputs:
         if self.video:
             stack.enter_context(self.video)
         if path := self._paths.get("csv"):
-            self._table = JointWriter(stack.enter_context(path.open("w", encoding="utf-8")))
-            stack.callback(self._table.finish)
+            self._table = stack.enter_context(closing(JointWriter(path)))
         if path := self._paths.get("bag_out"):
             self._bag = stack.enter_context(closing(BagWriter(path, self._has_zones)))
         for flag, new_clip in _CLIPS.items():

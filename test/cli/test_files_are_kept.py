@@ -91,6 +91,14 @@ def test_a_full_disk_is_an_error_and_costs_no_earlier_result(two_people, tmp_pat
     assert contents(tmp_path) == {tmp_path / name: b"earlier"}
 
 
+@pytest.mark.parametrize("flag", ["--csv", "--stats"])
+def test_the_error_of_a_full_disk_names_the_file(command, two_people, flag):
+    assert command("track", two_people, LENS, flag, "/dev/full") == (
+        1,
+        "bodytrack: /dev/full: No space left on device\n",
+    )
+
+
 def test_a_reference_whose_stamps_were_rounded_is_named(command, two_people, tmp_path):
     command("track", two_people, LENS, "--csv", "a.csv")
     header, *rows = (tmp_path / "a.csv").read_text().splitlines()

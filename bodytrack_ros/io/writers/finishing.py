@@ -11,18 +11,25 @@ from pathlib import Path
 
 
 @contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """An error within names `path`. That of a full disk names no file by itself."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
+
+
+@contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Gives the name to write to, and moves that file to `path` unless there is an error, which then names `path`."""
-    if path.exists() and not path.is_file():  # a device or a pipe
-        yield path
-        return
-    target = path.resolve()
-    try:
+    with naming(path):
+        if path.exists() and not path.is_file():  # a device or a pipe
+            yield path
+            return
+        target = path.resolve()
         with tempfile.TemporaryDirectory(dir=target.parent, prefix=".bodytrack.") as folder:
             yield Path(folder, path.name)
             Path(folder, path.name).replace(target)
-    except OSError as error:
-        raise OSError(error.errno, error.strerror or str(error), str(path)) from error
 
 
 def unused_path(path: Path, addition: str, reserved: Collection[Path] = ()) -> Path:

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import json
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, TextIO
+from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from bodytrack_ros.body.description import LIMB_JOINTS
 from bodytrack_ros.io.readers.joint_table import CSV_FORMAT_VERSION
+from bodytrack_ros.io.writers.finishing import naming
 from bodytrack_ros.people.anatomy import WITNESSES
 
 if TYPE_CHECKING:
@@ -17,10 +19,11 @@ if TYPE_CHECKING:
 
 
 class JointWriter:
-    """Writes bodies to an open file. Each frame is flushed, so an interrupted run keeps its rows."""
+    """Writes bodies to a file. Each frame is flushed, so an interrupted run keeps its rows."""
 
-    def __init__(self, file: TextIO) -> None:
-        self._file = file
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._file = path.open("w", encoding="utf-8")
         self._has_header = False
 
     def write(self, bodies: Iterable[Body]) -> None:
@@ -32,16 +35,17 @@ class JointWriter:
                 lines.append(",".join(map(_as_text, cells)) + "\n")
                 self._has_header = True
             lines.append(",".join(cells.values()) + "\n")
-        self._file.write("".join(lines))
-        self._file.flush()
+        with naming(self._path):
+            self._file.write("".join(lines))
+            self._file.flush()
 
-    def finish(self) -> None:
-        """Give a header to a file in which no one appeared."""
-        if not self._has_header:
-            positions = [f"{joint}_{axis}" for joint in LIMB_JOINTS for axis in "xyz"]
-            self._file.write(
-                ",".join(["stamp", "body_id", *positions, "format_version", *WITNESSES, "frame_id"]) + "\n"
-            )
+    def close(self) -> None:
+        """A file in which no one appeared gets a header too."""
+        with naming(self._path), self._file:
+            if not self._has_header:
+                positions = [f"{joint}_{axis}" for joint in LIMB_JOINTS for axis in "xyz"]
+                names = ["stamp", "body_id", *positions, "format_version", *WITNESSES, "frame_id"]
+                self._file.write(",".join(names) + "\n")
 
 
 def _as_text(name: str) -> str:
