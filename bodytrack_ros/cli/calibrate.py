@@ -21,12 +21,14 @@ from bodytrack_ros.io.messages.transforms import OPTICAL_SUFFIX
 from bodytrack_ros.io.readers.bag_frames import BagFrames
 from bodytrack_ros.io.readers.folders import open_recording
 from bodytrack_ros.io.readers.recording import Recording
-from bodytrack_ros.people.extrinsics import Placement, Walk, place
+from bodytrack_ros.people.extrinsics import Placement, place
+from bodytrack_ros.people.walks import Walk
 from bodytrack_ros.sensing.depth_stage import DepthStage
 from bodytrack_ros.sensing.surfaces import Surfaces
 from bodytrack_ros.tracking.tracker import Tracker
 
 _CLOUDS = 21  # from which the room is taken
+_ONE_CLOCK_S = 0.05  # a difference that the walk can tell from none
 
 
 @dataclass(frozen=True)
@@ -120,6 +122,12 @@ def _report(first: _Camera, camera: _Camera, placement: Placement) -> str:
         f"{math.degrees(placement.deviation_rad):.2f} degrees, from {placement.shared_s:.1f} s in which the joints "
         f"agree to {100 * placement.miss_m:.1f} cm"
     ]
+    if abs(placement.clock_s) > _ONE_CLOCK_S:
+        way = "ahead of" if placement.clock_s > 0 else "behind"
+        lines.append(
+            f"# Its stamps are about {abs(placement.clock_s):.2f} s {way} those of {first.topic}. "
+            "The pose allows for that, but tracking with both does not: synchronise them."
+        )
     if shared := [name for name in camera.ancestors if name in first.ancestors]:
         given = np.linalg.solve(first.ancestors[shared[0]], camera.ancestors[shared[0]])
         change = np.linalg.solve(given, placement.first_from_second)

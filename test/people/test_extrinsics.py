@@ -7,7 +7,8 @@ import pytest
 
 from bodytrack_ros import InputError
 from bodytrack_ros.body.skeleton import moved
-from bodytrack_ros.people.extrinsics import Walk, place
+from bodytrack_ros.people.extrinsics import place
+from bodytrack_ros.people.walks import Walk
 from bodytrack_ros.sensing.surfaces import Surfaces
 from bodytrack_ros.simulation.scene import camera_pose
 
@@ -24,6 +25,16 @@ def walk(pose, radius_m=0.8, start_s=0.0, lift_m=0.0, has_floor=False):
     return Walk(times_s, moved(path_m[:, None] + JOINTS_M, np.linalg.inv(pose)), np.ones((120, 13)), surfaces)
 
 
+def stroll(pose, clock_s=0.0, unevenness=1.0, noise_m=0.0):
+    """A straight walk of 6 s with swinging limbs, stamped by a clock that is `clock_s` ahead."""
+    times_s = np.arange(180) / 30
+    phases = times_s + 0.2 * unevenness * np.sin(1.3 * times_s)
+    joints_m = np.tile(np.add(JOINTS_M, (3, -2, 0)), (180, 1, 1))
+    joints_m[..., 1] += 0.7 * phases[:, None] + np.sin(5 * phases)[:, None] * np.linspace(-0.25, 0.25, 13)
+    joints_m += np.random.default_rng(1).normal(0, noise_m, joints_m.shape)
+    return Walk(times_s + clock_s, moved(joints_m, np.linalg.inv(pose)), np.ones((180, 13)), walk(pose).surfaces)
+
+
 def error_m(placement):
     return np.linalg.norm((FIRST @ placement.first_from_second - SECOND)[:3, 3])
 
@@ -33,6 +44,25 @@ def test_cameras_that_expose_at_other_times_and_a_fifth_of_the_frames_with_sides
     second.joints_m[40:64] = second.joints_m[40:64, ::-1]
     placement = place(walk(FIRST), second)
     assert error_m(placement) < 0.005 and placement.shared_s == pytest.approx(3.9, abs=0.1)
+
+
+@pytest.mark.parametrize("clock_s", [0, 0.12, -0.43, 1.26, -2.5])
+def test_cameras_on_two_clocks_are_placed_as_if_they_had_one(clock_s):
+    placement = place(stroll(FIRST), stroll(SECOND, clock_s, noise_m=0.005))
+    assert error_m(placement) < 0.015 and placement.clock_s == pytest.approx(clock_s, abs=0.015)
+    assert placement.then(placement).clock_s == 2 * placement.clock_s
+
+
+def test_an_even_walk_keeps_to_the_stamps_unless_it_fits_better_a_stride_away():
+    first, second = stroll(FIRST, unevenness=0.06, noise_m=0.02), stroll(SECOND, unevenness=0.06)
+    assert error_m(place(first, second)) < 0.04
+    with pytest.raises(InputError, match="at several times"):
+        place(first, replace(second, times_s=second.times_s + 1.26))
+
+
+def test_no_clock_joins_cameras_that_saw_the_walk_one_after_the_other():
+    with pytest.raises(InputError, match="at the same time"):
+        place(walk(FIRST), replace(walk(SECOND), times_s=walk(SECOND).times_s + 4.2))
 
 
 def test_a_shared_floor_takes_out_what_one_camera_always_gets_wrong():
