@@ -53,6 +53,10 @@ class _Person:
     centre_m: np.ndarray
     joints_m: np.ndarray
 
+    def is_at(self, place_m: np.ndarray) -> bool:
+        """Whether a trunk there would be theirs."""
+        return math.dist(self.centre_m, place_m) < _SAME_PERSON_M
+
     def is_in(self, keypoints: Keypoints, observation: Observation) -> bool:
         """Whether the mask has most of what shows of them.
 
@@ -108,10 +112,12 @@ class Detector:
             return []
         if budget.allows(self._now_s - self._searched_s - _SEARCH_EVERY_S):
             self._search(observation, known, slots, budget)
+        if not self._candidates:
+            return []
         found: list[Keypoints] = []
         people = [_Person(each.centre_m, each.points[each.skeleton.reported, :3]) for each in known]
         for candidate in _in_order(self._candidates, slots):
-            if _is_among(candidate.detection.aim_m, [each.centre_m for each in people]):
+            if any(each.is_at(candidate.detection.aim_m) for each in people):
                 self._candidates.remove(candidate)
                 continue
             has_got_a_slot = candidate.left_out_m is not None and slots.admits(candidate.detection.aim_m, observation)
@@ -131,7 +137,7 @@ class Detector:
         """The keypoints of someone new there, if they are worth a track and there is a slot for them."""
         keypoints = candidate.crops.infer(self._networks, observation, candidate.aim)
         centre_m = keypoints.centre_m
-        is_known = any(_is_among(centre_m, [each.centre_m]) or each.is_in(keypoints, observation) for each in people)
+        is_known = any(each.is_at(centre_m) or each.is_in(keypoints, observation) for each in people)
         score = 0.0 if is_known or slots.ignores(centre_m[None], observation)[0] else keypoints.score
         has_slot = bool(slots.admits(candidate.detection.aim_m, observation))
         self._memory.take_check(candidate, score if has_slot else 0.0, self._now_s)
